@@ -45,8 +45,9 @@ def prepare(inputs: Inputs, options: Options, notes: Notes) -> Study:
         with notes.stage("peptides", "Estimating the peptides' q-values"):
             peptides = estimate_peptide_confidence(psms, best, rescoring, mapping.is_decoy, of_peptides, notes)
         graph = annotated_graph(mapping, peptides, annotation, of_proteins, notes)
-        hidden_sharing = () if options.fasta else check_sharing(psms, best, graph, peptides.is_decoy, notes)
-        doubts = peptides.doubts + hidden_sharing + graph.doubts
+        if not options.fasta:
+            check_sharing(psms, best, graph, peptides.is_decoy, notes)
+        doubts = notes.fdr_doubts
         with notes.stage("group", "Grouping proteins"):
             trial = settle_groups(graph, group_proteins(graph.edges, peptides), peptides, doubts, options.pooling)
         with notes.stage("name", "Naming proteins by the projection"):
@@ -74,7 +75,7 @@ def conclude(study: Study, model: str, options: Options, notes: Notes) -> Infere
         scores = study.projection
         if model != NAMING_MODEL:
             scores = score_proteins(model, evidence_of(study.graph, study.peptides), options.pick(Settings))
-        notes.warn_of_each(scores.warnings)
+        notes.add(*scores.warnings)
     with notes.stage("rank", "Estimating the groups' q-values"):
         confidence = estimate_group_confidence(
             proteins=study.proteins,

@@ -191,8 +191,9 @@ def _of_a_short_list(
     if passes.any():
         strength = "a confident peptide" if by_lead else f"an error probability of at most {level:g}"
         notes.warn(
+            "too-few-groups",
             f"There are too few groups for any q-value to reach {level:g}, so the FDR is not controlled. Accepted "
-            f"instead: the {count(int(passes.sum()), 'group')} above every decoy with {strength}."
+            f"instead: the {count(int(passes.sum()), 'group')} above every decoy with {strength}.",
         )
     basis = Basis.FEW_GROUPS if passes.any() else Basis.DECOYS  # an empty list has no errors
     return _ErrorRates(error_probability=contenders.own_error, q_value=q_value, passes=passes, basis=basis)
@@ -207,7 +208,7 @@ def _engine_q_value(groups: ProteinGroups, peptides: PeptideTable) -> Floats:
     if engine is None or engine.of_protein is None:
         return np.full(len(groups), np.nan)
     own, q_value = np.flatnonzero(groups.unique & peptides.confident), np.ones(len(groups))
-    np.minimum.at(q_value, groups.peptides[own].indices, engine.of_protein[own])
+    np.minimum.at(q_value, groups.group_of_peptide[own], engine.of_protein[own])
     return q_value
 
 
@@ -216,21 +217,24 @@ def _by_the_engine(contenders: _Contenders, engine: EngineQValues, level: float,
     passes, basis, doubts = contenders.has_confident_peptide, Basis.ENGINE_PEPTIDES, []
     if engine.of_protein is None:
         notes.warn(
+            "engine-peptide-fdr-only",
             f"The input ({engine.engine}) has no decoys and no protein q-values, so the FDR is not controlled. "
             "Peptides are held to the engine's own q-values, and every group with such a unique peptide is accepted. "
-            "That is only right if the engine has filtered its proteins. Include the decoy PSMs if you can."
+            "That is only right if the engine has filtered its proteins. Include the decoy PSMs if you can.",
         )
     else:
         passes, basis = passes & fdr.at_most(contenders.engine_q_value, level), Basis.ENGINE
         notes.assume(
+            "engine-fdr",
             f"The input ({engine.engine}) has no decoys, so the FDR is its engine's, and protinfer cannot check it: "
-            "peptides are held to its q-values, global ones if it has any, and groups to its protein q-value."
+            "peptides are held to its q-values, global ones if it has any, and groups to its protein q-value.",
         )
         if engine.n_reports > 1:
             doubts.append(SEVERAL_REPORTS)
             notes.warn(
+                "engine-fdr-by-file",
                 f"The engine's FDR holds within each of the {engine.n_reports:,} files, but their errors add up, so it "
-                "is not controlled. Let the engine analyse all runs together, or include the decoy PSMs."
+                "is not controlled. Let the engine analyse all runs together, or include the decoy PSMs.",
             )
     return _ErrorRates(
         error_probability=contenders.own_error,
@@ -243,9 +247,10 @@ def _by_the_engine(contenders: _Contenders, engine: EngineQValues, level: float,
 
 def _by_mean_error(contenders: _Contenders, level: float, notes: Notes) -> _ErrorRates:
     notes.warn(
+        "no-decoys",
         "No decoys were found, so the FDR is not controlled: q-values are means of the groups' error "
         "probabilities, and the true error can be many times higher. Include the decoy PSMs, or name their tag "
-        "with --decoy-tag."
+        "with --decoy-tag.",
     )
     q_value = fdr.mean_error_q(contenders.rank, contenders.own_error)
     passes = fdr.at_most(q_value, level)
@@ -254,8 +259,9 @@ def _by_mean_error(contenders: _Contenders, level: float, notes: Notes) -> _Erro
 
 def _without_q_values(contenders: _Contenders, notes: Notes) -> _ErrorRates:
     notes.warn(
+        "no-q-values",
         "The input has no decoys and no probabilities, so there are no q-values and the FDR is not controlled. "
-        "Every group with a unique peptide is accepted, which is only right if the peptides were filtered before."
+        "Every group with a unique peptide is accepted, which is only right if the peptides were filtered before.",
     )
     unknown, passes = np.full(len(contenders.rank), np.nan), contenders.has_confident_peptide
     return _ErrorRates(error_probability=unknown, q_value=unknown, passes=passes, basis=Basis.NO_Q_VALUES)

@@ -43,7 +43,7 @@ def unique_evidence(
 ) -> UniqueEvidence:
     """Under --level COLUMN, `scorer` takes the place of `pooling`."""
     unique = np.flatnonzero(groups.unique & peptides.is_scored)
-    peptide, group = best_first_within(unique, groups.group_of_unique(unique), peptides.rank)
+    peptide, group = best_first_within(unique, groups.group_of_peptide[unique], peptides.rank)
     is_best = block_starts(group)
     best_peptide = np.full(len(groups), NO_PEPTIDE)
     best_peptide[group[is_best]] = peptide[is_best]
@@ -57,7 +57,7 @@ def unique_evidence(
         z[group[is_best]] = pooled_log_odds(peptides.pep[peptide], is_best, mean_target_pep(peptides), pooling)
     return UniqueEvidence(
         best_peptide=best_peptide,
-        n_unique=np.bincount(groups.group_of_unique(np.flatnonzero(groups.unique)), minlength=len(groups)),
+        n_unique=np.bincount(groups.group_of_peptide[groups.unique], minlength=len(groups)),
         n_confident_unique=n_confident,
         z=z,
     )

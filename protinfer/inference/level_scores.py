@@ -62,7 +62,7 @@ def level_scorer(graph: ProteinGraph, peptides: PeptideTable) -> LevelScorer | N
     counterpart = level.counterpart[edges.indices]
     counts = peptides.is_scored & ~(edges @ (level.counterpart == ColumnLevel.NO_COUNTERPART))
     own_side = np.where(peptides.is_decoy, peptides.decoy_ratio, 1) / (1 + peptides.decoy_ratio)
-    if level.doubts:  # the counterparts lack some of their peptides, so only the ranks can speak
+    if not level.has_sound_decoys:  # the counterparts lack some of their peptides, so only the ranks can speak
         counts, own_side = np.zeros_like(counts), np.ones_like(own_side)
     return LevelScorer(
         likelihood_ratio=likelihood_ratios(peptides),

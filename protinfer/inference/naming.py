@@ -196,9 +196,10 @@ def _warn_of_very_large_groups(proteins: Proteins, groups: ProteinGroups, repres
     if (large := groups.is_merged & (n_leaders >= VERY_LARGE_GROUP)).any():
         names = proteins.name.take(representative[large]).to_pylist()
         notes.warn(
+            "large-ambiguous-groups",
             f"{count(int(large.sum()), 'ambiguous group')} of up to {n_leaders[large].max():,} proteins formed, "
             f"because none of them has a confident peptide of its own ({examples(names)}). Such a group says only "
-            "that some of its proteins are present."
+            "that some of its proteins are present.",
         )
 
 
@@ -206,6 +207,7 @@ def _warn_of_cautious_names(n_groups: int, notes: Notes) -> None:
     """The scores of a projection that stopped early depend on how far it got, so they decide no name."""
     if n_groups:
         notes.warn(
+            "naming-stopped-early",
             f"The projection that names the proteins stopped early. So in {count(n_groups, 'group')}, every member "
-            "with a confident unique peptide is named, which may be more than the evidence needs."
+            "with a confident unique peptide is named, which may be more than the evidence needs.",
         )

@@ -28,7 +28,9 @@ def warn_of_possible_strains(
     """`names` is by group."""
     if doubtful := names.filter(possible_strains(groups, confident, accepted)).to_pylist():
         notes.warn(
+            "possible-strains",
             f"For {count(len(doubtful), 'accepted group')} ({examples(doubtful, 10)}), the confident unique peptides "
             f"are under {STRAIN_SHARE:.0%} of those shared with a stronger group. Such a taxon may be rare, or absent: "
-            "a strain of its relative can have those few peptides, and decoys cannot show that. A higher rank is safer."
+            "a strain of its relative can have those few peptides, and decoys cannot show that. A higher rank is "
+            "safer.",
         )

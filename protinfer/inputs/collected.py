@@ -16,13 +16,17 @@ from protinfer.inputs.source import Source
 from protinfer.inputs.store import PsmStore, score_column, values
 from protinfer.readers.base import DETAILS, Kind, LeftOut, PsmBatch, ReadOptions, Score
 from protinfer.readers.formats import FORMATS
-from protinfer.readers.measured import ANNOTATIONS, MEASURES, IntensityKind, Measured, channel_column
+from protinfer.readers.measured import MEASURES, IntensityKind, Measured, channel_column
+from protinfer.readers.protein_annotations import ANNOTATIONS
 from protinfer.readers.streams import head
 from protinfer.readers.tabular.containers import BLOCK_ROWS, open_parquet
 from protinfer.readers.tabular.details import wanted_details
 from protinfer.util.arrays import block_starts
+from protinfer.util.notes import Message, MessageKind
 from protinfer.util.strings import encode, to_numpy
 
+_REMARKS = {"remarks": MessageKind.WARNING, "assumptions": MessageKind.ASSUMPTION}
+"""The keys under which a source has the texts of its reader's messages."""
 FORMAT_VERSION = 2
 
 _METADATA_KEY = b"protinfer"
@@ -82,8 +86,8 @@ def _describe(source: Source) -> dict[str, Any]:
         "container": source.container,
         "sha256": source.sha256,
         "engine": source.engine,
-        "remarks": source.remarks,
-        "assumptions": source.assumptions,
+        **{key: [own.text for own in source.remarks if own.kind == kind] for key, kind in _REMARKS.items()},
+        "codes": {own.text: own.code for own in source.remarks},
         "unread": source.unread,
         "hides_sharing": source.hides_sharing,
         "names_are_whole": source.names_are_whole,
@@ -175,8 +179,11 @@ def _source(entry: dict[str, Any], path: Path, in_folder: bool) -> Source:
         folder=entry["folder"],
         sha256=entry["sha256"],
         engine=entry["engine"],
-        remarks=tuple(entry["remarks"]),
-        assumptions=tuple(entry.get("assumptions", ())),
+        remarks=tuple(
+            Message(text=text, kind=kind, code=entry.get("codes", {}).get(text, "collected-remark"))
+            for key, kind in _REMARKS.items()
+            for text in entry.get(key, ())
+        ),
         unread=tuple(entry["unread"]),
         hides_sharing=entry.get("hides_sharing", FORMATS[entry["format"]].hides_sharing),
         names_are_whole=entry.get("names_are_whole", False),

@@ -64,12 +64,16 @@ def label_decoys(store: PsmStore, sources: list[Source], asked_tag: str | None, 
     if (contradicted := all_tagged & store.flagged_target & ~store.flagged_decoy).any():
         names = accessions.filter(members.T @ contradicted).to_pylist()
         notes.warn(
+            "tagged-targets",
             f"The file marks PSMs of {count(len(names), 'protein')} as targets although the names carry a decoy "
-            f"tag ({examples(names)}). They count as decoys. If they are targets, give the real tag with --decoy-tag."
+            f"tag ({examples(names)}). They count as decoys. If they are targets, give the real tag with --decoy-tag.",
         )
     by_name = frozenset(_decoy_files(store, sources, any_tagged))
     if by_name:
-        notes.assume(f"All PSMs in {examples(Path(s.path).name for s in by_name)} are decoys, going by the name.")
+        notes.assume(
+            "decoy-file-by-name",
+            f"All PSMs in {examples(Path(s.path).name for s in by_name)} are decoys, going by the name.",
+        )
     return DecoyLabels(
         accessions=accessions, members=members, tags=tags, tagged=tagged, all_tagged=all_tagged, decoy_files=by_name
     )

@@ -21,7 +21,8 @@ from protinfer.inputs.source import Skipped, Source
 from protinfer.inputs.store import PsmStore
 from protinfer.readers.base import NotPsms, Reading, ReadOptions
 from protinfer.readers.detect import Opened, open_file, open_frame
-from protinfer.readers.measured import ANNOTATIONS, Join
+from protinfer.readers.measured import Join
+from protinfer.readers.protein_annotations import ANNOTATIONS
 from protinfer.readers.streams import rereadable
 from protinfer.readers.tabular.details import wanted_details
 from protinfer.util.notes import Notes, count, examples
@@ -81,7 +82,9 @@ def load(inputs: Inputs, options: ReadOptions, notes: Notes) -> Loaded:
     loaded.skipped += [source.skipped("holds no PSMs") for source in empty]
     if doubtful:
         listed = "; ".join(doubtful[:3]) + ("; ..." if len(doubtful) > 3 else "")
-        notes.warn(f"Skipped {count(len(doubtful), 'file')} that may have been meant as input: {listed}.")
+        notes.warn(
+            "files-skipped", f"Skipped {count(len(doubtful), 'file')} that may have been meant as input: {listed}."
+        )
     _warn_of_like_runs(loaded.sources, notes)
     return loaded
 
@@ -101,8 +104,9 @@ def _warn_of_like_runs(sources: list[Source], notes: Notes) -> None:
             )
     if doubtful := [label for labels in spellings.values() if len(labels) > 1 for label in labels]:
         notes.warn(
+            "similar-run-names",
             f"{count(len(doubtful), 'run name')} differ only in how they are typed ({examples(doubtful)}), and count "
-            "as different runs. If they are one run, write them alike."
+            "as different runs. If they are one run, write them alike.",
         )
 
 
@@ -173,7 +177,7 @@ def _read(
     columns = [list(described), [""] * len(described), list(described.values())]
     for table in (*reading.annotations, pa.table(columns, schema=ANNOTATIONS)):
         store.annotate(table)
-    source.measured, source.assumptions = reading.measured, tuple(sorted(reading.assumptions))
+    source.measured = reading.measured
     source.unstored, source.contaminants = dict(reading.left_out), tuple(sorted(reading.contaminants))
     source.hides_sharing = reading.hides_sharing or opened.format.hides_sharing
     source.engine, source.remarks, source.unread = reading.engine, tuple(sorted(reading.remarks)), reading.unread

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from protinfer.inputs.decoy_labels import SIDE_WORD, DecoyLabels, label_decoys, names_decoys
@@ -16,7 +16,7 @@ from protinfer.inputs.source import Skipped, Source
 from protinfer.inputs.store import PsmStore
 from protinfer.inputs.survey import Survey, survey
 from protinfer.readers.base import LeftOut, ReadOptions
-from protinfer.util.notes import Notes, count, examples
+from protinfer.util.notes import MessageKind, Notes, count, examples
 from protinfer.util.threads import helpers
 
 
@@ -80,13 +80,13 @@ def checksums_meanwhile(files: InputFiles, *, threads: int) -> Iterator[None]:
 def _pass_on_remarks(sources: list[Source], notes: Notes) -> None:
     if any(LeftOut.FURTHER_DECOY in source.unstored for source in sources):
         notes.assume(
-            "Several decoys were searched for each target. Only the first is used, so that both sides are alike."
+            "first-decoy-only",
+            "Several decoys were searched for each target. Only the first is used, so that both sides are alike.",
         )
-    for assumption in sorted({text for source in sources for text in source.assumptions}):
-        notes.assume(assumption)
     for remark in sorted({remark for source in sources for remark in source.remarks}):
         paths = [source.path for source in sources if remark in source.remarks]
-        notes.warn(f"In {count(len(paths), 'file')} ({examples(paths)}), {remark}.")
+        in_files = f"In {count(len(paths), 'file')} ({examples(paths)}), {remark.text}."
+        notes.add(replace(remark, text=in_files) if remark.kind == MessageKind.WARNING else remark)
 
 
 def _look_for_decoy_files(files: list[Path], surveys: dict[Source, Survey], notes: Notes) -> None:
@@ -106,6 +106,7 @@ def _look_for_decoy_files(files: list[Path], surveys: dict[Source, Survey], note
     ]
     if missed:
         notes.warn(
+            "decoy-files-not-given",
             f"{count(len(missed), 'decoy file')} beside the input {'was' if len(missed) == 1 else 'were'} not given "
-            f"({examples(path.name for path in missed)}). Add the decoys, or give the folder, to control the FDR."
+            f"({examples(path.name for path in missed)}). Add the decoys, or give the folder, to control the FDR.",
         )

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from protinfer.readers.base import NO_RANKING, Format, Kind, LeftOut, Score
 from protinfer.readers.measured import Measured, channel_column
+from protinfer.util.notes import Message
 
 NEARLY_ALL_ROWS = 0.9
 """A score gives way to the next preferred one if it is on fewer than this share of the rows that the fullest is on."""
@@ -23,8 +24,7 @@ class Source:
     folder: str = ""
     sha256: str = ""
     engine: str = ""
-    remarks: tuple[str, ...] = ()
-    assumptions: tuple[str, ...] = ()
+    remarks: tuple[Message, ...] = ()
     unread: tuple[str, ...] = ()
     """The unused columns of a table in which no score was found."""
     hides_sharing: str = ""

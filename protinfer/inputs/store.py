@@ -8,7 +8,8 @@ import pyarrow as pa
 
 from protinfer.inputs.source import ProteinColumn, Source
 from protinfer.readers.base import PsmBatch, Score
-from protinfer.readers.measured import ANNOTATIONS, channel_column, distinct_rows
+from protinfer.readers.measured import channel_column
+from protinfer.readers.protein_annotations import ANNOTATIONS, distinct_rows
 from protinfer.util.arrays import Floats, Ints, Mask
 from protinfer.util.spool import Spool
 from protinfer.util.strings import to_numpy

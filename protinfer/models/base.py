@@ -1,6 +1,6 @@
 """What every model takes and gives."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from scipy import sparse
@@ -9,6 +9,7 @@ from protinfer.errors import InputError
 from protinfer.peptides.table import PeptideTable
 from protinfer.proteins.graph import ProteinGraph
 from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.notes import Message
 
 
 class TooLarge(InputError):
@@ -65,6 +66,6 @@ class Scores:
     """The `solver` entry of run.json: `method`, `status`, `seconds`, residuals and counts of steps."""
     multipliers: Floats | None = None
     """One a peptide, where a protein's score is the sum over its peptides."""
-    warnings: tuple[str, ...] = field(default=())
+    warnings: tuple[Message, ...] = ()
     unsettled: Mask | None = None
     """By protein, from a cover projection that stopped early: its score may not be the optimum's."""

@@ -8,6 +8,7 @@ import numpy as np
 from protinfer.errors import InputError
 from protinfer.models.base import Scores
 from protinfer.util.arrays import Floats
+from protinfer.util.notes import warning
 from protinfer_solvers import Residuals, Solution, Status
 from protinfer_solvers.projection import TOLERANCE
 
@@ -29,8 +30,12 @@ def certified(
     warnings = []
     if status != Status.OPTIMAL:
         warnings.append(
-            f"The model {model} stopped before it had proved its optimum ({status}, KKT residual {residuals.kkt:.1e}). "
-            "The protein scores obey its constraints, but they and their parts by peptide are approximate."
+            warning(
+                "scores-not-certified",
+                f"The model {model} stopped before it had proved its optimum ({status}, KKT residual "
+                f"{residuals.kkt:.1e}). The protein scores obey its constraints, but they and their parts by peptide "
+                "are approximate.",
+            )
         )
     solver = {
         "method": solution.method,

@@ -11,6 +11,7 @@ from protinfer.models.greedy import greedy_cover
 from protinfer.models.presolve.set_cover import reduce
 from protinfer.models.search_limit import SearchLimit, smallest_first
 from protinfer.models.set_cover import SetCover
+from protinfer.util.notes import warning
 from protinfer_solvers import METHODS, Problem, ProblemError, Status, solve
 
 
@@ -44,11 +45,12 @@ def score(evidence: Evidence, settings: Settings) -> Scores:
     solver = {"method": settings.solver, "status": str(status), **counts}
     if status == Status.OPTIMAL:
         return cover.scores(x, began, solver | {"residuals": worst})
-    warning = (
+    timed_out = warning(
+        "lp-cover-timed-out",
         "The model lp-cover reached its time limit. Clusters that it had not solved have a greedy cover's scores. "
-        + limit.advice
+        + limit.advice,
     )
-    return cover.scores(x, began, solver, (warning,))
+    return cover.scores(x, began, solver, (timed_out,))
 
 
 def _refusal(solver: str, size: int, cause: str) -> str:

@@ -10,6 +10,7 @@ from protinfer.models.integer_cover import cheapest_cover
 from protinfer.models.presolve.set_cover import reduce
 from protinfer.models.search_limit import SearchLimit, smallest_first
 from protinfer.models.set_cover import SetCover
+from protinfer.util.notes import warning
 from protinfer_solvers import Status
 
 
@@ -32,8 +33,11 @@ def score(evidence: Evidence, settings: Settings) -> Scores:
     if unproved:
         status = Status.TIME_LIMIT if limit.is_reached else Status.NUMERICAL_ERROR
         warnings.append(
-            f"The model parsimony stopped early ({status}) in {unproved} of its clusters. Its proteins explain every "
-            f"confident peptide, but a smaller set may exist. {limit.advice}"
+            warning(
+                "parsimony-timed-out",
+                f"The model parsimony stopped early ({status}) in {unproved} of its clusters. Its proteins explain "
+                f"every confident peptide, but a smaller set may exist. {limit.advice}",
+            )
         )
     solver = {"method": "highs", "status": str(status), "iterations": nodes, "components": solved}
     return cover.scores(x, began, solver | {"taken_by_presolve": int(reduced.taken.sum())}, tuple(warnings))

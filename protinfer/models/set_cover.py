@@ -13,6 +13,7 @@ from protinfer.models.base import Evidence, Scores
 from protinfer.models.certificate import rounded
 from protinfer.models.presolve.identical_columns import IdenticalColumns, representatives
 from protinfer.util.arrays import Floats, Ints, equal_rows
+from protinfer.util.notes import Message
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class SetCover:
         columns = IdenticalColumns.of(confident[representatives(pattern)])
         return cls(columns.matrix, np.bincount(pattern), columns)
 
-    def scores(self, x: Floats, began: float, solver: dict[str, Any], warnings: tuple[str, ...] = ()) -> Scores:
+    def scores(self, x: Floats, began: float, solver: dict[str, Any], warnings: tuple[Message, ...] = ()) -> Scores:
         """The proteins of a class share its value evenly."""
         solver = solver | {"seconds": time.perf_counter() - began, "objective": round(float(x.sum()), 8)}
         return Scores(rounded(self.columns.share(x)), solver, warnings=warnings)

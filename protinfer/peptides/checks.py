@@ -34,22 +34,24 @@ def check_scores(
     if not (ranking.pep or ranking.score):
         unread = [name for source in score_type.rankings for name in source.unread]
         hint = f" If one of the columns {examples(unread, 8)} is a score, name it with --score." if unread else ""
-        notes.warn(f"No score was found in {score_type.files}, so all peptides count alike.{hint}")
+        notes.warn("no-score", f"No score was found in {score_type.files}, so all peptides count alike.{hint}")
         return
     order = [f"'{ranking.pep.name}'"] if ranking.pep else []
     if ranking.score:
         order.append(f"'{ranking.score.name}' ({'higher' if ranking.higher_is_better else 'lower'} is better)")
-    notes.assume(f"{'PSMs' if is_rescored else 'Peptides'} are ranked by {', then by '.join(order)}.")
+    notes.assume("ranking-score", f"{'PSMs' if is_rescored else 'Peptides'} are ranked by {', then by '.join(order)}.")
     if _is_backwards(rank, is_decoy):
         notes.warn(
+            "score-direction-doubtful",
             f"Decoys beat targets in {score_type.files}, and the reverse order would accept many more. Check the "
-            "direction of the score (--score-direction), and that a PEP is not in fact a probability."
+            "direction of the score (--score-direction), and that a PEP is not in fact a probability.",
         )
     sign = _sign_of_filtering(best, is_decoy, has_pep=bool(ranking.pep))
     if sign and len(rank) >= fdr.CLEAR_LEAD and not may_be_filtered:
         notes.warn(
+            "input-filtered",
             f"The input looks filtered already ({sign}, in {score_type.files}). Error rates are too low if the filter "
-            "removed decoys. For the best results export all PSMs, decoys included."
+            "removed decoys. For the best results export all PSMs, decoys included.",
         )
 
 

@@ -80,6 +80,7 @@ def estimate_peptide_confidence(
         else _threshold_after_rescoring(own, of_type.is_decoy, confident[own.peptide], settings)
         for own, of_type, outcome in zip(best, by_score_type, rescoring, strict=True)
     ]
+    check_decoys(psms, best, is_decoy, settings.decoy_ratio, notes)
     n_psms, n_above_threshold = _count_all_psms(psms, thresholds)
     return PeptideTable(
         sequence=psms.sequences,
@@ -92,7 +93,6 @@ def estimate_peptide_confidence(
         n_confident_psms=n_above_threshold * confident,
         level=settings.peptide_fdr,
         decoy_ratio=settings.decoy_ratio,
-        doubts=check_decoys(psms, best, is_decoy, settings.decoy_ratio, notes),
         q_kind=found.q_kind,
         engine_q_values=engine if found.q_kind == QKind.ENGINE else None,
         confident_by=found.confident_by,
@@ -121,8 +121,9 @@ def _rank_score_type(
     ranked = rank_peptides(best, is_decoy, settings, has_pep=bool(ranking.pep), has_score=bool(ranking.score))
     if ranked.pep_source == PepSource.FILE_Q_VALUES:
         notes.assume(
+            "confident-by-file-q-value",
             f"With no decoys and no PEPs, a peptide counts as right if the file's q-value is at most "
-            f"{settings.peptide_fdr:g}."
+            f"{settings.peptide_fdr:g}.",
         )
     return ranked
 
@@ -141,7 +142,9 @@ def _check_that_score_types_can_meet(score_types: list[ScoreType], ranked: list[
         )
     if len(score_types) > 1:
         notes.assume(
-            f"The inputs have {len(score_types)} kinds of score. Each became PEPs on its own before they were combined."
+            "several-score-types",
+            f"The inputs have {len(score_types)} kinds of score. Each became PEPs on its own before they were "
+            "combined.",
         )
 
 
@@ -190,11 +193,15 @@ def _remark_on(found: _Confidence, level: float, notes: Notes) -> None:
     rules = {ConfidentBy.PEP: f"with a PEP of at most {level:g}", ConfidentBy.LEAD: "that score above every decoy"}
     if found.confident_by in rules and found.q_kind != QKind.NONE:
         rule = rules[found.confident_by]
-        notes.assume(f"No peptide reaches a q-value of {level:g}, so those {rule} count as confident.")
+        notes.assume(
+            "confident-without-q-value",
+            f"No peptide reaches a q-value of {level:g}, so those {rule} count as confident.",
+        )
     if found.confident_by == ConfidentBy.NOTHING:
         notes.warn(
+            "no-confident-peptide",
             f"No peptide is confident at --peptide-fdr {level:g}. Check that the search worked and that the PSMs "
-            "are ranked by the right score."
+            "are ranked by the right score.",
         )
 
 

@@ -14,7 +14,7 @@ from protinfer.peptides.peps import order_by_scores
 from protinfer.psms.score_types import ScoreType
 from protinfer.psms.table import PsmTable
 from protinfer.util.arrays import Floats, Ints, Mask
-from protinfer.util.notes import Notes, count, examples
+from protinfer.util.notes import Message, Notes, count, examples, warning
 
 TOO_FEW_DECOYS = "there are too few decoys, so the q-values are too low"
 TOO_MANY_DECOYS = "there are more decoys than wrong targets, so the q-values are too high"
@@ -106,25 +106,29 @@ def worst_peptides(rank: Ints, is_decoy: Mask, file_pep: Floats) -> WorstPeptide
     )
 
 
-def check_decoys(
-    psms: PsmTable, best: list[BestPsms], is_decoy: Mask, decoy_ratio: float, notes: Notes
-) -> tuple[str, ...]:
-    """Warn of each way in which the assumption clearly fails, and return them as clauses.
+def check_decoys(psms: PsmTable, best: list[BestPsms], is_decoy: Mask, decoy_ratio: float, notes: Notes) -> None:
+    """Warn of each way in which the decoys clearly fail to stand for the wrong targets.
 
     `best` is by score type, and `is_decoy` by peptide. `decoy_ratio` is the number of decoys for each target.
     """
     if not is_decoy.any():
-        return ()
-    doubts = [_check_runs_without_decoys(psms.runs_without_decoys, notes)]
+        return
+    if runs := psms.runs_without_decoys:
+        notes.warn(
+            "runs-without-decoys",
+            f"{count(len(runs), 'run')} ({examples(runs)}) came without decoys while others have them, so q-values are "
+            "too low and the FDR is not controlled. Add the missing decoys.",
+            fdr_doubt=RUNS_WITHOUT_DECOYS,
+        )
     for number, (score_type, own) in enumerate(zip(psms.score_types, best, strict=True)):
         if is_decoy[own.peptide].any() and (score_type.ranking.pep or score_type.ranking.score):
             overall, by_run = _worst_of(own, is_decoy), _worst_by_run(psms, number, is_decoy)
-            doubts.append(
-                _check_too_few(score_type, overall, by_run, decoy_ratio, notes)
-                or _check_too_many(score_type, overall, by_run, decoy_ratio, notes)
-                or _check_the_top(score_type, own, is_decoy[own.peptide], decoy_ratio, notes)
-            )
-    return tuple(dict.fromkeys(filter(None, doubts)))
+            if found := (
+                _check_too_few(score_type, overall, by_run, decoy_ratio)
+                or _check_too_many(score_type, overall, by_run, decoy_ratio)
+                or _check_the_top(score_type, own, is_decoy[own.peptide], decoy_ratio)
+            ):
+                notes.add(found)
 
 
 def _worst_of(best: BestPsms, is_decoy: Mask) -> WorstPeptides:
@@ -144,37 +148,28 @@ def _worst_by_run(psms: PsmTable, score_type: int, is_decoy: Mask) -> dict[str, 
     return found
 
 
-def _check_runs_without_decoys(runs: list[str], notes: Notes) -> str:
-    if not runs:
-        return ""
-    notes.warn(
-        f"{count(len(runs), 'run')} ({examples(runs)}) came without decoys while others have them, so q-values are "
-        "too low and the FDR is not controlled. Add the missing decoys."
-    )
-    return RUNS_WITHOUT_DECOYS
-
-
 def _check_too_few(
-    score_type: ScoreType, overall: WorstPeptides, by_run: dict[str, WorstPeptides], decoy_ratio: float, notes: Notes
-) -> str:
+    score_type: ScoreType, overall: WorstPeptides, by_run: dict[str, WorstPeptides], decoy_ratio: float
+) -> Message | None:
     short = sorted(run for run, own in by_run.items() if own.lacks_decoys(decoy_ratio, CHANCE / len(by_run)))
     if overall.lacks_decoys(decoy_ratio, CHANCE) and len(short) in (0, len(by_run)):
         where = f"In {score_type.files}, only {overall.worst}"
     elif short:
         where = f"In {count(len(short), 'run')} ({examples(short)}), only {_sum([by_run[run] for run in short])}"
     else:
-        return ""
-    notes.warn(
+        return None
+    return warning(
+        "too-few-decoys",
         f"There are too few decoys, so q-values are too low and the FDR is not controlled. {where}, where "
         f"{decoy_ratio / (1 + decoy_ratio):.0%} should be. Give all decoys of all runs, and check --decoy-tag. If the "
-        "database had fewer decoys than targets, say so with --decoy-ratio."
+        "database had fewer decoys than targets, say so with --decoy-ratio.",
+        fdr_doubt=TOO_FEW_DECOYS,
     )
-    return TOO_FEW_DECOYS
 
 
 def _check_too_many(
-    score_type: ScoreType, overall: WorstPeptides, by_run: dict[str, WorstPeptides], decoy_ratio: float, notes: Notes
-) -> str:
+    score_type: ScoreType, overall: WorstPeptides, by_run: dict[str, WorstPeptides], decoy_ratio: float
+) -> Message | None:
     """Over many runs a wrong target turns out to be a peptide that some run has rightly, and leaves the worst ones.
     A decoy never does. So a surplus of decoys overall counts only if the runs show it one by one as well."""
 
@@ -187,19 +182,20 @@ def _check_too_many(
     elif full:
         where = f"In {count(len(full), 'run')} ({examples(full)}), {_sum([by_run[run] for run in full])}"
     else:
-        return ""
-    notes.warn(
+        return None
+    return warning(
+        "too-many-decoys",
         f"There are too many decoys, so q-values are too high and the FDR is not controlled as claimed. {where}, "
         f"where {decoy_ratio / (1 + decoy_ratio):.0%} should be. If the database had several decoys for each target, "
-        "say so with --decoy-ratio. If only the targets were filtered, export them all."
+        "say so with --decoy-ratio. If only the targets were filtered, export them all.",
+        fdr_doubt=TOO_MANY_DECOYS,
     )
-    return TOO_MANY_DECOYS
 
 
-def _check_the_top(score_type: ScoreType, best: BestPsms, is_decoy: Mask, decoy_ratio: float, notes: Notes) -> str:
+def _check_the_top(score_type: ScoreType, best: BestPsms, is_decoy: Mask, decoy_ratio: float) -> Message | None:
     """The PEPs of the targets add up to the number of wrong ones. Decoys come by chance, so their number is Poisson."""
     if not score_type.ranking.pep:
-        return ""
+        return None
     at_top = best.pep <= TOP_PEP
     target_peps, decoy_peps = np.sort(best.pep[at_top & ~is_decoy]), np.sort(best.pep[at_top & is_decoy])
     expected_among_best = decoy_ratio * np.concatenate([[0], np.cumsum(target_peps)])
@@ -209,13 +205,14 @@ def _check_the_top(score_type: ScoreType, best: BestPsms, is_decoy: Mask, decoy_
         limit = decoy_peps[found] if found < len(decoy_peps) else TOP_PEP
         expected = expected_among_best[np.searchsorted(target_peps, limit)]
         if pdtr(found, expected / pep_error) < CHANCE / len(TOP_DECOYS):
-            notes.warn(
+            return warning(
+                "best-decoys-missing",
                 "There are too few decoys among the best peptides, so q-values are too low and the FDR is not "
                 f"controlled. Below a PEP of {limit:.2g}, the PEPs in {score_type.files} expect {expected:,.0f} "
-                f"decoys, but there are {found:,}. Export all decoys, without a filter that treats them apart."
+                f"decoys, but there are {found:,}. Export all decoys, without a filter that treats them apart.",
+                fdr_doubt=BEST_DECOYS_MISSING,
             )
-            return BEST_DECOYS_MISSING
-    return ""
+    return None
 
 
 def _sum(runs: list[WorstPeptides]) -> Tally:

@@ -51,8 +51,6 @@ class PeptideTable:
     """--peptide-fdr."""
     decoy_ratio: float
     """The decoys for each target in the database."""
-    doubts: tuple[str, ...]
-    """How the decoys break the assumption behind the q-values, each way as a clause."""
     q_kind: QKind
     engine_q_values: EngineQValues | None
     """Given if `q_kind` is ENGINE."""

@@ -52,8 +52,8 @@ class ColumnLevel:
     column: str
     counterpart: Ints
     """By protein: a target's decoy or a decoy's target, if that has a peptide."""
-    doubts: tuple[str, ...]
-    """Why the decoys cannot show the errors at this level, each as a clause."""
+    has_sound_decoys: bool
+    """The decoys have values of the column as often as wrong targets do, so they can show the errors."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,10 +71,6 @@ class ProteinGraph:
     level: ColumnLevel | None = None
     has_several_proteins: Mask | None = None
     """By peptide, where genes or a column have replaced the proteins: it had more than one before."""
-
-    @property
-    def doubts(self) -> tuple[str, ...]:
-        return self.level.doubts if self.level else ()
 
     @property
     def mapped(self) -> Mask:
@@ -181,18 +177,22 @@ def _check_contaminant_tag(mapping: ProteinMapping, tag: str | None, notes: Note
     """A tag that the database has is right, even if none of those proteins was found."""
     tables = [mapping.proteins, *([mapping.database.entries] if mapping.database else [])]
     if tag and not any(carries_tag(flat(table["base"]), tag).any() for table in tables):
-        notes.warn(f"No accession carries the --contaminant-tag '{tag}', so it flags nothing. Check its spelling.")
+        notes.warn(
+            "contaminant-tag-unused",
+            f"No accession carries the --contaminant-tag '{tag}', so it flags nothing. Check its spelling.",
+        )
 
 
 def _remark_on(graph: ProteinGraph, peptides: PeptideTable, asked_tag: str | None, notes: Notes) -> None:
     if graph.decoy_tags and peptides.is_decoy.any():
         how = "as you said" if asked_tag else "detected"
-        notes.assume(f"Decoys carry the tag {' or '.join(graph.decoy_tags)} ({how}).")
+        notes.assume("decoy-tag", f"Decoys carry the tag {' or '.join(graph.decoy_tags)} ({how}).")
     elif asked_tag:
-        notes.warn(f"No accession carries the --decoy-tag '{asked_tag}'.")
+        notes.warn("decoy-tag-unused", f"No accession carries the --decoy-tag '{asked_tag}'.")
     if (unmapped := ~graph.mapped & ~peptides.is_decoy).any():
         confident = int((unmapped & peptides.confident).sum())
         notes.warn(
+            "peptides-without-protein",
             f"No protein is known for {count(int(unmapped.sum()), 'peptide')} ({confident:,} confident; "
-            f"{examples(peptides.sequence.filter(unmapped)[:4].to_pylist())}). They are listed, but support no group."
+            f"{examples(peptides.sequence.filter(unmapped)[:4].to_pylist())}). They are listed, but support no group.",
         )

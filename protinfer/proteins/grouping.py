@@ -1,6 +1,7 @@
 """Protein groups: the sets of proteins that the confident peptides can tell apart (docs/method.md, steps 1 to 4)."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -9,6 +10,9 @@ from scipy.sparse.csgraph import connected_components
 from protinfer.peptides.table import PeptideTable
 from protinfer.proteins.supersets import largest_supersets
 from protinfer.util.arrays import Ints, Mask, entry_rows, equal_rows, first_appearances, incidence, merge_columns
+
+NO_GROUP = -1
+"""The group of a peptide that is shared, or that no protein is known for."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,9 +38,12 @@ class ProteinGroups:
         """By peptide: it lies in one group alone."""
         return np.diff(self.peptides.indptr) == 1
 
-    def group_of_unique(self, peptides: Ints) -> Ints:
-        """The one group of each of these unique peptides."""
-        return self.peptides.indices[self.peptides.indptr[peptides]]
+    @cached_property
+    def group_of_peptide(self) -> Ints:
+        """By peptide: the group to which it is unique, or `NO_GROUP`."""
+        unique, group = self.unique, np.full(self.peptides.shape[0], NO_GROUP, self.peptides.indices.dtype)
+        group[unique] = self.peptides.indices[self.peptides.indptr[:-1][unique]]
+        return group
 
     def having(self, chosen: Mask) -> Mask:
         """By group: it has one of the chosen proteins."""

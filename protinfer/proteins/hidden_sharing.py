@@ -22,24 +22,24 @@ _ADVICE = (
 )
 
 
-def check_sharing(
-    psms: PsmTable, best: list[BestPsms], graph: ProteinGraph, is_decoy: Mask, notes: Notes
-) -> tuple[str, ...]:
-    """For a run without a FASTA: warn, and return the doubt as a clause. `best` is by score type."""
+def check_sharing(psms: PsmTable, best: list[BestPsms], graph: ProteinGraph, is_decoy: Mask, notes: Notes) -> None:
+    """Warn of hidden sharing, in a run without a FASTA. `best` is by score type."""
     n_proteins = np.diff(graph.edges.indptr)
     is_shared = n_proteins > 1 if graph.has_several_proteins is None else graph.has_several_proteins
     n_score_types = np.bincount(np.concatenate([own.peptide for own in best]), minlength=len(is_decoy))
-    is_hidden = False
     for score_type, own in zip(psms.score_types, best, strict=True):
         # Another engine's lists may complete this one's, so it is judged on the peptides that it alone has.
         sole = own.peptide[(n_score_types[own.peptide] == 1) & ~is_decoy[own.peptide] & (n_proteins[own.peptide] > 0)]
         if trimmed := [source for source in score_type.rankings if source.hides_sharing]:
-            notes.warn(f"In {examples(source.path for source in trimmed)}, {trimmed[0].hides_sharing}. {_ADVICE}")
-            is_hidden = True
+            notes.warn(
+                "shared-peptides-hidden",
+                f"In {examples(source.path for source in trimmed)}, {trimmed[0].hides_sharing}. {_ADVICE}",
+                fdr_doubt=HIDDEN_SHARING,
+            )
         elif len(sole) >= PEPTIDES_WITH_SOME_SHARED and not is_shared[sole].any():
             notes.warn(
+                "shared-peptides-hidden",
                 f"In {score_type.files}, no peptide has more than one protein, among {count(len(sole), 'target')}. "
-                f"Most likely only the first is named. {_ADVICE}"
+                f"Most likely only the first is named. {_ADVICE}",
+                fdr_doubt=HIDDEN_SHARING,
             )
-            is_hidden = True
-    return (HIDDEN_SHARING,) if is_hidden else ()

@@ -12,7 +12,7 @@ from protinfer.errors import InputError
 from protinfer.proteins.fasta.headers import parse_headers
 from protinfer.proteins.mapping import ProteinMapping, decoy_table
 from protinfer.proteins.settings import ProteinSettings
-from protinfer.readers.measured import ANNOTATIONS
+from protinfer.readers.protein_annotations import ANNOTATIONS
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import flat, matching, split_rows, to_numpy
 
@@ -84,11 +84,14 @@ def _as_genes(mapping: ProteinMapping, gene: pa.Array, settings: ProteinSettings
     is_used = np.bincount(mapping.protein, minlength=len(base)) > 0
     if (lacking := is_used & ~is_named & ~is_contaminant & ~to_numpy(is_decoy)).any():
         notes.warn(
+            "input-genes-missing",
             f"The input names no single gene for {count(int(lacking.sum()), 'protein')} "
             f"({examples(base.filter(lacking).to_pylist())}). Each counts as a gene of its own. "
-            "With --fasta all are known."
+            "With --fasta all are known.",
         )
-    notes.assume("The genes are those that the input names. It gives no species, so one symbol is one gene.")
+    notes.assume(
+        "genes-from-input", "The genes are those that the input names. It gives no species, so one symbol is one gene."
+    )
     base = pc.if_else(is_named, pc.replace_substring_regex(gene, r"\s+", "_").cast(base.type), base)
     decoy_name = flat(decoy_table(base, mapping.tags)["name"]).cast(base.type)
     return pa.table({"name": pc.if_else(is_decoy, decoy_name, base), "base": base, "is_decoy": is_decoy})

@@ -103,8 +103,9 @@ def map_as_listed(listed: ListedProteins, notes: Notes) -> ProteinMapping:
         place = f"; first in {listed.first_untagged_decoy}" if listed.first_untagged_decoy else ""
         names = examples(listed.accessions.take(targets).to_pylist())
         notes.assume(
+            "untagged-decoys",
             f"Decoy PSMs name {count(len(targets), 'protein')} without a decoy tag ({names}{place}); these decoys "
-            f"are listed as {listed.tags.prefix}NAME."
+            f"are listed as {listed.tags.prefix}NAME.",
         )
     counterparts = decoy_table(listed.accessions.take(targets), listed.tags)
     return mapping.only(~untagged).plus(listed.peptide[renamed], counterpart, counterparts)
@@ -113,7 +114,8 @@ def map_as_listed(listed: ListedProteins, notes: Notes) -> ProteinMapping:
 def _warn_of_dates(accessions: pa.Array, notes: Notes) -> None:
     if names := accessions.filter(matching(accessions, _DATE)).to_pylist():
         notes.warn(
-            f"A spreadsheet seems to have turned {count(len(names), 'protein name')} into dates: {examples(names)}."
+            "names-turned-to-dates",
+            f"A spreadsheet seems to have turned {count(len(names), 'protein name')} into dates: {examples(names)}.",
         )
 
 
@@ -132,7 +134,8 @@ def keep_unmapped_decoys(
     if not len(chosen):
         return mapping
     notes.warn(
+        "decoys-without-protein",
         f"{count(len(chosen), 'decoy peptide')} without a protein each count as a decoy protein of their own, so "
-        "q-values are approximate. For exact ones give an export that names decoy proteins, or the searched --fasta."
+        "q-values are approximate. For exact ones give an export that names decoy proteins, or the searched --fasta.",
     )
     return mapping.plus(chosen, np.arange(len(chosen)), decoy_table(sequences.take(chosen), mapping.tags))

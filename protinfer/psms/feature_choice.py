@@ -36,9 +36,11 @@ def choose_feature(results: SearchResults, score_type: ScoreType, searches: list
     feature, higher = max(merit, key=lambda candidate: tuple(merit[candidate]))
     better = "higher" if higher else "lower"
     if len(candidates) > 1:
-        notes.assume(f"Of the features, '{feature.name}' ({better} is better) accepts most targets on its own.")
+        notes.assume(
+            "best-feature", f"Of the features, '{feature.name}' ({better} is better) accepts most targets on its own."
+        )
     else:
-        notes.assume(f"A {better} '{feature.name}' is better, going by the decoys.")
+        notes.assume("score-direction", f"A {better} '{feature.name}' is better, going by the decoys.")
     return ScoreType(
         {
             source: Ranking(score=feature, higher_is_better=higher, q_value=own.q_value)

@@ -43,10 +43,12 @@ def without_one_sided_values(
             if not (score_type.ranking.pep and all(own.score for own in rankings.values())):
                 continue
             if _one_side_lacks(has_score, rows.is_decoy):
-                notes.assume("Only targets or only decoys have a score, so the PEP alone ranks the PSMs.")
+                notes.assume(
+                    "ranked-by-pep-alone", "Only targets or only decoys have a score, so the PEP alone ranks the PSMs."
+                )
                 return ScoreType({source: replace(own, score=None) for source, own in rankings.items()})
             if _peps_are_one_sided(rows.take(has_score)):
-                notes.assume(PEP_GIVES_WAY)
+                notes.assume("pep-gives-way", PEP_GIVES_WAY)
                 return ScoreType({source: replace(own, pep=None) for source, own in rankings.items()})
     return score_type
 

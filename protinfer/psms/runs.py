@@ -58,9 +58,10 @@ def find_run_searches(
         runs[only_targets[0]] += runs.pop(only_decoys[0])
     elif only_decoys and only_targets and score_type.format.competes:
         notes.warn(
+            "decoys-unpaired",
             f"The decoys of {count(len(only_decoys), 'run')} ({examples(only_decoys)}) could not be paired with their "
             "targets, so the two have not competed and q-values are too high. Name the files alike, as in "
-            "run1.target.txt and run1.decoy.txt."
+            "run1.target.txt and run1.decoy.txt.",
         )
     return [
         RunSearch(

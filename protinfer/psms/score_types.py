@@ -100,7 +100,7 @@ def _without_peps_of_one_side(
             )
         if is_one_sided:
             lacking.add(family(source))
-            notes.assume(PEP_GIVES_WAY)
+            notes.assume("pep-gives-way", PEP_GIVES_WAY)
     return {
         source: replace(own, pep=None, candidates=() if own.score else tuple(source.features))
         if family(source) in lacking

@@ -144,9 +144,12 @@ def _listed_proteins(
 
 def _remark_on(n_lost: int, n_unscored: int, notes: Notes) -> None:
     if n_lost:
-        notes.assume(f"Each spectrum keeps its best PSM; {count(n_lost, 'row')} lost to a better one.")
+        notes.assume(
+            "best-psm-of-spectrum", f"Each spectrum keeps its best PSM; {count(n_lost, 'row')} lost to a better one."
+        )
     if n_unscored:
         notes.warn(
+            "unscored-rows",
             f"{count(n_unscored, 'row')} without a score, such as matches between runs, add to intensities but "
-            "are no evidence for a protein and no spectral count."
+            "are no evidence for a protein and no spectral count.",
         )

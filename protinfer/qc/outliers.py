@@ -181,7 +181,7 @@ def warn_of_outliers(outliers: Iterable[Outlier], figures: SampleFigures | None,
             named.add(outlier.name)
     for rule, own in by_rule.items():
         own.sort(key=lambda outlier: float(np.diff(rule.badness(np.array([outlier.value, outlier.usual])))[0]))
-        notes.warn(_warning(rule, own))
+        notes.warn(f"outlier-{rule.name.replace('_', '-')}", _warning(rule, own))
 
 
 def _warning(rule: Rule, outliers: list[Outlier]) -> str:

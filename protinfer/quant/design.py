@@ -9,7 +9,7 @@ from protinfer.errors import InputError
 from protinfer.psms.runs import natural_order
 from protinfer.quant.measured_runs import MeasuredRun
 from protinfer.quant.sheet_matching import is_reference, is_unused, match_sheet
-from protinfer.readers.measured import SheetRow
+from protinfer.readers.sheet_row import SheetRow
 from protinfer.readers.sheets import SampleSheet
 from protinfer.util.notes import Notes, count, examples
 
@@ -54,8 +54,9 @@ def make_design(
         if rows:
             added = " The runs of each are added up, as fractions." * any(len(own.runs) > 1 for own in samples)
             notes.assume(
+                "samples-from-input",
                 f"The quantities have the {count(len(samples), 'sample')} that the input itself names.{added} A sheet "
-                "given to --design overrides that."
+                "given to --design overrides that.",
             )
         return Design(samples={run: [run] for run in runs}, measured=samples)
 
@@ -69,16 +70,27 @@ def make_design(
             raise InputError(
                 f"{place}: has a sample named like the run '{min(clashes)}', which it lacks. Add that run."
             )
-        notes.warn(f"{place} lacks {count(len(missing), 'run')}, each now a sample of its own: {examples(missing)}.")
+        notes.warn(
+            "sheet-lacks-runs",
+            f"{place} lacks {count(len(missing), 'run')}, each now a sample of its own: {examples(missing)}.",
+        )
     counted = _columns_of_counts(rows, runs)
     samples = _samples(rows, described, matched.absent_runs, place, may_repeat=sheet.is_sdrf)
     spellings = Counter(sample.name.casefold().rstrip(".") for sample in samples)
     if similar := [sample.name for sample in samples if spellings[sample.name.casefold().rstrip(".")] > 1]:
-        notes.warn(f"{place} has samples that differ only in spelling, and stay apart: {examples(similar, 6)}.")
+        notes.warn(
+            "similar-sample-names",
+            f"{place} has samples that differ only in spelling, and stay apart: {examples(similar, 6)}.",
+        )
     if plexes := {sample.plex for sample in samples if sample.channel}:
-        notes.assume(f"The sheet gives {count(len(samples), 'sample')} in {count(len(plexes), 'plex', 'plexes')}.")
+        notes.assume(
+            "plexes-from-sheet",
+            f"The sheet gives {count(len(samples), 'sample')} in {count(len(plexes), 'plex', 'plexes')}.",
+        )
     else:
-        notes.assume(f"Abundances merge {count(len(runs), 'run')} into {count(len(counted), 'sample')}.")
+        notes.assume(
+            "samples-from-sheet", f"Abundances merge {count(len(runs), 'run')} into {count(len(counted), 'sample')}."
+        )
     return Design(samples=counted, measured=samples)
 
 

@@ -12,7 +12,8 @@ from protinfer.inputs.side_tables import side_tables_not_given
 from protinfer.inputs.source import Part, Source, parts_of
 from protinfer.psms.runs import RunSearch, natural_order
 from protinfer.psms.table import PsmTable
-from protinfer.readers.measured import IntensityKind, Join, SheetRow
+from protinfer.readers.measured import IntensityKind, Join
+from protinfer.readers.sheet_row import SheetRow
 from protinfer.util.notes import Notes, count, examples
 
 
@@ -56,7 +57,10 @@ def find_measured_runs(psms: PsmTable, notes: Notes) -> list[MeasuredRun]:
     if not (by_precursor := _side_parts(psms, Join.PRECURSOR)):
         measured = list(runs.values())
     elif any(run.channels for run in runs.values()):
-        notes.assume(f"The input has channels, so {examples(part.source.path for part in by_precursor)} is not used.")
+        notes.assume(
+            "side-table-unused",
+            f"The input has channels, so {examples(part.source.path for part in by_precursor)} is not used.",
+        )
         measured = list(runs.values())
     else:
         measured = _with_values_by_precursor(runs, by_precursor, notes)
@@ -67,7 +71,10 @@ def find_measured_runs(psms: PsmTable, notes: Notes) -> list[MeasuredRun]:
         _say_why_there_are_none(psms, notes)
         return []
     if not psms.side_tables and (missed := side_tables_not_given(psms.sources)):
-        notes.warn(f"{_not_given(missed)} The quantities come from the PSMs' own intensities, which are fewer.")
+        notes.warn(
+            "side-table-not-given",
+            f"{_not_given(missed)} The quantities come from the PSMs' own intensities, which are fewer.",
+        )
     return _of_one_kind(sorted(measured, key=lambda run: natural_order(run.name)), notes)
 
 
@@ -89,7 +96,8 @@ def _of_search(search: RunSearch, notes: Notes) -> MeasuredRun:
     said = {row for source, label in search.parts for row in source.measured.sheet_of(label)}
     if len({row.channel for row in said}) < len(said):
         notes.warn(
-            "The input gives a run or channel several samples or conditions, so these are not used. See --design."
+            "input-samples-conflict",
+            "The input gives a run or channel several samples or conditions, so these are not used. See --design.",
         )
         said = set()
     rows = sorted((row._replace(run=search.run) for row in said), key=lambda row: channel_order(row.channel))
@@ -144,7 +152,10 @@ def _by_run(parts: list[Part], runs: dict[str, MeasuredRun]) -> dict[str, Part]:
 def _with_reporters_by_scan(runs: dict[str, MeasuredRun], parts: list[Part], notes: Notes) -> dict[str, MeasuredRun]:
     found = _by_run(parts, runs)
     if lacking := found.keys() - runs.keys():
-        notes.warn(f"The reporter ions of {count(len(lacking), 'run')} have no PSMs to go with: {examples(lacking)}.")
+        notes.warn(
+            "reporters-without-psms",
+            f"The reporter ions of {count(len(lacking), 'run')} have no PSMs to go with: {examples(lacking)}.",
+        )
     return {name: _with_parts(runs[name], (part,), Join.SCAN) for name, part in found.items() if name in runs}
 
 
@@ -162,9 +173,10 @@ def _with_values_by_precursor(runs: dict[str, MeasuredRun], parts: list[Part], n
     strange = [run.name for run in measured.values() if run.name not in runs and not run.stands_for]
     if strange and further:
         notes.warn(
+            "side-table-other-runs",
             f"{examples(part.source.path for part in parts)} names its runs otherwise ({examples(strange)}) than the "
             f"PSMs do ({examples(run.name for run in further)}). The quantities have its columns. Check that both "
-            "are of one search."
+            "are of one search.",
         )
         further = []
     return [*measured.values(), *further]
@@ -176,8 +188,9 @@ def _of_one_kind(runs: list[MeasuredRun], notes: Notes) -> list[MeasuredRun]:
         return runs
     if others := [run.name for run in runs if not run.has_reporters]:
         notes.warn(
+            "runs-without-reporters",
             f"The quantities leave out {count(len(others), 'run')} without reporter ions ({examples(others)}). Give "
-            "their reporter ions too or, if they have none, run them on their own."
+            "their reporter ions too or, if they have none, run them on their own.",
         )
     return [run for run in runs if run.has_reporters]
 
@@ -192,15 +205,19 @@ def _say_why_there_are_none(psms: PsmTable, notes: Notes) -> None:
     with_columns = [source for source in sources if source.measured.has_columns or source.measured.channels]
     side_files = sorted({name.lstrip("*") for source in sources for name in source.format.side_files})
     if not psms.side_tables and (missed := side_tables_not_given(psms.sources)):
-        notes.warn(f"{_not_given(missed)} Give it too, or the whole folder, to get quantities.tsv.")
+        notes.warn(
+            "side-table-not-given", f"{_not_given(missed)} Give it too, or the whole folder, to get quantities.tsv."
+        )
     elif with_columns and not of_fragments:
         advice = f", or give its {' or '.join(side_files)}" if side_files else ""
         notes.warn(
+            "intensities-all-zero",
             f"The intensities in {examples(source.path for source in with_columns)} are all 0 or empty, so there are "
-            f"no quantities. Switch on the engine's quantification{advice}."
+            f"no quantities. Switch on the engine's quantification{advice}.",
         )
     if of_fragments:
         notes.assume(
+            "fragment-sums",
             f"'{of_fragments[0].measured.intensity}' is a sum of fragments and no measure of a precursor, so only "
-            f"intensities.tsv has it. Quantities lie in a file that was not given: {' or '.join(side_files)}."
+            f"intensities.tsv has it. Quantities lie in a file that was not given: {' or '.join(side_files)}.",
         )

@@ -162,9 +162,15 @@ def _normalisation(measurements: Measurements, asked: str, notes: Notes) -> str:
     if asked == "none" or measurements.n_samples < 2 or n_groups >= MIN_CALM_GROUPS:
         return asked
     if asked == "auto" and n_groups < FEWEST_SHARED:
-        notes.assume(f"With {count(n_groups, 'measured group')}, unequal loading cannot be told from a change.")
+        notes.assume(
+            "too-few-groups-to-normalise",
+            f"With {count(n_groups, 'measured group')}, unequal loading cannot be told from a change.",
+        )
         return "none"
-    notes.assume(f"The normalisation rests on only {count(n_groups, 'group')}, and takes most of them to be unchanged.")
+    notes.assume(
+        "normalised-on-few-groups",
+        f"The normalisation rests on only {count(n_groups, 'group')}, and takes most of them to be unchanged.",
+    )
     return asked
 
 
@@ -182,7 +188,9 @@ def _check_theoretical_peptides(n_theoretical: Ints, notes: Notes) -> None:
             "enzyme with --enzyme, or choose another --quant."
         )
     if lacking := int(np.count_nonzero(n_theoretical == 0)):
-        notes.warn(f"iBAQ is empty for {count(lacking, 'group')} without a sequence or a theoretical peptide.")
+        notes.warn(
+            "ibaq-empty", f"iBAQ is empty for {count(lacking, 'group')} without a sequence or a theoretical peptide."
+        )
 
 
 def _group_of_unique_peptides(groups: ProteinGroups, accepted: Ints) -> Ints:
@@ -212,12 +220,13 @@ def _what_was_measured(runs: list[MeasuredRun]) -> str:
 
 def _say_how(quantities: Quantities, samples: list[Sample], notes: Notes) -> None:
     notes.assume(
+        "estimator",
         f"Quantities come from {quantities.measured}. A group's quantity is {ESTIMATORS[quantities.estimator].method} "
-        f"(--quant {quantities.estimator}), over its unique peptides."
+        f"(--quant {quantities.estimator}), over its unique peptides.",
     )
     if len(samples) > 1:
         how = NORMALISATIONS[quantities.normalisation]
-        notes.assume(f"{how[0].upper()}{how[1:]} (--normalise {quantities.normalisation}).")
+        notes.assume("normalisation", f"{how[0].upper()}{how[1:]} (--normalise {quantities.normalisation}).")
     if any(
         source.measured.kind == IntensityKind.SCAN
         for run in quantities.runs
@@ -225,26 +234,31 @@ def _say_how(quantities: Quantities, samples: list[Sample], notes: Notes) -> Non
         if not run.channels
     ):
         notes.assume(
+            "single-scan-intensities",
             "These intensities are of single scans, of which a precursor's largest counts. A table of whole peaks, "
-            "such as evidence.txt or FlashLFQ's, gives better quantities."
+            "such as evidence.txt or FlashLFQ's, gives better quantities.",
         )
     if quantities.joined_by:
         plexes = count(len({sample.plex for sample in samples}), "plex", "plexes")
-        notes.assume(f"The {plexes} are joined by {quantities.joined_by}.")
+        notes.assume("plexes-joined", f"The {plexes} are joined by {quantities.joined_by}.")
         if not any(sample.is_reference for sample in samples):
             notes.warn(
+                "no-reference-channel",
                 f"The {plexes} have no reference channel, so a group's mean is made equal in all. That is right only "
                 "if each plex has the same mix of conditions. Mark the references with --design, and say there which "
-                "runs are fractions of one plex."
+                "runs are fractions of one plex.",
             )
     if lacking := quantities.precursors.without_scan:
         notes.warn(
+            "reporter-scans-missing",
             f"The reporter ions lack the scans of {count(lacking.total(), 'confident PSM')} in "
-            f"{count(len(lacking), 'run')} ({examples(lacking)}). Check that both tables are of the same spectra."
+            f"{count(len(lacking), 'run')} ({examples(lacking)}). Check that both tables are of the same spectra.",
         )
     if left_out := quantities.precursors.left_out:
         reasons = "; ".join(f"{number:,} {reason}" for reason, number in sorted(left_out.items()))
-        notes.assume(f"The quantities leave out {count(left_out.total(), 'measured value')}: {reasons}.")
+        notes.assume(
+            "values-left-out", f"The quantities leave out {count(left_out.total(), 'measured value')}: {reasons}."
+        )
 
 
 def _warn_of_doubts(found: Normalised, samples: list[Sample], notes: Notes) -> None:
@@ -253,20 +267,28 @@ def _warn_of_doubts(found: Normalised, samples: list[Sample], notes: Notes) -> N
 
     estimates = found.estimates
     if len(estimates.quantity) and (is_empty := np.isnan(estimates.quantity).all(axis=0)).any():
-        notes.warn(f"No group has a quantity in {named(np.asarray(is_empty))}. Such a sample stays an empty column.")
+        notes.warn(
+            "empty-samples",
+            f"No group has a quantity in {named(np.asarray(is_empty))}. Such a sample stays an empty column.",
+        )
     if found.not_normalised.any():
-        notes.warn(f"Too few precursors are shared with other samples to normalise {named(found.not_normalised)}.")
+        notes.warn(
+            "samples-not-normalised",
+            f"Too few precursors are shared with other samples to normalise {named(found.not_normalised)}.",
+        )
     if found.in_doubt.any():
         notes.warn(
+            "normalisation-in-doubt",
             f"In {named(found.in_doubt)}, the groups' changes form two clusters of like size, so the normalisation may "
             "have levelled the changed groups and not the unchanged ones. Check the ratios of proteins that you know, "
-            "or use --normalise none."
+            "or use --normalise none.",
         )
     if estimates.unconnected.any():
         is_kept = (estimates.unconnected & ~np.isnan(estimates.quantity)).any()
         fate = "They cannot be compared with those" if is_kept else "They are left empty"
         notes.assume(
+            "values-not-comparable",
             f"No precursor or reference ties {count(int(estimates.unconnected.sum()), 'value')} of "
             f"{count(int(estimates.unconnected.any(axis=1).sum()), 'group')} to the group's values in other samples. "
-            f"{fate}, and marked in quantity_details.tsv."
+            f"{fate}, and marked in quantity_details.tsv.",
         )

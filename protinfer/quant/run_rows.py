@@ -6,13 +6,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from protinfer.core.scans import scan_numbers
 from protinfer.peptides.table import PeptideTable
 from protinfer.psms.table import Psms, PsmTable
 from protinfer.quant.measured_runs import MeasuredRun
 from protinfer.readers.base import DETAILS
 from protinfer.readers.measured import MEASURES, Join, channel_column
 from protinfer.util.arrays import Floats, Ints, Mask, block_starts
-from protinfer.util.strings import Keys, flat, hash_strings, map_distinct, mix, to_numpy
+from protinfer.util.strings import Keys, flat, hash_strings, mix, to_numpy
 
 OF_A_PRECURSOR = {name: DETAILS[name] for name in ("modified_peptide", "modifications", "charge")}
 
@@ -21,9 +22,6 @@ MOST_DECOYS_IF_FILTERED = 0.05
 
 MOST_Q_VALUE_IF_FILTERED = 0.05
 """A row with a higher q-value shows the same, in a report without decoys."""
-
-_SCAN = r"^(?:.*\bscan=(\d+).*|.*\.(\d+)\.\d+\.\d+(?:_\d+)?)$"
-"""In a native identifier, and in `run.scan.scan.charge`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,7 +95,7 @@ def _joined_by_scan(run: MeasuredRun, table: PsmTable, psms: Psms, counts: Mask,
     scans = table.stored_rows(run.parts, {"spectrum": pa.string()} | dict.fromkeys(names, pa.float64()))
     theirs, ours = flat(scans["spectrum"]), flat(psms.columns["spectrum"])
     if not pc.any(pc.is_in(ours, theirs, skip_nulls=True)).as_py():
-        theirs, ours = _scan_numbers(theirs), _scan_numbers(ours)
+        theirs, ours = scan_numbers(theirs), scan_numbers(ours)
     coded = theirs.fill_null("").dictionary_encode()
     scan, place = to_numpy(coded.indices), pc.index_in(ours, coded.dictionary, skip_nulls=True)
     columns = psms.columns.drop_columns(names)
@@ -113,10 +111,3 @@ def _joined_by_scan(run: MeasuredRun, table: PsmTable, psms: Psms, counts: Mask,
         columns=columns,
         n_without_scan=int(np.count_nonzero(is_sought & to_numpy(place.is_null()))),
     )
-
-
-def _scan_numbers(spectra: pa.Array) -> pa.Array:
-    def numbers(cells: pa.Array) -> pa.Array:
-        return pc.utf8_ltrim(pc.replace_substring_regex(cells, _SCAN, r"\1\2"), "0")
-
-    return map_distinct(spectra, numbers).dictionary_decode()

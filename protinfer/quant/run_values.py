@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.core.channels import LABEL_IN_SEQUENCE
+from protinfer.core.flanks import without_flanks
 from protinfer.peptides.table import PeptideTable
 from protinfer.psms.table import PsmTable
 from protinfer.quant.measured_runs import MeasuredRun
@@ -23,7 +24,6 @@ MOST_PEAK_Q_VALUE = 0.05
 """The upper end of what DIA-NN's author advises for Channel.Q.Value, and the level at which Sage counts its peaks."""
 
 NO_CHARGE = 0
-_FLANKS = r"^[A-Z*-]\.(.+)\.[A-Z*-]$"
 
 
 class LeftOut(StrEnum):
@@ -125,8 +125,7 @@ def _precursors(peptide: Ints, written: pa.Table, sequences: pa.Array) -> pa.Tab
     modified = flat(written["modified_peptide"])
     if modified.null_count:
         modified = pc.coalesce(modified, sequences.take(peptide).cast(pa.string()))
-    if pc.any(pc.match_substring(modified, ".")).as_py():
-        modified = pc.replace_substring_regex(modified, _FLANKS, r"\1")
+    modified = without_flanks(modified)
     return pa.table(
         {
             "peptide": peptide.astype(np.int32),

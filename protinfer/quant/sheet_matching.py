@@ -8,7 +8,7 @@ from protinfer.core.channels import are_numbered, find_channel, is_reporter
 from protinfer.errors import InputError
 from protinfer.inputs.run_names import run_key
 from protinfer.quant.measured_runs import MeasuredRun
-from protinfer.readers.measured import SheetRow
+from protinfer.readers.sheet_row import SheetRow
 from protinfer.readers.sheets import SampleSheet
 from protinfer.util.notes import Notes, count, examples
 
@@ -38,13 +38,17 @@ def match_sheet(sheet: SampleSheet, runs: list[str], measured: list[MeasuredRun]
             f"{examples(known)}. Write the runs as the input names them."
         )
     if absent:
-        notes.warn(f"{sheet.path} lists {count(len(absent), 'run')} that the input lacks: {examples(absent)}.")
+        notes.warn(
+            "input-lacks-runs",
+            f"{sheet.path} lists {count(len(absent), 'run')} that the input lacks: {examples(absent)}.",
+        )
     is_labelled = any(run.channels for run in measured)
     if sheet.is_sdrf and not is_labelled:
         if measured and any(row.channel for row in rows):
             notes.warn(
+                "channels-not-in-input",
                 f"{sheet.path} describes labelled samples, but the input has no intensities by channel. Each column "
-                "is all samples of its runs together. Give the file that has the reporter ions or the channels."
+                "is all samples of its runs together. Give the file that has the reporter ions or the channels.",
             )
         rows = [row._replace(channel="") for row in rows]
     all_channels = tuple(dict.fromkeys(label for run in measured for label in run.channels))
@@ -114,7 +118,10 @@ def _with_input_channel(sheet: SampleSheet, row: SheetRow, run: MeasuredRun | No
     if label is None and not (labels and is_unused(row)):
         raise _no_such_channel(sheet, row, f"the run '{row.run}'", labels)
     if is_reporter(row.channel) and are_numbered(labels):
-        notes.assume(f"The input numbers its {len(labels)} channels. They are taken to be in the order of their mass.")
+        notes.assume(
+            "channels-numbered",
+            f"The input numbers its {len(labels)} channels. They are taken to be in the order of their mass.",
+        )
     return row._replace(channel=label or row.channel)
 
 

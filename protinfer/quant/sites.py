@@ -63,8 +63,9 @@ def find_modified_sites(
     table = table.filter(pc.greater(table["n_psms"], 0)).sort_by([(name, "ascending") for name in SITE])
     if unplaced := finder.unplaced.total():
         notes.warn(
+            "modifications-unplaced",
             f"The input gives no position for {count(unplaced, 'modification')} of confident PSMs (such as "
-            f"{min(finder.unplaced)}), so the table of sites lacks them."
+            f"{min(finder.unplaced)}), so the table of sites lacks them.",
         )
     numbered = table.select(SITE).append_column("row", [np.arange(len(table))])
     found = {sample: numbered.join(own, SITE, join_type="inner") for sample, own in by_sample.items()}
@@ -77,7 +78,10 @@ def find_modified_sites(
 
     adds_channels = any(own.measured.labels_precursors for own in psms.sources)
     if adds_channels:
-        notes.assume("The table of sites has no intensities, as they would add up channels. See --export precursors.")
+        notes.assume(
+            "sites-without-intensities",
+            "The table of sites has no intensities, as they would add up channels. See --export precursors.",
+        )
     intensities = amounts("intensity") if psms.has_intensity and not adds_channels else None
     return ModifiedSites(table=table, spectral_counts=amounts("n_psms"), intensities=intensities)
 

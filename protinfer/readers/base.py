@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from protinfer.errors import InputError
 from protinfer.readers.measured import Join, Measured
 from protinfer.util.arrays import Floats, Ints
+from protinfer.util.notes import Message
 from protinfer.util.strings import Keys
 
 if TYPE_CHECKING:
@@ -133,6 +134,8 @@ class ReadOptions:
     proteins_optional: bool = False
     fasta: tuple[Path, ...] = ()
     """The names in these databases are never split."""
+    encoding: str | None = None
+    """Of all text files, from --encoding."""
     threads: int = 1
 
 
@@ -144,9 +147,8 @@ class Reading:
     options: ReadOptions
     engine: str = ""
     """Tells apart scores of the same name from different programs."""
-    remarks: set[str] = field(default_factory=set)
-    assumptions: set[str] = field(default_factory=set)
-    """Whole sentences on how the file was understood. `remarks` are clauses, and become warnings."""
+    remarks: set[Message] = field(default_factory=set)
+    """An assumption is a whole sentence. A warning is a clause, since the names of the files will precede it."""
     unread: tuple[str, ...] = ()
     hides_sharing: str = ""
     """As in `Format`, where it depends on the file."""

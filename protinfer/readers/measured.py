@@ -3,9 +3,11 @@
 from dataclasses import asdict, dataclass, field
 from enum import StrEnum, auto
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import pyarrow as pa
+
+from protinfer.readers.sheet_row import SheetRow
 
 MEASURES = {
     "normalised": pa.float64(),
@@ -15,15 +17,6 @@ MEASURES = {
 }
 """What a row may have besides its intensity: that intensity as the engine normalised it, the channel that it is of,
 the precursor's share of the isolated signal, and the q-value of this very peak, as in one channel."""
-
-ANNOTATIONS = pa.schema(dict.fromkeys(("proteins", "gene", "description"), pa.string()))
-"""What a file says of its proteins: accessions joined by semicolons, and their genes and description, or ""."""
-
-
-def distinct_rows(table: pa.Table) -> pa.Table:
-    if len(table) < 2:  # the first grouping imports much of Arrow
-        return table
-    return table.group_by(table.column_names, use_threads=False).aggregate([])
 
 
 def channel_column(label: str) -> str:
@@ -45,22 +38,6 @@ class Join(StrEnum):
 
     PRECURSOR = auto()
     SCAN = auto()
-
-
-class SheetRow(NamedTuple):
-    """What a sample sheet, or the input itself, says of a run or of one of its channels. Any cell may be empty."""
-
-    run: str = ""
-    channel: str = ""
-    sample: str = ""
-    condition: str = ""
-    replicate: str = ""
-    """The biological one."""
-    plex: str = ""
-    fraction: str = ""
-    technical_replicate: str = ""
-    is_reference: bool = False
-    line: int = 0
 
 
 @dataclass(kw_only=True)

@@ -121,7 +121,10 @@ def split_column(cells: pa.Array, declared: str, database: Callable[[], pa.Array
         else:
             parted = _at_mark(texts, separator, known, declared=separator in declared)
         if separator not in declared and not parted.equals(texts):
-            notes.assume(f"Proteins are also parted by {_TITLES[separator]}, going by the names in their column.")
+            notes.assume(
+                "protein-separator",
+                f"Proteins are also parted by {_TITLES[separator]}, going by the names in their column.",
+            )
         if separator == " ":
             parted = rewrite(
                 parted, matching(parted, "[ >]"), lambda text: "\t".join(map(first_word, text.split("\t")))
@@ -175,8 +178,9 @@ def _at_semicolons(texts: pa.Array, database: pa.Array, notes: Notes) -> pa.Arra
     parted = pc.if_else(involved, rewrite(texts, involved, split), pc.replace_substring(texts, ";", "\t"))
     if numbered:
         notes.warn(
+            "semicolons-in-names",
             f"Some protein names seem to hold semicolons ({examples(numbered)}), so it is unclear where they end. Give "
-            "the database with --fasta, whose names are never split."
+            "the database with --fasta, whose names are never split.",
         )
     return parted
 
@@ -241,8 +245,9 @@ def _at_spaces(texts: pa.Array, database: pa.Array, notes: Notes) -> pa.Array:
     if not (are_most and any(is_sure(word, words_of[text][0]) for text in lists for word in words_of[text][1:])):
         if are_most:
             notes.warn(
+                "words-after-protein",
                 f"In cells of proteins such as {examples(lists, 1)}, what follows the first word is taken for a "
-                "description. If the words are all proteins, join them by semicolons, or give --fasta."
+                "description. If the words are all proteins, join them by semicolons, or give --fasta.",
             )
         lists = {text for text in lists if all(map(names.has, words_of[text]))}
     else:

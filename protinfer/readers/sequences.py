@@ -7,13 +7,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.util.arrays import Mask
+from protinfer.util.notes import warning
 from protinfer.util.strings import matching, raw
 
 MAX_PEPTIDE_LENGTH = 10_000
-CROSSLINKS = "crosslinks were left out, since a pair of peptides is no evidence for one protein"
-LETTERS = (
+CROSSLINKS = warning(
+    "crosslinks-left-out", "crosslinks were left out, since a pair of peptides is no evidence for one protein"
+)
+LETTERS = warning(
+    "lower-case-residues",
     "lower-case letters, as in oxM or pS, may be modifications, but are read as residues; write modifications in "
-    "brackets, or give plain sequences"
+    "brackets, or give plain sequences",
 )
 
 _BRACKETED = r"[\[({<][^\[\](){}<]*[\])}>]"

@@ -5,13 +5,14 @@ import itertools
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from protinfer.core.channels import is_reporter
 from protinfer.errors import InputError
-from protinfer.readers.measured import SheetRow
+from protinfer.readers.sheet_row import SheetRow
 from protinfer.readers.tabular.containers import whole_text
 from protinfer.readers.tabular.delimited import SEPARATORS, split_line
 from protinfer.readers.tabular.table import Header
@@ -42,6 +43,8 @@ class SampleSheet:
     rows: list[SheetRow]
     is_sdrf: bool = False
     """It describes the study and not this input, so it may have channels where the input has none."""
+    further_cells: Mapping[int, Mapping[str, str]] = field(default_factory=dict, compare=False)
+    """By a row's line, and by header: its cells in the columns that `SheetRow` has no field for, such as a batch."""
 
 
 class _Line(NamedTuple):
@@ -114,7 +117,7 @@ def _table(path: Path, header: Header, columns: dict[str, int], lines: list[_Lin
     needed = [
         columns[role] for role in (_NEVER_EMPTY if "run" in columns else ("channel", "sample")) if role in columns
     ]
-    rows = []
+    rows, further_cells = [], {}
     for number, given in lines:
         cells = given + [""] * (len(header.names) - len(given))
         for place in columns.values():
@@ -131,8 +134,20 @@ def _table(path: Path, header: Header, columns: dict[str, int], lines: list[_Lin
         facts["channel"] = _channel(facts.get("channel", ""))
         is_reference = _is_reference(facts.pop("reference", ""), f"{path}, line {number}")
         rows.append(SheetRow(**facts, is_reference=is_reference, line=number))
+        further_cells[number] = _further_cells(header, cells, used=set(columns.values()))
     is_sdrf = _SDRF_RUN in header
-    return SampleSheet(path=path, rows=_sdrf_samples(rows) if is_sdrf else rows, is_sdrf=is_sdrf)
+    return SampleSheet(
+        path=path, rows=_sdrf_samples(rows) if is_sdrf else rows, is_sdrf=is_sdrf, further_cells=further_cells
+    )
+
+
+def _further_cells(header: Header, cells: list[str], *, used: set[int]) -> dict[str, str]:
+    """One row's cells outside the used columns, by header. SDRF repeats headers, whose cells are joined."""
+    by_header = defaultdict(list)
+    for place, name in enumerate(header.names):
+        if name and place not in used:
+            by_header[name].append(cells[place])
+    return {name: "; ".join(filter(None, own)) for name, own in by_header.items()}
 
 
 def _channel(cell: str) -> str:

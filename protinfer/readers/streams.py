@@ -18,12 +18,15 @@ from typing import IO, Any, Protocol
 from protinfer.errors import InputError
 from protinfer.readers.blank_lines import is_mostly_blank, without_blank_lines
 from protinfer.readers.limits import UNPACKED
+from protinfer.util.notes import warning
 
 CHUNK_BYTES = 16 << 20
 MAX_LINE_BYTES = 16 << 20
 _COPY_BYTES = 1 << 20
 _UNPACKED_IN_MEMORY_BYTES = 64 << 20
-NO_LINE_END = "the last line has no line end, as in a file that was cut off; check that it is complete"
+NO_LINE_END = warning(
+    "no-line-end", "the last line has no line end, as in a file that was cut off; check that it is complete"
+)
 
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[..., Any]]] = {
     "gz": (b"\x1f\x8b", gzip.open),

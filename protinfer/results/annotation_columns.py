@@ -26,8 +26,9 @@ def annotation_headers(analysis: Analysis, notes: Notes) -> list[str]:
     headers = [_free_name(name, taken | set(given)) if name in taken else name for name in given]
     if renamed := [name for name in given if name in taken]:
         notes.assume(
+            "annotation-columns-renamed",
             f"The results already use the names of some annotation columns ({examples(renamed)}), so these have "
-            f"{CLASH_PREFIX} in front."
+            f"{CLASH_PREFIX} in front.",
         )
     return headers
 

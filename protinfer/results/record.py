@@ -23,7 +23,7 @@ FORMAT_VERSION = 1
 
 
 def study_record(study: Study, notes: Notes) -> dict[str, Any]:
-    """The part that does not depend on the model. It shares the lists of `notes`, so later notes show up in it."""
+    """The part that does not depend on the model."""
     files, peptides, proteins = study.files, study.peptides, study.proteins
     annotation = study.options["annotation"]
     return {
@@ -40,8 +40,7 @@ def study_record(study: Study, notes: Notes) -> dict[str, Any]:
         "decoy_tags": study.graph.decoy_tags,
         "q_value_kind": str(peptides.q_kind),
         "rescoring": [outcome.as_record() for outcome in peptides.rescoring],
-        "assumptions": notes.assumptions,
-        "warnings": notes.warnings,
+        **notes.as_record(),
         "counts": {
             "rows": sum(source.n_rows for source in files.sources),
             "matches": int(peptides.n_psms.sum()),

@@ -4,7 +4,8 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TypeVar
+from enum import StrEnum, auto
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 
@@ -12,24 +13,68 @@ Progress = Callable[[str], None]
 """Takes what is being done, with any counts after a colon. It is cheap, and may be called from any thread."""
 
 
+class MessageKind(StrEnum):
+    ASSUMPTION = auto()
+    """How the input was understood, or which method was used."""
+    WARNING = auto()
+    """A reason to doubt a result."""
+
+
+@dataclass(frozen=True, kw_only=True, order=True)
+class Message:
+    """One thing that a run tells its user."""
+
+    text: str
+    kind: MessageKind
+    code: str
+    """What a pipeline acts on. The text may be reworded, but a released code keeps its meaning (docs/messages.md)."""
+    fdr_doubt: str = ""
+    """If the input breaks an assumption of the q-values: how, as a clause for the summary and the methods paragraph."""
+
+
+def assumption(code: str, text: str) -> Message:
+    return Message(code=code, kind=MessageKind.ASSUMPTION, text=text)
+
+
+def warning(code: str, text: str, *, fdr_doubt: str = "") -> Message:
+    return Message(code=code, kind=MessageKind.WARNING, text=text, fdr_doubt=fdr_doubt)
+
+
 @dataclass
 class Notes:
+    """The messages of one job, each once and in order, with its progress and the time of its stages."""
+
     progress: Progress = lambda _: None
-    assumptions: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    messages: list[Message] = field(default_factory=list)
     seconds: dict[str, float] = field(default_factory=dict)
 
-    def assume(self, text: str) -> None:
-        if text not in self.assumptions:
-            self.assumptions.append(text)
+    def add(self, *messages: Message) -> None:
+        for message in messages:
+            if message not in self.messages:
+                self.messages.append(message)
 
-    def warn(self, text: str) -> None:
-        if text not in self.warnings:
-            self.warnings.append(text)
+    def assume(self, code: str, text: str) -> None:
+        self.add(assumption(code, text))
 
-    def warn_of_each(self, texts: Iterable[str]) -> None:
-        for text in texts:
-            self.warn(text)
+    def warn(self, code: str, text: str, *, fdr_doubt: str = "") -> None:
+        self.add(warning(code, text, fdr_doubt=fdr_doubt))
+
+    @property
+    def assumptions(self) -> list[str]:
+        return [message.text for message in self.messages if message.kind == MessageKind.ASSUMPTION]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [message.text for message in self.messages if message.kind == MessageKind.WARNING]
+
+    @property
+    def fdr_doubts(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(message.fdr_doubt for message in self.messages if message.fdr_doubt))
+
+    def as_record(self) -> dict[str, Any]:
+        """The messages as run.json lists them."""
+        coded = [{"code": own.code, "kind": str(own.kind), "text": own.text} for own in self.messages]
+        return {"assumptions": self.assumptions, "warnings": self.warnings, "messages": coded}
 
     def counting(self, items: Iterable[T], doing: str, total: int, noun: str) -> Iterator[T]:
         """The items, with progress such as "Writing: 3 of 48 runs done"."""

@@ -43,6 +43,7 @@ def make_result(
                     with_peptides = tables | {"peptides": peptides.result()}
                     job = ExportJob(analysis=analysis, tables=with_peptides, exports=exports, notes=notes)
                     write_exports(folder, job)
+                    record |= notes.as_record()
                 write_report(folder / "report.html", analysis, tables, record)
         tables["peptides"] = peptides.result()
     if folder:

@@ -71,12 +71,13 @@ def entrapment_of(study: Study, tag: str, ratio: float | None, notes: Notes) -> 
         paired = ratio == 1 and bool((partner[trap] >= 0).any())
     if ratio is None:
         notes.warn(
+            "entrapment-ratio-unknown",
             "The size of the entrapment database is unknown, so there is only the lower bound, which can show that "
-            "the FDR fails but not that it holds. Give --entrapment-ratio, or the searched database with --fasta."
+            "the FDR fails but not that it holds. Give --entrapment-ratio, or the searched database with --fasta.",
         )
     if not paired:
         return Entrapment(proteins=trap, groups=~original, ratio=ratio, pairs=None)
-    notes.assume(f"Each target has one entrapment partner, whose name is its own plus '{tag}'.")
+    notes.assume("entrapment-paired", f"Each target has one entrapment partner, whose name is its own plus '{tag}'.")
     linked = trap & is_named & (partner >= 0) & is_named[partner]
     pairs = (groups.group[linked], groups.group[partner[linked]])
     return Entrapment(proteins=trap, groups=~original, ratio=ratio, pairs=pairs)
@@ -100,7 +101,8 @@ def _database_design(study: Study, marks: DecoyTags, tag: str, notes: Notes) -> 
         return None, False
     ratio = len(traps) / len(originals)
     notes.assume(
+        "entrapment-ratio",
         f"The database has {count(len(traps), 'entrapment entry', 'entrapment entries')} and "
-        f"{count(len(originals), 'other')}, so the entrapment ratio is {ratio:.4g}."
+        f"{count(len(originals), 'other')}, so the entrapment ratio is {ratio:.4g}.",
     )
     return ratio, ratio == 1 and _partners(traps, tag).sort().equals(originals.sort())

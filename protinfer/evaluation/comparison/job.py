@@ -46,7 +46,10 @@ def compare_models(
     checks = {model: check_fdr(result, truth, entrapment) for model, result in results.items()}
     warn_of_failures(checks, first.confidence.level, notes)
     if empty := [model for model, result in results.items() if not result.confidence.accepted.any()]:
-        notes.warn(f"No group is accepted under {', '.join(empty)}. An empty list has no errors, but is no success.")
+        notes.warn(
+            "nothing-accepted",
+            f"No group is accepted under {', '.join(empty)}. An empty list has no errors, but is no success.",
+        )
     if truth:
         check_fit(first, truth.present, notes)
     others = [

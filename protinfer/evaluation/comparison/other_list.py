@@ -143,19 +143,26 @@ def _remark_on(other: OtherList, listed: ProteinList, groups: list[ListedGroup],
     name, n_accepted = other.name, len(other.groups)
     n_targets = sum(not group.is_decoy for group in groups)
     rule = f"with q <= {level:g} by {listed.q_value_source}" if listed.q_value_source else "as it has no q-values"
-    notes.assume(f"{name} ({listed.tool}) accepts {n_accepted:,} of its {count(n_targets, 'target group')}, {rule}.")
-    notes.warn_of_each(f"{name}: {doubt}." for doubt in listed.doubts)
+    notes.assume(
+        "other-list",
+        f"{name} ({listed.tool}) accepts {n_accepted:,} of its {count(n_targets, 'target group')}, {rule}.",
+    )
+    notes.add(*(replace(remark, text=f"{name}: {remark.text}.") for remark in listed.remarks))
     if not n_accepted:
-        notes.warn(f"{name} accepts no group at an FDR of {percent(level)}. Check the file, and --fdr.")
+        notes.warn(
+            "other-list-empty", f"{name} accepts no group at an FDR of {percent(level)}. Check the file, and --fdr."
+        )
         return
     n_decoys = sum(group.is_decoy and _passes(group, listed, level) for group in groups)
     if least_fdr(n_decoys, n_accepted) > level:
         notes.warn(
+            "other-list-fdr-higher",
             f"{name} has {count(n_decoys, 'decoy')} beside its {count(n_accepted, 'accepted group')}, so its FDR is "
-            f"well above our {percent(level)}. Filter it in its own tool, or the lists are not alike."
+            f"well above our {percent(level)}. Filter it in its own tool, or the lists are not alike.",
         )
     if (n_foreign := sum(not members for members in other.groups)) > (1 - _ENOUGH) * n_accepted:
         notes.warn(
+            "other-list-foreign",
             f"The input has no protein of {n_foreign:,} of the {count(n_accepted, 'group')} that {name} accepts "
-            f"({examples(other.unknown)}). Check that both are of the same sample and database."
+            f"({examples(other.unknown)}). Check that both are of the same sample and database.",
         )

@@ -1,7 +1,7 @@
 """Run the models on one study, and sum up how each did."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from protinfer.models.search_limit import SearchLimit
 from protinfer.results.analysis import Inference, Study
 from protinfer.results.tables import named_proteins
 from protinfer.util.arrays import Ints, Mask, dense_rank, entry_rows, incidence
-from protinfer.util.notes import Notes, count
+from protinfer.util.notes import Message, MessageKind, Notes, count
 from protinfer.util.strings import constant
 
 MEMBERSHIPS = ("always", "sometimes", "never", "unknown")
@@ -59,20 +59,22 @@ class Comparison:
 
 def run_models(models: list[str], conclude: Callable[[str, Notes], Inference], notes: Notes) -> dict[str, Inference]:
     """A warning that not every model raises says which did. A model whose solver refuses is left out."""
-    results, raised, refusals = {}, dict[str, list[str]](), {}
+    results, raised, refusals = {}, dict[Message, list[str]](), {}
     for model in models:
-        own = Notes(notes.progress, notes.assumptions, [], notes.seconds)
+        own = Notes(progress=notes.progress, seconds=notes.seconds)
         try:
             results[model] = conclude(model, own)
         except TooLarge as refusal:
             refusals[model] = refusal
-        for warning in own.warnings:
-            raised.setdefault(warning, []).append(model)
+        for message in own.messages:
+            raised.setdefault(message, []).append(model)
     if not results:
         raise refusals[models[0]]
-    notes.warn_of_each(f"{model} is left out. {refusal}" for model, refusal in refusals.items())
-    for warning, by in raised.items():
-        notes.warn(warning if by == list(results) else f"Under {', '.join(by)}: {warning}")
+    for model, cause in refusals.items():
+        notes.warn("model-left-out", f"{model} is left out. {cause}")
+    for message, by in raised.items():
+        is_general = by == list(results) or message.kind == MessageKind.ASSUMPTION
+        notes.add(message if is_general else replace(message, text=f"Under {', '.join(by)}: {message.text}"))
     return results
 
 
@@ -89,8 +91,9 @@ def minimum_cover(study: Study, notes: Notes) -> np.ndarray:
     )
     if n_unknown := int((words == "unknown").sum()):
         notes.warn(
+            "minimum-cover-timed-out",
             f"The search for all minimum covers ran out of time, so minimum_cover is 'unknown' for "
-            f"{count(n_unknown, 'group')}. {SearchLimit.from_now(time_limit).advice}"
+            f"{count(n_unknown, 'group')}. {SearchLimit.from_now(time_limit).advice}",
         )
     return words
 

@@ -34,15 +34,17 @@ def truth_of(study: Study, lists: Mapping[Path, list[list[str]]], is_entrapment:
     present = present_proteins(study, lists, unit_of(study.options["level"]), notes)
     if is_entrapment is not None and (wrong := present & is_entrapment).any():
         notes.warn(
+            "truth-has-entrapments",
             f"The --truth lists name {count(int(wrong.sum()), 'entrapment sequence')} "
             f"({examples(study.proteins.name.filter(wrong).to_pylist())}), which cannot be present. They count as "
-            "absent, and such a list cannot show that the FDR holds. List only the proteins of the sample."
+            "absent, and such a list cannot show that the FDR holds. List only the proteins of the sample.",
         )
         return Truth(present=present & ~wrong, is_credible=False)
     if _names_the_whole_database(study, present):
         notes.warn(
+            "truth-names-all",
             "The --truth lists name all or nearly all targets of the input, as the searched database would, so few "
-            "groups could be false and the lists cannot show that the FDR holds. List only the proteins of the sample."
+            "groups could be false and the lists cannot show that the FDR holds. List only the proteins of the sample.",
         )
         return Truth(present=present, is_credible=False)
     return Truth(present=present, is_credible=True)
@@ -86,14 +88,20 @@ def _remark_on(
         )
     text = f"The input has {found:,} of the {count(len(entries), 'entry', 'entries')} of {path.name}"
     if found < _ENOUGH * len(entries):
-        notes.warn(f"{text}, and lacks the others ({missed}). Check that the list is for this sample and database.")
+        notes.warn(
+            "truth-partly-matched",
+            f"{text}, and lacks the others ({missed}). Check that the list is for this sample and database.",
+        )
     else:
         text += f" (not {missed})" * (found < len(entries))
-        notes.assume(f"{text}. A group is true if it names a {level} of a --truth list, and false otherwise.")
+        notes.assume(
+            "truth-matched", f"{text}. A group is true if it names a {level} of a --truth list, and false otherwise."
+        )
     if any(len(entry) > hit > 0 for entry, hit in zip(entries, hits.tolist(), strict=True) if len(entry) > 1):
         notes.warn(
+            "truth-further-cells",
             f"{path.name} has more on a line than names of the input. Every {level} that it names counts as present, "
-            "whatever the other cells say."
+            "whatever the other cells say.",
         )
 
 
@@ -118,8 +126,12 @@ def check_fit(result: Inference, present: Mask, notes: Notes) -> None:
     false = accepted & ~true_groups(result, present)
     if false.sum() > (1 - _ENOUGH) * accepted.sum():
         notes.warn(
+            "truth-incomplete",
             f"The --truth lists lack {false.sum():,} of the {count(int(accepted.sum()), 'group')} that "
-            f"{result.model} accepts. If they are incomplete, the false counts mean little."
+            f"{result.model} accepts. If they are incomplete, the false counts mean little.",
         )
     if contaminants := int((false & result.naming.is_contaminant).sum()):
-        notes.assume(f"Contaminants are false unless a list names them ({contaminants:,} under {result.model}).")
+        notes.assume(
+            "truth-contaminants-false",
+            f"Contaminants are false unless a list names them ({contaminants:,} under {result.model}).",
+        )

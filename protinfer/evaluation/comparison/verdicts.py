@@ -114,4 +114,6 @@ def warn_of_failures(checks: Mapping[str, FdrCheck], level: float, notes: Notes)
     """One warning, with the figures of the first model that fails."""
     if failing := [model for model, check in checks.items() if check.verdict == Verdict.FAILS]:
         others = f" It also fails under {', '.join(failing[1:])}." if failing[1:] else ""
-        notes.warn(f"The FDR of {percent(level)} fails under {failing[0]}. {checks[failing[0]].reason}{others}")
+        notes.warn(
+            "fdr-fails", f"The FDR of {percent(level)} fails under {failing[0]}. {checks[failing[0]].reason}{others}"
+        )

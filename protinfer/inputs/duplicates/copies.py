@@ -21,7 +21,7 @@ def drop_copies(store: PsmStore, surveys: dict[Source, Survey], notes: Notes) ->
     skipped += rounded
     if skipped:
         listed = "; ".join(f"{entry.path} {entry.reason}" for entry in skipped[:3])
-        notes.warn(f"Skipped {count(len(skipped), 'copy', 'copies')} of another input: {listed}.")
+        notes.warn("copies-skipped", f"Skipped {count(len(skipped), 'copy', 'copies')} of another input: {listed}.")
 
     if any(source.ranking_scores for source in sources):
         lists = [s for s in sources if s.in_folder and not s.ranking_scores and s.format.name == "table"]

@@ -77,8 +77,9 @@ def drop_second_views(
                 view = [source for source in view if source not in dropped]
                 if named := [source.path for source in repeat.repeats if source not in dropped]:
                     notes.warn(
+                        "possible-copies",
                         f"{examples(named)} and {originals} have nearly the same peptides. If they are one search in "
-                        "two forms, give only one of them."
+                        "two forms, give only one of them.",
                     )
         if view:
             kept.append(view)

@@ -85,8 +85,9 @@ def rescore(
             _remark_on(outcome, score_type, notes)
         if outcome.score is None and score_type.n_candidates > 1:
             notes.warn(
+                "ranked-by-one-feature",
                 f"The input has features but no final score, and is not rescored ({outcome.reason}). So its peptides "
-                "are ranked by one feature alone."
+                "are ranked by one feature alone.",
             )
         outcomes.append(outcome)
     return outcomes
@@ -155,9 +156,10 @@ def _try(
     if not reason and _tells_decoys_from_wrong_targets(rank, new_rank, is_decoy, decoy_ratio):
         reason = "a feature tells its decoys from its wrong targets"
         notes.warn(
+            "rescoring-rejected",
             f"In {score_type.files}, some feature tells decoys from wrong targets (most weight is on "
             f"{_strongest(weights)}), so rescoring would lose the FDR and was not used. Check that targets and decoys "
-            "were searched and exported alike."
+            "were searched and exported alike.",
         )
     return Rescoring(
         format=name,
@@ -190,10 +192,11 @@ def _strongest(weights: dict[str, float]) -> str:
 def _remark_on(outcome: Rescoring, score_type: ScoreType, notes: Notes) -> None:
     title = score_type.format.title
     if outcome.score is None or outcome.weights is None:
-        notes.assume(f"The input ({title}) is not rescored: {outcome.reason}.")
+        notes.assume("not-rescored", f"The input ({title}) is not rescored: {outcome.reason}.")
     else:
         notes.assume(
+            "rescored",
             f"The input ({title}) is rescored, by {count(len(outcome.weights), 'feature')} (chiefly "
             f"{_strongest(outcome.weights)}): {outcome.accepted_after:,} target peptides pass at {LEVEL:.0%} FDR, "
-            f"where {outcome.accepted_before:,} did before."
+            f"where {outcome.accepted_before:,} did before.",
         )

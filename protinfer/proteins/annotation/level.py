@@ -76,14 +76,14 @@ def graph_at_level(
     edges.sort_indices()
 
     _remark_on(proteins, n_values, column, rest, notes)
-    doubts = _doubts(graph.edges @ (n_values > 0), peptides, index, column, notes)
+    has_sound_decoys = _check_decoys(graph.edges @ (n_values > 0), peptides, index, column, notes)
     return replace(
         graph,
         edges=edges,
         proteins=replace(entries, joined=_annotation_of(entries, values, index, column)),
         sites=None,
         has_several_proteins=np.diff(graph.edges.indptr) > 1,
-        level=ColumnLevel(column=column, counterpart=counterpart, doubts=doubts),
+        level=ColumnLevel(column=column, counterpart=counterpart, has_sound_decoys=has_sound_decoys),
     )
 
 
@@ -162,27 +162,29 @@ def _remark_on(proteins: Proteins, n_values: Ints, column: str, rest: str, notes
     is_plain = ~proteins.is_decoy & ~proteins.is_contaminant
     if (lacking := is_plain & (n_values == 0)).any():
         notes.assume(
+            "level-value-missing",
             f"'{column}' has no value for {int(lacking.sum()):,} of {count(int(is_plain.sum()), 'target protein')} "
-            f"({examples(proteins.name.filter(lacking)[:1000].to_pylist())}). Together they count as {rest}."
+            f"({examples(proteins.name.filter(lacking)[:1000].to_pylist())}). Together they count as {rest}.",
         )
     if n_several := int((is_plain & (n_values > 1)).sum()):
         notes.assume(
+            "level-several-values",
             f"'{column}' has several values for {count(n_several, 'target protein')}. Their peptides are shared among "
-            "these values, and unique to none."
+            "these values, and unique to none.",
         )
 
 
-def _doubts(
-    has_value: Mask, peptides: PeptideTable, index: AnnotationIndex, column: str, notes: Notes
-) -> tuple[str, ...]:
-    """`has_value` is by peptide."""
+def _check_decoys(has_value: Mask, peptides: PeptideTable, index: AnnotationIndex, column: str, notes: Notes) -> bool:
+    """Whether the decoys can show the errors at this level. If not, it warns. `has_value` is by peptide."""
     if peptides.q_kind != QKind.TARGET_DECOY:
         notes.warn(
+            "level-without-decoys",
             f"The input has no decoys, so the FDR is not controlled at --level {column}, whatever its engine held it "
             "to. Wrong peptides alone can bring a large absent taxon or function into the list, so distrust groups "
-            "with few confident unique peptides. Include the decoy PSMs."
+            "with few confident unique peptides. Include the decoy PSMs.",
+            fdr_doubt=NO_DECOYS_AT_LEVEL,
         )
-        return (NO_DECOYS_AT_LEVEL,)
+        return False
     from scipy.stats import fisher_exact
 
     # Right peptides may lie in better known proteins, so the decoys are held against the worse half of their ranks.
@@ -190,12 +192,14 @@ def _doubts(
     is_weak = peptides.is_scored & (peptides.rank >= np.median(peptides.rank[is_decoy]))
     sides = [has_value[is_weak & is_decoy], has_value[is_weak & ~is_decoy]]
     if not len(sides[1]) or sides[0].mean() >= LEAST_FOLLOWING * sides[1].mean():
-        return ()
+        return True
     if fisher_exact([[side.sum(), (~side).sum()] for side in sides], alternative="less").pvalue > BY_CHANCE:
-        return ()
+        return True
     notes.warn(
+        "level-decoys-unannotated",
         f"Of the weakest peptides, {sides[1].mean():.0%} of the targets but {sides[0].mean():.0%} of the decoys have a "
         f"value of '{column}', so the FDR is not controlled. {index.path.name} must cover the whole database, not only "
-        "the proteins found, and each decoy must be named after its target or be rebuilt from --fasta."
+        "the proteins found, and each decoy must be named after its target or be rebuilt from --fasta.",
+        fdr_doubt=DECOYS_DO_NOT_FOLLOW,
     )
-    return (DECOYS_DO_NOT_FOLLOW,)
+    return False

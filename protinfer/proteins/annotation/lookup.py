@@ -103,11 +103,15 @@ def check_matches(index: AnnotationIndex, names: pa.Array, has_row: np.ndarray, 
         )
     text = f"{index.path.name} has a row for {int(has_row.sum()):,} of {count(len(names), 'target protein')}"
     if has_row.sum() < FEW_MATCHED * len(names):
-        notes.warn(f"{text}, and lacks the others ({lacking}). Check that it is for the database that was searched.")
+        notes.warn(
+            "annotation-partly-matched",
+            f"{text}, and lacks the others ({lacking}). Check that it is for the database that was searched.",
+        )
     else:
-        notes.assume(text + (f" (not {lacking})." if lacking else "."))
+        notes.assume("annotation-matched", text + (f" (not {lacking})." if lacking else "."))
     if index.n_repeated:
         notes.assume(
+            "annotation-repeated-rows",
             f"{index.path.name} has several rows for {count(index.n_repeated, 'accession')}. Each gets the values of "
-            "all its rows."
+            "all its rows.",
         )

@@ -90,8 +90,9 @@ def _gene_names(
         )
     if (lacking := ~named & ~contaminant).any():
         notes.warn(
+            "fasta-genes-missing",
             f"The database names no gene for {count(int(lacking.sum()), 'protein')} "
-            f"({examples(names.filter(lacking).to_pylist())}). Each counts as a gene of its own."
+            f"({examples(names.filter(lacking).to_pylist())}). Each counts as a gene of its own.",
         )
     # One symbol in two species is two genes.
     symbol, species = (to_numpy(column.dictionary_encode().indices).astype(np.int64) for column in (gene, organism))

@@ -53,16 +53,20 @@ def choose_enzyme(of_confident: Occurrences, sequences: pa.Array, asked: str | N
     n_peptides, misfits = len(distinct(of_confident.peptide)), _misfits(of_confident, enzyme)
     how = "as you said" if asked else "detected; --enzyme overrules"
     if enzyme == NO_ENZYME:
-        notes.assume(f"The search had no one enzyme ({how}), so a peptide gets every protein that contains it.")
+        notes.assume(
+            "no-enzyme", f"The search had no one enzyme ({how}), so a peptide gets every protein that contains it."
+        )
     else:
         notes.assume(
+            "enzyme",
             f"The enzyme of the search is {enzyme} ({how}). It fits {n_peptides - misfits:,} of "
-            f"{count(n_peptides, 'confident peptide')} in the database."
+            f"{count(n_peptides, 'confident peptide')} in the database.",
         )
     if asked and misfits > allowed_exceptions(n_peptides):
         notes.warn(
+            "enzyme-misfit",
             f"--enzyme {enzyme} does not fit {misfits:,} of {count(n_peptides, 'confident peptide')}, which point to "
-            f"{detect_in_database(of_confident, sequences)}. Shared peptides may pass as unique. Check the option."
+            f"{detect_in_database(of_confident, sequences)}. Shared peptides may pass as unique. Check the option.",
         )
     return enzyme
 

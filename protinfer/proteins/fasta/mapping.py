@@ -57,7 +57,8 @@ def map_to_database(listed: ProteinMapping, psms: PsmTable, settings: ProteinSet
         threads=settings.workers,
     )
     notes.assume(
-        f"Peptides are mapped to the database with I and L {'told apart' if settings.distinct_il else 'as equal'}."
+        "isoleucine-leucine",
+        f"Peptides are mapped to the database with I and L {'told apart' if settings.distinct_il else 'as equal'}.",
     )
     found, *found_by_recipe = scan.found
     found = found.take(~repeated_entries(scan.entries, scan.store, notes)[found.entry])
@@ -132,7 +133,7 @@ def _remark_on_changes(added: sparse.csr_array, left_out: sparse.csr_array, conf
     if left_out.nnz:
         text += f" In {count(left_out.nnz, 'case')} a protein contains a peptide where the enzyme does not cut"
         text += ", and was not added."
-    notes.assume(text)
+    notes.assume("proteins-added-by-fasta", text)
 
 
 def _with_sides_settled(mapping: ProteinMapping, notes: Notes) -> ProteinMapping:
@@ -140,7 +141,8 @@ def _with_sides_settled(mapping: ProteinMapping, notes: Notes) -> ProteinMapping
     is_decoy = (mapping.is_decoy | mapping.reached(mapping.to_decoy)) & ~mapping.reached(~mapping.to_decoy)
     if turned := int((mapping.is_decoy & ~is_decoy).sum()):
         notes.assume(
-            f"The database has {count(turned, 'decoy peptide')} in target proteins too; they count as targets."
+            "decoy-peptides-in-targets",
+            f"The database has {count(turned, 'decoy peptide')} in target proteins too; they count as targets.",
         )
     return replace(mapping, is_decoy=is_decoy)
 
@@ -158,8 +160,9 @@ def _with_rebuilt_decoys(
     found = by_recipe[recipe]
     found = found.take(could_be_found(found, enzyme, may_be_origin=np.ones(len(found.peptide), bool)))
     notes.assume(
+        "decoys-rebuilt",
         f"Decoy proteins were rebuilt by {recipe}, which places {len(distinct(found.peptide)):,} of "
-        f"{count(int(unmapped.sum()), 'decoy peptide')}."
+        f"{count(int(unmapped.sum()), 'decoy peptide')}.",
     )
     targets, counterpart = np.unique(found.entry, return_inverse=True)
     return mapping.plus(found.peptide, counterpart, decoy_table(flat(entries["name"]).take(targets), mapping.tags))
@@ -183,6 +186,7 @@ def check_mapped(database: Database, peptides: PeptideTable, settings: ProteinSe
             "release, or hold DNA. Give --fasta for each file that was searched, contaminants included."
         )
     notes.warn(
+        "peptides-not-in-fasta",
         f"{files} {found}. They keep the proteins that the input gives them, if any. The search probably had more "
-        "sequences, such as contaminants; add them with another --fasta."
+        "sequences, such as contaminants; add them with another --fasta.",
     )

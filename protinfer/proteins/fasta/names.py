@@ -120,9 +120,10 @@ def _warn_of_strangers(listed: pa.Table, has_no_entry: Mask, notes: Notes) -> No
     strangers = has_no_entry & is_target
     if strangers.sum() > MOST_STRANGERS * is_target.sum():
         notes.warn(
+            "proteins-not-in-fasta",
             f"The database has no entry named like {count(int(strangers.sum()), 'protein')} of the input "
             f"({examples(listed['name'].filter(strangers).to_pylist())}), so these are listed beside the "
-            "database's own."
+            "database's own.",
         )
 
 
@@ -140,8 +141,9 @@ def repeated_entries(entries: pa.Table, store: EntryStore, notes: Notes) -> Mask
     is_new_sequence = block_starts(name, to_numpy(table["digest"]))
     if clashes := table["name"].filter(is_new_sequence & ~block_starts(name)).unique().to_pylist():
         notes.warn(
+            "fasta-name-clash",
             f"The database gives different sequences to {count(len(clashes), 'name')} ({examples(clashes)}). "
-            "Entries of one name count as one protein."
+            "Entries of one name count as one protein.",
         )
     is_repeat = np.zeros(len(entries), bool)
     is_repeat[to_numpy(table["entry"])[~is_new_sequence]] = True

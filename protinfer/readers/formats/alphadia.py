@@ -12,6 +12,7 @@ from protinfer.readers.tabular.layout import Layout, Names, ScoreColumn
 from protinfer.readers.tabular.quantities import QuantityColumns
 from protinfer.readers.tabular.reshaping import distinct_values, places, prepared, with_columns, without_columns
 from protinfer.readers.tabular.table import Block, Table
+from protinfer.util.notes import assumption
 from protinfer.util.strings import map_distinct
 
 
@@ -59,7 +60,8 @@ def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
         note_genes(table, *annotated)
     if "intensity" in header and "precursor.intensity" not in header:
         instead = "'sum_ms1_intensity' is used" if "sum_ms1_intensity" in header else "it is not used"
-        table.reading.assumptions.add(f"AlphaDIA's column 'intensity' is that of the protein group, so {instead}.")
+        text = f"AlphaDIA's column 'intensity' is that of the protein group, so {instead}."
+        table.reading.remarks.add(assumption("group-intensity-unused", text))
     channel = header.find(*_of_precursor("channel"))
     has_channels = channel is not None and len(distinct_values(table, channel)) > 1
     if has_channels:

@@ -27,6 +27,7 @@ from protinfer.readers.tabular.reshaping import (
 )
 from protinfer.readers.tabular.table import Block, Header, Table
 from protinfer.util.arrays import Floats, Mask
+from protinfer.util.notes import assumption
 from protinfer.util.strings import matching
 
 _RUN = ("File Name", "Replicate Name", "Replicate")
@@ -119,7 +120,9 @@ def _by_precursor(table: Table, layout: Layout) -> tuple[Table, Layout]:
     if (area := header.find("Area")) is None or header.find(*_TOTAL_AREA) is not None:
         return fold_fragments(table, precursor), layout
     if "Truncated" in header:
-        table.reading.assumptions.add("A precursor with a truncated peak has no intensity in that run.")
+        table.reading.remarks.add(
+            assumption("truncated-peaks", "A precursor with a truncated peak has no intensity in that run.")
+        )
     flags = places(header, ("Truncated",), ("Quantitative",))
     areas = FragmentAreas(column=area, flags=flags, weights=partial(_weights, header))
     return fold_fragments(table, precursor, areas), replace(layout, intensity=("Area",))

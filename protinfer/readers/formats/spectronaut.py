@@ -25,6 +25,7 @@ from protinfer.readers.tabular.reshaping import (
     without_rows,
 )
 from protinfer.readers.tabular.table import Header, Table
+from protinfer.util.notes import warning
 from protinfer.util.strings import matching
 
 _RUN = ("R.FileName", "R.Raw File Name", "R.Label")
@@ -80,7 +81,11 @@ def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
             f"Spectronaut names only its own group for each peptide, since the report lacks {_ALL_PROTEINS}"
         )
     if (workflow := header.find("EG.Workflow")) is not None and _is_labelled(table, workflow):
-        table.reading.remarks.add("the workflow has isotope labels, whose channels the quantities do not keep apart")
+        table.reading.remarks.add(
+            warning(
+                "labels-not-read", "the workflow has isotope labels, whose channels the quantities do not keep apart"
+            )
+        )
     if header.find(*_RUN) is None:
         return _pivoted(table, layout)
     if header.find(*_MODIFIED, "FG.Charge") is None:  # a row is a peptide; beside precursors this would repeat

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from protinfer.util.notes import Message
+
 
 @dataclass(frozen=True, kw_only=True)
 class ListedGroup:
@@ -19,5 +21,5 @@ class ProteinList:
     groups: list[ListedGroup]
     q_value_source: str = ""
     """Where the q-values come from, as a phrase. Empty if there are none."""
-    doubts: tuple[str, ...] = ()
+    remarks: tuple[Message, ...] = ()
     """What may be wrong with the file, each as a clause."""

@@ -10,7 +10,7 @@ from protinfer.readers.protein_lists import first_word
 from protinfer.readers.protein_tables.base import ListedGroup, ProteinList
 from protinfer.readers.protein_tables.layouts import LAYOUTS
 from protinfer.readers.tabular.containers import whole_text
-from protinfer.util.notes import count, shorten
+from protinfer.util.notes import Message, count, shorten, warning
 
 _PADDING = " \t,;\"'\ufeff\u200b"
 _COMMENT = re.compile(r"#(?!#+\w+#)|sep=")
@@ -28,11 +28,12 @@ def read_plain_list(path: Path) -> ProteinList:
     if headers := [line for _, line in lines if line.startswith(">")]:
         return ProteinList(tool="FASTA", groups=[ListedGroup(proteins=(first_word(line),)) for line in headers])
     listed = list(itertools.dropwhile(lambda entry: _TITLE.match(entry[1]), lines))
-    doubts: tuple[str, ...] = ()
+    remarks: tuple[Message, ...] = ()
     if n_titles := len(lines) - len(listed):
-        doubts = (f"its first {count(n_titles, 'line')} ('{shorten(lines[0][1], 40)}') counted as a title",)
+        title = f"its first {count(n_titles, 'line')} ('{shorten(lines[0][1], 40)}') counted as a title"
+        remarks = (warning("other-list-title", title),)
     groups = [ListedGroup(proteins=_names(path, number, line)) for number, line in listed]
-    return ProteinList(tool="plain list", groups=groups, doubts=doubts)
+    return ProteinList(tool="plain list", groups=groups, remarks=remarks)
 
 
 def _names(path: Path, number: int, line: str) -> tuple[str, ...]:

@@ -18,7 +18,7 @@ from protinfer.readers.tabular.containers import ZIP_START, ParquetTable, sheet_
 from protinfer.readers.tabular.delimited import DelimitedTable, split_line
 from protinfer.readers.tabular.table import Block, Header, Request, Table
 from protinfer.util.arrays import Mask
-from protinfer.util.notes import count
+from protinfer.util.notes import count, warning
 from protinfer.util.strings import matching
 
 _PARQUET_START = b"PAR1"
@@ -73,14 +73,15 @@ def read_protein_table(path: Path, *, genes: bool) -> ProteinList | None:
             groups[key] = _merged(groups[key], group) if key in groups else group
     has_q_values = columns.q_value is not None and any(group.q_value is not None for group in groups.values())
     # Lists that are typed by hand often lack the last line end, and those of tools never do.
-    doubts = reading.remarks - {NO_LINE_END} if layout is LAYOUTS[-1] else reading.remarks
+    remarks = reading.remarks - {NO_LINE_END} if layout is LAYOUTS[-1] else reading.remarks
     if has_q_values and (n_blank := sum(g.q_value is None and not g.is_rejected for g in groups.values())):
-        doubts = doubts | {f"no q-value is given for {count(n_blank, 'group')}, which we take as not accepted"}
+        blank = f"no q-value is given for {count(n_blank, 'group')}, which we take as not accepted"
+        remarks = remarks | {warning("other-list-blank-q-values", blank)}
     return ProteinList(
         tool=layout.tool,
         groups=list(groups.values()),
         q_value_source=f"its column '{header.names[columns.q_value or 0]}'" if has_q_values else "",
-        doubts=tuple(sorted(doubts)),
+        remarks=tuple(sorted(remarks)),
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pyarrow as pa
 
-from protinfer.readers.measured import ANNOTATIONS
+from protinfer.readers.protein_annotations import ANNOTATIONS
 from protinfer.readers.tabular.reshaping import look_over
 from protinfer.readers.tabular.table import Table
 

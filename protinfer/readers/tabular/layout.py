@@ -32,7 +32,7 @@ from protinfer.readers.tabular.ranks import LowerRanks, Ranks
 from protinfer.readers.tabular.rivals import RIVALS, RivalWatch
 from protinfer.readers.tabular.table import Block, Header, Request, Table, trim
 from protinfer.util.arrays import Floats, Ints, Mask
-from protinfer.util.notes import examples
+from protinfer.util.notes import examples, warning
 from protinfer.util.strings import Keys, constant, hash_strings, map_distinct, matching, mix, to_numpy
 from protinfer.util.threads import ahead, helpers
 
@@ -344,7 +344,9 @@ class _TableReader:
         if self.decoy_index is not None:
             block = block.without(block.numbers(self.decoy_index) > 0, LeftOut.FURTHER_DECOY)
         if self.layout.ambiguous and (several := self.layout.ambiguous(block.strings(self.peptide))).any():
-            remarks.add("PSMs that name several different sequences were left out")
+            remarks.add(
+                warning("ambiguous-sequences-left-out", "PSMs that name several different sequences were left out")
+            )
             block = block.without(several, LeftOut.AMBIGUOUS)
         written = self._text(block, self.peptide, "peptide")
         if (linked := are_crosslinks(written.dictionary)).any():

@@ -10,8 +10,10 @@ import pyarrow.compute as pc
 
 from protinfer.core.channels import ISOTOPE_LABELS, are_numbered, channel_key, is_reporter
 from protinfer.readers.base import PsmBatch
-from protinfer.readers.measured import ANNOTATIONS, IntensityKind, SheetRow, distinct_rows
+from protinfer.readers.measured import IntensityKind
 from protinfer.readers.numbers import MISSING
+from protinfer.readers.protein_annotations import ANNOTATIONS, distinct_rows
+from protinfer.readers.sheet_row import SheetRow
 from protinfer.readers.tabular.table import Block, Header, Table, trim
 from protinfer.util.arrays import Floats
 from protinfer.util.notes import examples

@@ -3,11 +3,13 @@
 import numpy as np
 
 from protinfer.util.arrays import block_starts
+from protinfer.util.notes import warning
 from protinfer.util.strings import Keys
 
-RIVALS = (
+RIVALS = warning(
+    "rival-psms-all-count",
     "rows with different peptides and scores name the same spectrum, and all count; keep only each spectrum's best "
-    "PSM, unless the spectra are chimeric, and add a column 'run' if they are from several runs"
+    "PSM, unless the spectra are chimeric, and add a column 'run' if they are from several runs",
 )
 
 

@@ -65,8 +65,10 @@ def write(path: Path, job: ExportJob) -> None:
         put(file, "</IdentificationRun>\n</IdXML>\n")
     if incomplete:
         job.notes.warn(
+            "idxml-modification-lost",
             f"In {path.name}, the sequences of {count(incomplete, 'PSM')} lack a modification that OpenMS's notation "
-            "cannot hold, such as one with neither a mass nor an accession. protinfer:modified_peptide has the input's."
+            "cannot hold, such as one with neither a mass nor an accession. protinfer:modified_peptide has the "
+            "input's.",
         )
 
 

@@ -118,14 +118,16 @@ def _remark_on(samples: list[Sample], notes: Notes) -> None:
     compared = [sample for sample in samples if not sample.is_reference]
     if lacking := [sample.name for sample in compared if not sample.condition]:
         notes.warn(
+            "msstats-no-condition",
             f"No condition is known for {count(len(lacking), 'sample')} ({examples(lacking)}), so each is a condition "
-            "of its own in msstats.tsv. Give a sheet with a column 'condition' to --design."
+            "of its own in msstats.tsv. Give a sheet with a column 'condition' to --design.",
         )
     subjects = Counter(
         replicate for replicate, _ in {(own.replicate, own.condition) for own in compared if own.replicate}
     )
     if paired := [replicate for replicate, n_conditions in subjects.items() if n_conditions > 1]:
         notes.assume(
+            "msstats-paired",
             f"The sheet has the same replicate ({examples(paired)}) in several conditions, which MSstats takes for one "
-            "subject, measured again. If they are different subjects, give each a name of its own."
+            "subject, measured again. If they are different subjects, give each a name of its own.",
         )

@@ -38,7 +38,7 @@ def write(path: Path, job: ExportJob) -> None:
     analysis = job.analysis
     scores = psm_scores(analysis, job.notes) or [_NO_SCORE]
     names = _accessions(analysis.proteins.name)
-    job.notes.assume(_NOTE)
+    job.notes.assume("mztab-modifications", _NOTE)
     with path.open("wb") as file:
         put(file, "".join(f"MTD\t{key}\t{value}\n" for key, value in _metadata(analysis, scores)))
         put(file, f"COM\t{_NOTE}\nCOM\tProteins are the accepted groups. PSMs are not filtered, and include decoys.\n")

@@ -51,7 +51,7 @@ def write(path: Path, job: ExportJob) -> None:
 
 
 def write_without_rows(path: Path, columns: list[str], job: ExportJob) -> None:
-    job.notes.warn(f"{path.name} is empty: the input has no intensities of precursors or reporters.")
+    job.notes.warn("export-empty", f"{path.name} is empty: the input has no intensities of precursors or reporters.")
     write_batches(path, columns, [])
 
 

@@ -76,5 +76,5 @@ def percent_coverage(annotations: pa.Table, protein: Ints) -> Floats:
 def note_stand_ins(standard: str, path: Path, stand_ins: list[str], notes: Notes) -> str:
     """Tells the user, and returns the same words for the file."""
     note = f"{standard} demands values that we do not have, so {path.name} has stand-ins: {'; '.join(stand_ins)}."
-    notes.assume(note)
+    notes.assume("export-stand-ins", note)
     return note

@@ -88,8 +88,9 @@ def _combined(analysis: Analysis, notes: Notes) -> list[PsmScore]:
 
     if not peptides.repeatable_from_peps:
         notes.warn(
+            "export-not-repeatable",
             "The inputs' scores were combined in a way that one mzIdentML or mzTab file cannot record, so a run on "
-            "such a file may accept other groups. To repeat this run exactly, keep a file from protinfer collect."
+            "such a file may accept other groups. To repeat this run exactly, keep a file from protinfer collect.",
         )
     order = PsmScore("", COMBINED_ORDER, partial(of_peptide, peptides.rank + 1))
     pep = PsmScore("", COMBINED_PEP, partial(of_peptide, peptides.pep))

@@ -37,9 +37,11 @@ def sites_table(job: ExportJob) -> pa.Table:
         design=analysis.design,
         notes=job.notes,
     )
-    job.notes.assume(_NOT_LOCALIZED)
+    job.notes.assume("sites-not-localised", _NOT_LOCALIZED)
     if not len(sites.table):
-        job.notes.warn("sites.tsv is empty: no confident PSM of an accepted group shows a modification.")
+        job.notes.warn(
+            "export-empty", "sites.tsv is empty: no confident PSM of an accepted group shows a modification."
+        )
     protein, position = to_numpy(sites.table["protein"]), to_numpy(sites.table["position"])
     proteins, place = np.unique(protein, return_inverse=True)
     window = _windows(places.sequences_of(proteins), place, position)
