@@ -21,10 +21,9 @@ import pandas as pd
 import protinfer
 from benchmarks.measure import PROTINFER, measure, print_header, print_row
 from benchmarks.mixtures import MIXTURES, ratios, search_results
-from benchmarks.simulated_quantities import STUDIES, cohort, coverage, deviations, simulate
+from benchmarks.simulated_quantities import STUDIES, cohort, coverage, deviations, measurements_of, simulate
 from protinfer import pipeline
-from protinfer.quant.measurements import Measurements
-from protinfer.quant.normalisation import quantify
+from protinfer.quant.estimation import quantify
 
 CERULOPLASMINS = {"P13635": (1, 2, 5, 10), "Q61147": (10, 5, 2, 1), "P00450": (1, 1, 1, 1)}
 """Of rat, mouse and human: their amounts in the channels."""
@@ -34,27 +33,18 @@ def ours(precursors, estimator):
     """Proteins by samples, without the values that are not connected, and the CPU seconds."""
     began = time.process_time()
     group, proteins = pd.factorize(precursors.index.get_level_values("protein"))
-    precursor, sample = np.nonzero(precursors.notna().to_numpy())
-    measurements = Measurements(
-        precursor=precursor,
-        sample=sample,
-        intensity=precursors.to_numpy()[precursor, sample],
-        group_of_precursor=group,
-        n_groups=len(proteins),
-        n_samples=precursors.shape[1],
-    )
-    estimates = quantify(measurements, estimator=estimator, normalisation="auto").estimates
+    estimates = quantify(*measurements_of(precursors, group), estimator=estimator, normalisation="auto").estimates
     seconds = time.process_time() - began
-    return pd.DataFrame(estimates.quantity, proteins, precursors.columns).mask(estimates.unconnected), seconds
+    return pd.DataFrame(estimates.value, proteins, precursors.columns).mask(estimates.not_comparable), seconds
 
 
 def run(inputs, **options):
     """The result of protinfer, and the CPU seconds from the stored PSMs to the quantities."""
     seconds = []
 
-    def timed(measure=pipeline.measure_quantities, **arguments):
+    def timed(*arguments, measure=pipeline.measure_quantities):
         began = time.process_time()
-        quantities = measure(**arguments)
+        quantities = measure(*arguments)
         seconds.append(time.process_time() - began)
         return quantities
 
@@ -153,11 +143,11 @@ def print_simulated():
     for name, study in STUDIES.items():
         simulated = simulate(study)
         values = simulated.measurements
-        fit, maxlfq = (quantify(values, estimator=e, normalisation="auto").estimates for e in ("fit", "maxlfq"))
-        errors = [deviations(simulated, found.quantity, ~np.isnan(fit.quantity)) for found in (fit, maxlfq)]
+        fit, maxlfq = (quantify(*values, estimator=e, normalisation="auto").estimates for e in ("fit", "maxlfq"))
+        errors = [deviations(simulated, found.value, ~np.isnan(fit.value)) for found in (fit, maxlfq)]
         unchanged = errors[0][simulated.change == 0]
         centre = np.nanmedian(unchanged[:, 1::2]) - np.nanmedian(unchanged[:, ::2])
-        missing = 1 - len(values.sample) / values.n_precursors / values.n_samples
+        missing = 1 - values.precursors.value.nnz / np.prod(values.precursors.shape)
         figures = (*(np.nanmean(np.abs(error)) for error in errors), centre)
         shares = coverage(simulated, fit)
         print_row(name, f"{missing:.0%}", *(f"{x:.3f}" for x in figures), *(f"{share:.1%}" for share in shares))
@@ -168,8 +158,8 @@ def print_scale(runs):
     print_header("simulated runs of 50,000 precursors", "CPU s", "CPU ms a run", "MB")
     for n_runs in runs:
         job = (
-            "from benchmarks.simulated_quantities import cohort; from protinfer.quant.normalisation import quantify;"
-            f"quantify(cohort({n_runs}), estimator='fit', normalisation='auto')"
+            "from benchmarks.simulated_quantities import cohort; from protinfer.quant.estimation import quantify;"
+            f"quantify(*cohort({n_runs}), estimator='fit', normalisation='auto')"
         )
         cost = measure([sys.executable, "-c", job])
         print_row(n_runs, *(f"{x:.0f}" for x in (cost.cpu_seconds, 1000 * cost.cpu_seconds / n_runs, cost.megabytes)))
@@ -177,17 +167,15 @@ def print_scale(runs):
 
 def write_cohort(n_runs, folder):
     """As a plain table for each run."""
-    values, random = cohort(n_runs), np.random.default_rng(0)
-    letters = random.choice(list("ACDEFGHMNQSTVWY"), (values.n_precursors, 12))
+    values, random = cohort(n_runs).precursors, np.random.default_rng(0)
+    letters = random.choice(list("ACDEFGHMNQSTVWY"), (len(values.features), 12))
     names = {
         "peptide": ["".join(own) + "K" for own in letters],
-        "proteins": [f"P{n}" for n in values.group_of_precursor],
+        "proteins": [f"P{n}" for n in values.group],
     }
     precursors = pd.DataFrame(names).assign(pep=1e-4)
-    bounds = np.searchsorted(values.sample, np.arange(n_runs + 1, dtype=values.sample.dtype))
-    for number in range(n_runs):
-        own = slice(bounds[number], bounds[number + 1])
-        rows = precursors.iloc[values.precursor[own]].assign(intensity=values.intensity[own])
+    for number, own in enumerate(values.signals()):
+        rows = precursors.iloc[own.feature].assign(intensity=own.amount)
         rows.to_parquet(folder / f"run{number}.parquet", index=False)
 
 

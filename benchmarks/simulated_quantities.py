@@ -1,11 +1,33 @@
 """Simulated precursor intensities with known levels, in designs that differ from the public mixtures."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
+from scipy import sparse
 from scipy.special import expit
 
-from protinfer.quant.measurements import Measurements
+from protinfer.design.samples import Sample, Samples
+from protinfer.quant.assay import Precursors
+
+
+class Measurements(NamedTuple):
+    """The first two arguments of `quantify`."""
+
+    precursors: Precursors
+    groups: pa.Table
+
+
+def measurements_of(intensity, group, *, n_groups=None, peptide=None, n_theoretical_peptides=None):
+    """From precursors by samples: a sparse matrix, or a table with NaN for missing. `group` is by precursor."""
+    value = sparse.csc_array(intensity if sparse.issparse(intensity) else np.nan_to_num(np.asarray(intensity, float)))
+    groups = {"group": np.arange(max(group) + 1 if n_groups is None else n_groups)}
+    if n_theoretical_peptides is not None:
+        groups["n_theoretical_peptides"] = n_theoretical_peptides
+    features = pa.table({"peptide": np.arange(len(group)) if peptide is None else peptide, "group": np.asarray(group)})
+    samples = Samples([Sample(name=str(number)) for number in range(value.shape[1])])
+    return Measurements(Precursors(features=features, samples=samples, value=value), pa.table(groups))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,15 +98,7 @@ def simulate(study, seed=0):
     limit = study.limit + random.normal(0, study.depth_sd, study.n_samples)
     is_seen = random.random(shape) < expit(study.limit_slope * (log2 - limit)) * (1 - study.lost_at_random)
     is_seen &= ~np.outer(random.random(len(group)) < study.lost_by_batch, is_second)
-    precursor, sample = np.nonzero(is_seen)
-    measurements = Measurements(
-        precursor=precursor,
-        sample=sample,
-        intensity=np.exp2(log2[is_seen] + MEAN_LOG2),
-        group_of_precursor=group,
-        n_groups=study.n_groups,
-        n_samples=study.n_samples,
-    )
+    measurements = measurements_of(np.where(is_seen, np.exp2(log2 + MEAN_LOG2), np.nan), group)
     return Simulated(measurements=measurements, levels=levels, change=change, loading=loading)
 
 
@@ -97,7 +111,7 @@ def deviations(simulated, quantity, judged):
 
 def coverage(simulated, estimates):
     """The shares of true levels, and of true ratios of neighbouring samples, that lie within two standard errors."""
-    errors, stated = deviations(simulated, estimates.quantity, ~np.isnan(estimates.quantity)), estimates.standard_error
+    errors, stated = deviations(simulated, estimates.value, ~np.isnan(estimates.value)), estimates.standard_error
     scores = [errors / stated, np.diff(errors) / np.hypot(stated[:, 1:], stated[:, :-1])]
     return [np.mean(np.abs(score[~np.isnan(score)]) < 2) for score in scores]
 
@@ -108,20 +122,14 @@ def cohort(n_runs, n_precursors=50_000, precursors_a_group=10):
     n_groups = n_precursors // precursors_a_group
     group = random.integers(n_groups, size=n_precursors, dtype=np.int32)
     typical = random.normal(0, 1.5, n_groups)[group] + random.normal(0, 1.5, n_precursors)
-    precursor, sample, intensity = (np.empty(n_runs * n_precursors, kind) for kind in (np.int32, np.uint16, np.float32))
-    end = 0
+    precursor, intensity = (np.empty(n_runs * n_precursors, kind) for kind in (np.int32, np.float32))
+    ends = np.zeros(n_runs + 1, np.int32)
     for run in range(n_runs):
         log2 = (
             typical + random.normal(0, 0.3, n_groups)[group] + random.normal(random.normal(0, 0.5), 0.25, n_precursors)
         )
         seen = np.flatnonzero(random.random(n_precursors) < expit(log2 + 6))
-        own = slice(end, end + len(seen))
-        precursor[own], sample[own], intensity[own], end = seen, run, np.exp2(log2[seen] + MEAN_LOG2), own.stop
-    return Measurements(
-        precursor=precursor[:end],
-        sample=sample[:end],
-        intensity=intensity[:end],
-        group_of_precursor=group,
-        n_groups=n_groups,
-        n_samples=n_runs,
-    )
+        own = slice(ends[run], ends[run] + len(seen))
+        precursor[own], intensity[own], ends[run + 1] = seen, np.exp2(log2[seen] + MEAN_LOG2), own.stop
+    matrix = sparse.csc_array((intensity[: ends[-1]], precursor[: ends[-1]], ends), shape=(n_precursors, n_runs))
+    return measurements_of(matrix, group, n_groups=n_groups)

@@ -1,5 +1,8 @@
 """The stages of a run, in order. Each gets what earlier stages gave and its own few settings, never all options."""
 
+from protinfer.design.measured_runs import find_measured_runs
+from protinfer.design.stage import find_samples
+from protinfer.evidence.reader import Evidence
 from protinfer.inference.calibration import calibrate_patterns
 from protinfer.inference.confidence import ListSettings, estimate_group_confidence
 from protinfer.inference.group_scores import model_score_of_groups
@@ -23,10 +26,11 @@ from protinfer.proteins.settings import ProteinSettings
 from protinfer.psms.score_types import ScoreChoice
 from protinfer.psms.selection import select_psms
 from protinfer.qc.quality import assess_quality
-from protinfer.quant.abundance import ShareSettings, measure_abundances
-from protinfer.quant.design import make_design
-from protinfer.quant.measured_runs import find_measured_runs
+from protinfer.quant.abundances import ShareSettings, spectral_counts, summed_intensities
+from protinfer.quant.accepted import accepted_groups
+from protinfer.quant.maxquant_sums import maxquant_sums
 from protinfer.quant.quantities import QuantSettings, measure_quantities
+from protinfer.quant.sites import measure_sites
 from protinfer.readers.sheets import SampleSheet
 from protinfer.results.analysis import Analysis, Inference, Study
 from protinfer.util.notes import Notes
@@ -94,43 +98,41 @@ def conclude(study: Study, model: str, options: Options, notes: Notes) -> Infere
 
 
 def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, notes: Notes) -> Analysis:
-    """From the accepted list to its abundances and quantities in each sample, and the quality of each run."""
+    """From the accepted list to its matrices, all from one table of samples and one evidence, and their quality."""
+    psms, graph, naming, sharing = inference.psms, inference.graph, inference.naming, options.pick(ShareSettings)
     with notes.stage("quantify", "Quantifying"):
-        runs = find_measured_runs(inference.psms, notes)
-        design = make_design(inference.psms.runs, sheet, notes, measured=runs)
-        abundances = measure_abundances(
-            psms=inference.psms,
-            peptides=inference.peptides,
-            groups=inference.groups,
-            accepted=inference.accepted_groups,
-            design=design,
-            runs=runs,
-            settings=options.pick(ShareSettings),
+        evidence = Evidence(psms=psms, peptides=inference.peptides, measured=find_measured_runs(psms, notes))
+        samples = find_samples(psms.runs, evidence.measured, sheet, notes)
+        groups = accepted_groups(
+            graph,
+            inference.groups,
+            inference.accepted_groups,
+            confident=inference.peptides.confident,
+            number=inference.group_number,
+            representative=naming.representative,
+            with_theoretical_peptides=options.quant == "ibaq" or "maxquant" in options.export,
         )
-        quantities = measure_quantities(
-            psms=inference.psms,
-            peptides=inference.peptides,
-            graph=inference.graph,
-            groups=inference.groups,
-            accepted=inference.accepted_groups,
-            representative=inference.naming.representative,
-            design=design,
-            runs=runs,
-            settings=options.pick(QuantSettings),
-            notes=notes,
-        )
+        counts = spectral_counts(evidence, samples, groups, sharing)
+        intensities = summed_intensities(evidence, samples, groups, sharing)
+        quantities = measure_quantities(evidence, samples, groups, options.pick(QuantSettings), notes)
+        sites, further_sums = None, None
+        if "sites" in options.export and graph.sites:
+            is_listed = naming.is_named & inference.confidence.accepted[inference.groups.group]
+            sites = measure_sites(
+                evidence, samples, graph.sites, notes, is_listed=is_listed, is_unique=inference.groups.unique
+            )
+        if "maxquant" in options.export and quantities:
+            further_sums = maxquant_sums(intensities, quantities, has_reporters=evidence.has_reporters)
     with notes.stage("quality", "Comparing the runs"):
-        quality = assess_quality(
-            psms=inference.psms,
-            peptides=inference.peptides,
-            graph=inference.graph,
-            groups=inference.groups,
-            accepted=inference.accepted_groups,
-            design=design,
-            quantities=quantities,
-            notes=notes,
-            threads=options.workers,
-        )
+        quality = assess_quality(evidence, samples, groups, graph, quantities, notes, threads=options.workers)
     return Analysis(
-        **inference.as_fields(), design=design, abundances=abundances, quantities=quantities, quality=quality
+        **inference.as_fields(),
+        samples=samples,
+        run_evidence=evidence,
+        spectral_counts=counts,
+        intensities=intensities,
+        quantities=quantities,
+        sites=sites,
+        maxquant_sums=further_sums,
+        quality=quality,
     )

@@ -221,7 +221,7 @@ def _count_all_psms(psms: PsmTable, thresholds: list[PsmThreshold]) -> tuple[Int
     for run in psms.runs:
         of_run = list(psms.of_run(run))
         for total, signal in ((n_psms, count_psms(of_run)), (n_above, count_psms(of_run, thresholds))):
-            total[signal.peptide] += signal.amount
+            total[signal.feature] += signal.amount
     return n_psms, n_above
 
 

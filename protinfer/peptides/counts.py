@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from protinfer.core.signal import Signal, count_spectra, largest_among_engines
 from protinfer.peptides.best_psms import BestPsms
 from protinfer.psms.table import Psms
-from protinfer.util.arrays import Ints, Mask, block_starts
+from protinfer.util.arrays import Ints, Mask
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,33 +57,11 @@ def psm_threshold(best: BestPsms, rank: Ints, confident: Mask, *, is_alone: bool
     return PsmThreshold(pep=best.pep[first], score=best.score[first])
 
 
-@dataclass(frozen=True, kw_only=True)
-class Signal:
-    """A number of PSMs, or an intensity, for some peptides."""
-
-    peptide: Ints
-    """Distinct and sorted."""
-    amount: np.ndarray
-
-
 def count_psms(of_run: Iterable[Psms], thresholds: list[PsmThreshold] | None = None) -> Signal:
     """The scored PSMs of one run or, with a threshold for each score type, those that beat it."""
     counts = []
     for psms in of_run:
         threshold = thresholds[psms.search.score_type] if thresholds else NO_THRESHOLD
         counted = threshold.is_beaten_by(psms)
-        peptide = np.sort(np.repeat(psms.peptide[counted], psms.n_spectra[counted]))
-        starts = np.flatnonzero(block_starts(peptide))
-        counts.append(Signal(peptide=peptide[starts], amount=np.diff(starts, append=len(peptide))))
+        counts.append(count_spectra(psms.peptide[counted], psms.n_spectra[counted]))
     return largest_among_engines(counts)
-
-
-def largest_among_engines(signals: list[Signal]) -> Signal:
-    """Engines that searched the same run saw the same spectra, so their signals are not added."""
-    if len(signals) == 1:
-        return signals[0]
-    peptide = np.concatenate([signal.peptide for signal in signals])
-    amount = np.concatenate([signal.amount for signal in signals])
-    order = np.argsort(peptide)
-    starts = np.flatnonzero(block_starts(peptide[order]))
-    return Signal(peptide=peptide[order][starts], amount=np.maximum.reduceat(amount[order], starts))

@@ -4,16 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from protinfer.qc.conditions import ratio
-from protinfer.util.arrays import Floats, Ints
+from protinfer.util.arrays import Floats, Ints, ratio
 
 LEAST_GROUPS = 10
-"""A correlation over fewer groups is mostly chance."""
+"""The fewest groups for a correlation or for components. Over fewer, they are mostly chance."""
 N_COMPONENTS = 2
 LEAST_COMPLETENESS = 0.5
 """The components use the groups that have a quantity in this share of the samples."""
 LARGEST_SIDE = 1000
-"""Of the matrix that is decomposed. With more samples than this, only so many groups are used: the most complete."""
+"""The largest side of the matrix that is decomposed. With more samples, only the most complete groups are used."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +25,7 @@ class Components:
 
 
 def pearson(*, n: Floats, x: Floats, y: Floats, xx: Floats, yy: Floats, xy: Floats) -> Floats:
-    """From the number of pairs, and the sums of their values, squares and products."""
+    """Pearson's r from the number of pairs, and the sums of their values, squares and products."""
     spread_x, spread_y = n * xx - x * x, n * yy - y * y
     # Of values that are all equal, rounding leaves a spread near 1e-16 of their squares.
     is_known = (n >= LEAST_GROUPS) & (spread_x > 1e-12 * n * xx) & (spread_y > 1e-12 * n * yy)
@@ -41,7 +40,7 @@ def pair_correlations(quantity: Floats) -> Floats:
 
 
 def principal_components(quantity: Floats, n_values: Ints) -> Components | None:
-    """Of log2 quantities less each group's mean, for which a missing value counts. None if there is too little.
+    """The components of the log2 quantities less each group's mean, with 0 for missing. None for too few data.
 
     `quantity` is groups by samples, and `n_values` has the number of each group's quantities.
     """

@@ -70,8 +70,3 @@ def quartiles(values: NDArray[np.floating]) -> Floats:
 def pieces(n_groups: int, n_samples: int) -> Iterator[slice]:
     step = max(CELLS_AT_ONCE // max(n_samples, 1), 1)
     return (slice(start, start + step) for start in range(0, n_groups, step))
-
-
-def ratio(part: np.ndarray, whole: np.ndarray) -> Floats:
-    """NaN where the whole is 0."""
-    return np.divide(part, whole, out=np.full(np.broadcast(part, whole).shape, np.nan), where=whole != 0)

@@ -5,15 +5,15 @@ import numpy as np
 from protinfer.util.arrays import Floats, Ints, Mask
 
 MOST_OVERLAP_OF_FRACTIONS = 0.25
-"""Neighbouring fractions may share more, but most pairs are no neighbours. docs/benchmarks.md has measured overlaps."""
+"""The highest overlap of fractions (docs/benchmarks.md). Neighbours may share more, but most pairs are none."""
 LEAST_OVERLAP_OF_REPEATS = 0.6
 """Runs that a sheet joins into one sample are fractions below this. With two fractions, half of the pairs are alike."""
 LEAST_PEPTIDES = 100
-"""Fewer, summed over all pairs, say nothing. The few of a failed run are mostly wrong, and so are shared with none."""
+"""The fewest peptides, summed over all pairs, for an overlap. A failed run's few are mostly wrong, and so unshared."""
 
 
 def are_fractions(overlap: Floats, *, is_joined: Mask) -> Mask:
-    """All by run. `overlap` is that of its condition, and `is_joined` says that its sample has other runs too."""
+    """Whether each run is a fraction, from its condition's overlap and whether its sample has other runs too."""
     return np.where(is_joined, ~(overlap >= LEAST_OVERLAP_OF_REPEATS), overlap <= MOST_OVERLAP_OF_FRACTIONS)
 
 
@@ -29,14 +29,14 @@ class Overlap:
         self._sizes: list[int] = []
 
     def add(self, peptides: Ints) -> None:
-        """The distinct peptides of one more run."""
+        """Add the distinct peptides of one more run."""
         self._n_shared += int(self._n_runs[peptides].sum())
         self._n_runs[peptides] += 1
         self._sizes.append(len(peptides))
 
     @property
     def share(self) -> float:
-        """NaN if there is too little to tell."""
+        """The overlap, or NaN if there is too little to tell."""
         largest_first = np.sort(self._sizes)[::-1]
         possible = int(largest_first @ np.arange(len(largest_first)))
         return self._n_shared / possible if possible >= LEAST_PEPTIDES else np.nan

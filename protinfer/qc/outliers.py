@@ -1,6 +1,6 @@
-"""Which runs and samples lie far from their fellows: the others of their condition, or all if none is known.
+"""Which runs and samples lie far from their replicates: the others of their condition, or all if none is known.
 
-Far is both large and unusual. The gap to the fellows' median must be one that matters, which each rule states, and
+Far is both large and unusual. The gap to the replicates' median must be one that matters, which each rule states, and
 well beyond their own scatter. Only the harmful side counts, so the good runs beside a failed one are not named.
 """
 
@@ -17,27 +17,27 @@ from protinfer.util.arrays import Floats, Ints, Mask
 from protinfer.util.notes import Notes, count, shorten
 
 LEAST_DEVIATIONS = 5
-"""Robust standard deviations. Normal scatter goes so far less than once in a million runs."""
+"""The least gap, in robust standard deviations. Normal scatter goes so far less than once in a million runs."""
 SD_PER_MAD = 1.4826
 LEAST_COUNT = 100
-"""Of peptides or PSMs. From here on, the gaps below are beyond the noise of counting."""
+"""The fewest peptides, PSMs or groups that are judged. From here on, the gaps are beyond the noise of counting."""
 _MOST_NAMED = 5
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rule:
     name: str
-    """As the column `outlier` has it."""
+    """The rule's name in the column `outlier`."""
     phrase: str
-    """Completes "Run X has ..."."""
+    """What completes "Run X has ..."."""
     badness: Callable[[Floats], Floats]
     """The figure on a scale on which higher is worse, and scatter is alike throughout."""
     least_gap: float
-    """On that scale."""
+    """The least gap that matters, on that scale."""
     written: str
     """The format of the figure."""
     glaring_gap: float = np.inf
-    """One that no scatter of the fellows excuses."""
+    """A gap that no scatter of the replicates excuses."""
 
 
 def _halvings(counts: Floats) -> Floats:
@@ -84,18 +84,18 @@ class Outlier:
     rule: Rule
     value: float
     usual: float
-    """The median of its fellows."""
+    """The median of its replicates."""
     condition: str
 
 
 def far_members(values: Floats, members: Ints, rule: Rule) -> Iterator[tuple[int, float]]:
-    """Those of the members that are far from the others, each with the others' median. NaN takes no part."""
+    """The members that are far from the others, each with the others' median. NaN takes no part."""
     members = members[~np.isnan(values[members])]
     if len(members) < 2:
         return
     own, badness = values[members], rule.badness(values[members])
     usual = median_of_the_others(own)
-    # One fellow has no scatter.
+    # One replicate has no scatter.
     scatter = SD_PER_MAD * np.median(np.abs(badness - np.median(badness))) if len(members) > 2 else 0
     gap = badness - rule.badness(usual)
     is_far = (gap > rule.least_gap) & (gap > min(LEAST_DEVIATIONS * scatter, rule.glaring_gap))
@@ -110,7 +110,7 @@ def median_of_the_others(values: Floats) -> Floats:
 
 
 def outlying_runs(runs: RunFigures) -> Iterator[Outlier]:
-    """Fractions differ by design, so they are not compared."""
+    """The runs that are far from their replicates. Fractions differ by design, so they are not compared."""
     has_enough = runs.n_confident_psms >= LEAST_COUNT
     figures = {
         FEW_PEPTIDES: runs.n_confident_peptides.astype(float),
@@ -127,16 +127,16 @@ def outlying_runs(runs: RunFigures) -> Iterator[Outlier]:
 
 
 def outlying_sums_of_fractions(runs: RunFigures) -> Iterator[Outlier]:
-    """A sample's fractions together are compared with those of the samples that have as many."""
+    """The samples whose fractions together have far fewer PSMs than those of the samples with as many."""
     fractions = defaultdict(list)
     for run in np.flatnonzero(runs.is_fraction).tolist():
         fractions[runs.sample[run]].append(run)
     names, totals = list(fractions), np.array([runs.n_confident_psms[own].sum() for own in fractions.values()], float)
-    fellows = defaultdict(list)
+    replicates = defaultdict(list)
     for sample, own in enumerate(fractions.values()):
         if len(own) > 1:
-            fellows[runs.conditions.name_of(own[0]), len(own)].append(sample)
-    for (condition, _), members in fellows.items():
+            replicates[runs.conditions.name_of(own[0]), len(own)].append(sample)
+    for (condition, _), members in replicates.items():
         for sample, usual in far_members(totals, np.array(members), FEW_PSMS):
             if usual >= LEAST_COUNT:
                 name, value = names[sample], totals[sample]
@@ -144,7 +144,10 @@ def outlying_sums_of_fractions(runs: RunFigures) -> Iterator[Outlier]:
 
 
 def outlying_samples(figures: SampleFigures, runs: RunFigures, n_groups: int) -> Iterator[Outlier]:
-    """`n_groups` have quantities. Without conditions, a sample that correlates poorly may be the very finding."""
+    """The samples that are far from their replicates, if `n_groups`, those with quantities, are enough to tell.
+
+    Without conditions, correlations are not judged: a sample that correlates poorly may be the very finding.
+    """
     if n_groups < LEAST_COUNT:
         return
     is_whole, conditions = _is_whole_sample(figures, runs), figures.conditions
@@ -159,7 +162,7 @@ def outlying_samples(figures: SampleFigures, runs: RunFigures, n_groups: int) ->
 
 
 def _is_whole_sample(figures: SampleFigures, runs: RunFigures) -> Mask:
-    """Not a reference, not absent from the input, and not a fraction that no sheet has joined to the others."""
+    """By sample: it is no reference, is in the input, and is no single fraction that no sheet has joined."""
     fractions = {runs.names[run] for run in np.flatnonzero(runs.is_fraction)}
     return np.array(
         [
@@ -192,12 +195,12 @@ def _warning(rule: Rule, outliers: list[Outlier]) -> str:
         return f"{outlier.value:{rule.written}} against {outlier.usual:{rule.written}}"
 
     if len(outliers) == 1:
-        fellows = f"the others of '{shorten(first.condition)}'" if has_conditions else f"the other {unit}s"
-        text = f"The {unit} '{shorten(first.name)}' has {rule.phrase} than {fellows}: {against(first)}."
+        replicates = f"the others of '{shorten(first.condition)}'" if has_conditions else f"the other {unit}s"
+        text = f"The {unit} '{shorten(first.name)}' has {rule.phrase} than {replicates}: {against(first)}."
     else:
-        fellows = "the others of their condition" if has_conditions else "the others"
+        replicates = "the others of their condition" if has_conditions else "the others"
         cases = [f"'{shorten(outlier.name)}' ({against(outlier)})" for outlier in outliers[:_MOST_NAMED]]
         more = f", and {len(outliers) - _MOST_NAMED:,} more" if len(outliers) > _MOST_NAMED else ""
-        text = f"{count(len(outliers), unit)} have {rule.phrase} than {fellows}: {', '.join(cases)}{more}."
+        text = f"{count(len(outliers), unit)} have {rule.phrase} than {replicates}: {', '.join(cases)}{more}."
     advice = "" if has_conditions else " If the difference is intended, give the conditions with --design."
     return f'{text} Nothing was left out for that: see "Quality by run" in the report.{advice}'

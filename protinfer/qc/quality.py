@@ -1,20 +1,18 @@
-"""The stage as a whole. It changes no list and no quantity."""
+"""The check of quality as a whole. It changes no list and no quantity."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from protinfer.peptides.table import PeptideTable
+from protinfer.design.samples import Samples
+from protinfer.evidence.reader import Evidence
 from protinfer.proteins.graph import ProteinGraph
-from protinfer.proteins.grouping import ProteinGroups
-from protinfer.psms.table import PsmTable
 from protinfer.qc.outliers import Outlier, outlying_runs, outlying_samples, outlying_sums_of_fractions, warn_of_outliers
 from protinfer.qc.runs import RunFigures, measure_runs
 from protinfer.qc.samples import SampleFigures, measure_samples
-from protinfer.quant.design import Design
+from protinfer.quant.accepted import AcceptedGroups
 from protinfer.quant.quantities import Quantities
-from protinfer.util.arrays import Ints
 from protinfer.util.notes import Notes
 
 
@@ -22,36 +20,25 @@ from protinfer.util.notes import Notes
 class Quality:
     runs: RunFigures
     samples: SampleFigures | None
-    """None without quantities."""
+    """The figures of the samples, or None without quantities."""
     outliers: list[Outlier]
 
 
 def assess_quality(
-    *,
-    psms: PsmTable,
-    peptides: PeptideTable,
+    evidence: Evidence,
+    samples: Samples,
+    groups: AcceptedGroups,
     graph: ProteinGraph,
-    groups: ProteinGroups,
-    accepted: Ints,
-    design: Design,
     quantities: Quantities | None,
     notes: Notes,
-    threads: int = 1,
+    *,
+    threads: int,
 ) -> Quality:
-    runs = measure_runs(
-        psms=psms,
-        peptides=peptides,
-        graph=graph,
-        groups=groups,
-        accepted=accepted,
-        design=design,
-        measured=quantities.runs if quantities else (),
-        threads=threads,
-    )
-    outliers, samples = [*outlying_runs(runs), *outlying_sums_of_fractions(runs)], None
+    runs = measure_runs(evidence, samples, groups, graph, threads=threads)
+    outliers, figures = [*outlying_runs(runs), *outlying_sums_of_fractions(runs)], None
     if quantities:
         with threadpool_limits(1, "blas"):  # the threads would decide the order of the sums
-            samples = measure_samples(quantities, design.measured)
-        outliers += outlying_samples(samples, runs, int(np.count_nonzero(quantities.n_precursors)))
-    warn_of_outliers(outliers, samples, notes)
-    return Quality(runs=runs, samples=samples, outliers=outliers)
+            figures = measure_samples(quantities)
+        outliers += outlying_samples(figures, runs, int(np.count_nonzero(quantities.groups.n_precursors.any(axis=1))))
+    warn_of_outliers(outliers, figures, notes)
+    return Quality(runs=runs, samples=figures, outliers=outliers)

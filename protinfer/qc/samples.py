@@ -2,72 +2,65 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
+from protinfer.design.samples import Samples
 from protinfer.qc.components import Components, pair_correlations, pearson, principal_components
-from protinfer.qc.conditions import Conditions, pieces, quartiles, ratio
-from protinfer.quant.design import Sample
-from protinfer.quant.precursors import Precursors
+from protinfer.qc.conditions import Conditions, pieces, quartiles
 from protinfer.quant.quantities import Quantities
-from protinfer.util.arrays import Floats, Ints
+from protinfer.util.arrays import Floats, Ints, ratio
 
 MOST_SAMPLES_IN_PAIRS = 100
-"""More cannot be told apart in a heat map, and their pairs would grow with the square."""
+"""The most samples whose pairs are correlated. More cannot be told apart in a heat map."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class SampleFigures:
-    """Arrays are by sample, in the order of `Design.measured`. A figure that the input cannot give is NaN."""
+    """The figures of each sample. One that the input cannot give is NaN."""
 
-    samples: list[Sample]
+    samples: Samples
     conditions: Conditions
     intensity: Floats
     """Samples by the three quartiles of their precursors' log2 intensities, as measured."""
     normalised: Floats
     """The same after the normalisation."""
     missing_share: Floats
-    """Of the groups that have a quantity in any sample."""
+    """The share that it lacks of the groups that have a quantity in any sample."""
     correlation: Floats
     """Pearson's r of its log2 quantities with the mean of the others of its condition, or of all if it is alone."""
     pair_correlations: Floats | None
-    """Samples by samples. None for one sample, and for more than `MOST_SAMPLES_IN_PAIRS`."""
+    """Pearson's r of each pair of samples. None for one sample, and for more than `MOST_SAMPLES_IN_PAIRS`."""
     components: Components | None
     variation: Floats
     """Conditions by the three quartiles, over the groups, of the coefficient of variation among their samples."""
 
 
-def measure_samples(quantities: Quantities, samples: list[Sample]) -> SampleFigures:
-    quantity, conditions = quantities.estimates.quantity, Conditions.of([sample.condition for sample in samples])
+def measure_samples(quantities: Quantities) -> SampleFigures:
+    quantity, samples = quantities.groups.value, quantities.groups.samples
+    conditions = Conditions.of([sample.condition for sample in samples])
     has_value = quantity > 0
     n_values = np.count_nonzero(has_value, axis=1)
     n_quantified = np.count_nonzero(n_values)
     missing_share = ratio(n_quantified - np.count_nonzero(has_value, axis=0), np.asarray(n_quantified))
-    intensity = intensity_quartiles(quantities.precursors, len(samples))
+    intensity = np.concatenate([quartiles(np.log2(own.amount[None])) for own in quantities.precursors.signals()])
     return SampleFigures(
         samples=samples,
         conditions=conditions,
         intensity=intensity,
         normalised=intensity + quantities.shifts[:, None],
         missing_share=missing_share,
-        correlation=correlation_with_fellows(quantity, conditions),
+        correlation=correlation_with_replicates(quantity, conditions),
         pair_correlations=pair_correlations(quantity) if 1 < len(samples) <= MOST_SAMPLES_IN_PAIRS else None,
         components=principal_components(quantity, n_values),
         variation=variation_within(quantity, conditions),
     )
 
 
-def intensity_quartiles(precursors: Precursors, n_samples: int) -> Floats:
-    starts = np.searchsorted(precursors.sample, np.arange(n_samples, dtype=precursors.sample.dtype))
-    stretches = pairwise([*starts.tolist(), len(precursors.sample)])
-    return np.concatenate([quartiles(np.log2(precursors.intensity[None, start:end])) for start, end in stretches])
-
-
-def correlation_with_fellows(quantity: Floats, conditions: Conditions) -> Floats:
+def correlation_with_replicates(quantity: Floats, conditions: Conditions) -> Floats:
     is_alone = (conditions.sizes == 1)[conditions.number]
 
-    def over_fellows(values: Floats) -> Floats:
+    def over_replicates(values: Floats) -> Floats:
         with_itself = conditions.sums(values)[:, conditions.number]
         with_itself[:, is_alone] = values.sum(axis=1, keepdims=True)
         return with_itself - values
@@ -76,16 +69,16 @@ def correlation_with_fellows(quantity: Floats, conditions: Conditions) -> Floats
     for rows in pieces(*quantity.shape):
         has_value = quantity[rows] > 0
         own = np.log2(quantity[rows], out=np.zeros(has_value.shape), where=has_value)
-        n_fellows = over_fellows(has_value.astype(float))
-        is_pair = has_value & (n_fellows > 0)
-        x, y = own * is_pair, over_fellows(own) / np.maximum(n_fellows, 1) * is_pair
+        n_replicates = over_replicates(has_value.astype(float))
+        is_pair = has_value & (n_replicates > 0)
+        x, y = own * is_pair, over_replicates(own) / np.maximum(n_replicates, 1) * is_pair
         for name, terms in {"n": is_pair, "x": x, "y": y, "xx": x * x, "yy": y * y, "xy": x * y}.items():
             sums[name] += terms.sum(axis=0)
     return pearson(**sums) if sums else np.full(quantity.shape[1], np.nan)
 
 
 def variation_within(quantity: Floats, conditions: Conditions) -> Floats:
-    """A group counts in a condition where it has two quantities or more."""
+    """The quartiles of each condition's coefficients of variation, over the groups with two quantities or more."""
     repeated: Ints = np.flatnonzero(conditions.sizes > 1)
     by_group = np.empty((len(repeated), len(quantity)), np.float32)
     for rows in pieces(*quantity.shape):

@@ -1,4 +1,4 @@
-"""Measurements a block of groups at a time, so that the working arrays do not grow with the study."""
+"""The precursors' values a block of groups at a time, so that the working arrays do not grow with the study."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -6,22 +6,24 @@ from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
+import pyarrow as pa
 
-from protinfer.quant.measurements import NO_GROUP, Measurements
+from protinfer.proteins.grouping import NO_GROUP
+from protinfer.quant.assay import Estimates, Precursors
 from protinfer.util.arrays import Floats, Ints, Mask, block_starts, order_by
 from protinfer.util.threads import each_in_order
 
 T = TypeVar("T")
 
 BLOCK_SIZE = 1_000_000
-"""Precursors times samples in a block. The fit needs about 200 bytes for each that has a value."""
+"""The size of a block, as precursors times samples. The fit needs about 200 bytes for each that has a value."""
 MOST_COUNTED_SAMPLES = 2000
-"""With more samples, blocks would shrink to a group or two. They then hold more, but no more than that many values."""
+"""The most samples that count towards that size, or blocks would shrink to a group or two. Values always count."""
 GROUPS_TO_LEARN_FROM = 30
-"""With fewer, what a sample lacks of all groups cannot be told from what it lacks of one."""
+"""The fewest groups to learn from. With fewer, what a sample lacks of all cannot be told from what it lacks of one."""
 
 
-def positions_by_key(keys_of: Callable[[slice], Ints], n_values: int, n_keys: int) -> list[Ints]:
+def _positions_by_key(keys_of: Callable[[slice], Ints], n_values: int, n_keys: int) -> list[Ints]:
     """For each key, the positions of the values that have it. `keys_of` gives the keys of a stretch of values.
 
     This counting sort needs four bytes a value, where `argsort` and its keys need several times that.
@@ -50,15 +52,15 @@ class Block:
     """
 
     groups: Ints
-    """The number that each group has in the measurements."""
+    """The number that each group has in the whole matrix."""
     precursors: Ints
-    """The number that each precursor has in the measurements."""
+    """The number that each precursor has in the whole matrix."""
     group_of_precursor: Ints
     n_samples: int
     precursor: Ints
     sample: Ints
     intensity: Floats
-    """Normalised. Like `precursor` and `sample`, it has an entry for each value."""
+    """The normalised intensities. Like `precursor` and `sample`, it has an entry for each value."""
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -75,22 +77,22 @@ class Block:
 
     @cached_property
     def first_value(self) -> Ints:
-        """By precursor."""
+        """The place of each precursor's first value."""
         return np.flatnonzero(block_starts(self.precursor))
 
     @cached_property
     def first_precursor(self) -> Ints:
-        """By group."""
+        """The number of each group's first precursor."""
         return np.flatnonzero(block_starts(self.group_of_precursor))
 
     @cached_property
     def n_precursors(self) -> Ints:
-        """Groups by samples."""
+        """The number of values in each cell."""
         return np.bincount(self.cell, minlength=len(self.groups) * self.n_samples).reshape(self.shape)
 
     @cached_property
     def measured_cells(self) -> Ints:
-        """Those that have a value, in order."""
+        """The cells that have a value, in order."""
         return np.flatnonzero(self.n_precursors)
 
     @cached_property
@@ -100,11 +102,10 @@ class Block:
 
     @cached_property
     def n_measured_cells(self) -> Ints:
-        """By group."""
+        """The number of samples in which each group has a value."""
         return np.asarray(np.count_nonzero(self.n_precursors, axis=1))
 
     def sum_by_cell(self, by_value: Floats) -> Floats:
-        """Groups by samples."""
         sums = np.bincount(self.cell, by_value, minlength=len(self.groups) * self.n_samples)
         return sums.astype(np.float64, copy=False).reshape(self.shape)
 
@@ -127,7 +128,7 @@ class Block:
 
 
 def _renumbered(*, group: Ints, precursor: Ints, sample: Ints, intensity: Floats, n_samples: int) -> Block:
-    """The block of these sorted values, whose groups and precursors are numbered as in the measurements."""
+    """The block of these sorted values, whose groups and precursors are numbered as in the whole matrix."""
     starts_precursor = block_starts(precursor)
     group_of_precursor = group[starts_precursor]
     starts_group = block_starts(group_of_precursor)
@@ -143,29 +144,31 @@ def _renumbered(*, group: Ints, precursor: Ints, sample: Ints, intensity: Floats
 
 
 class Blocks:
-    """The measurements as blocks, with each sample shifted by its entry of `shifts`, in log2.
+    """The precursors as blocks, with each sample shifted by its entry of `shifts`, in log2.
 
     Groups are dealt to the blocks in turn, so each block is a cross-section of the study. The fullest comes first.
     """
 
-    def __init__(self, measurements: Measurements, shifts: Floats, *, threads: int = 1) -> None:
-        self.measurements, self._threads = measurements, threads
-        self._factors = np.exp2(shifts)
-        is_measured = np.zeros(measurements.n_precursors, dtype=bool)
-        is_measured[measurements.precursor] = True
-        group = measurements.group_of_precursor.astype(np.int64)
-        n_precursors = int(np.count_nonzero(is_measured & (group != NO_GROUP)))
-        n_values = min(len(measurements.sample), n_precursors * measurements.n_samples)
-        n_blocks = 1 + max(n_precursors * min(measurements.n_samples, MOST_COUNTED_SAMPLES), n_values) // BLOCK_SIZE
+    def __init__(self, precursors: Precursors, groups: pa.Table, shifts: Floats, *, threads: int = 1) -> None:
+        self.precursors, self._groups, self._factors, self._threads = precursors, groups, np.exp2(shifts), threads
+        matrix, n_samples = precursors.value, len(precursors.samples)
+        self._sample = np.repeat(np.arange(n_samples, dtype=np.min_scalar_type(n_samples)), np.diff(matrix.indptr))
+        n_precursors = int(precursors.n_of_each_group(len(groups)).sum())
+        n_values = min(matrix.nnz, n_precursors * n_samples)
+        n_blocks = 1 + max(n_precursors * min(n_samples, MOST_COUNTED_SAMPLES), n_values) // BLOCK_SIZE
+        group = precursors.group.astype(np.int64)
         block_of_precursor = np.where(group == NO_GROUP, n_blocks, group % n_blocks)
-        *positions, _without_group = positions_by_key(
-            lambda stretch: block_of_precursor[measurements.precursor[stretch]], len(measurements.sample), n_blocks + 1
+        *positions, _without_group = _positions_by_key(
+            lambda stretch: block_of_precursor[matrix.indices[stretch]], matrix.nnz, n_blocks + 1
         )
         self._positions = sorted(filter(len, positions), key=len, reverse=True)
         self._rank_of_precursor = np.argsort(order_by(group - NO_GROUP))
 
     def __iter__(self) -> Iterator[Block]:
         return map(self._block, self._positions)
+
+    def empty_estimates(self, *, with_errors: bool = False) -> Estimates:
+        return Estimates.empty(self._groups, self.precursors, with_errors=with_errors)
 
     def each(self, task: Callable[[Block], T]) -> Iterator[T]:
         """What the task makes of each block, in their order, on several threads."""
@@ -182,17 +185,17 @@ class Blocks:
         return self._block(np.concatenate(self._positions[:: -(-len(self._positions) // wanted)]))
 
     def _block(self, positions: Ints) -> Block:
-        measured = self.measurements
-        precursor, sample = measured.precursor[positions], measured.sample[positions].astype(np.int64)
-        place = self._rank_of_precursor[precursor] * measured.n_samples + sample
+        matrix, n_samples = self.precursors.value, len(self.precursors.samples)
+        precursor, sample = matrix.indices[positions], self._sample[positions].astype(np.int64)
+        place = self._rank_of_precursor[precursor] * n_samples + sample
         order = np.argsort(place)
         if not block_starts(place[order]).all():
             raise ValueError("a precursor has two values in one sample")
         precursor, sample = precursor[order], sample[order]
         return _renumbered(
-            group=measured.group_of_precursor[precursor],
+            group=self.precursors.group[precursor],
             precursor=precursor,
             sample=sample,
-            intensity=measured.intensity[positions][order] * self._factors[sample],
-            n_samples=measured.n_samples,
+            intensity=matrix.data[positions][order] * self._factors[sample],
+            n_samples=n_samples,
         )

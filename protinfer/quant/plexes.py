@@ -7,98 +7,95 @@ mostly tells where on its peak the precursor was picked, and only ratios to some
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
+from protinfer.design.samples import Samples
 from protinfer.errors import InputError
-from protinfer.quant.blocks import positions_by_key
+from protinfer.quant.assay import CellState, Estimates, Precursors
+from protinfer.quant.estimation import Normalised, quantify
 from protinfer.quant.estimators import ESTIMATORS
-from protinfer.quant.measurements import Estimates, Measurements
-from protinfer.quant.normalisation import Normalised, quantify
-from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.arrays import Floats, Ints, ratio
+from protinfer.util.notes import Notes, count
 
 
 def quantify_plexes(
-    measurements: Measurements, *, plex_of_sample: Ints, is_reference: Mask, estimator: str, normalisation: str
+    precursors: Precursors, groups: pa.Table, *, estimator: str, normalisation: str, threads: int = 1
 ) -> Normalised:
-    """As `quantify`, where a sample is a channel of one plex. `is_reference` is by sample, and may be all False.
-
-    The shifts are those within each plex. The joining moves each group by an amount of its own.
-    """
-    plexes, plex = np.unique(plex_of_sample, return_inverse=True)
-    channels: list[Ints] = [np.flatnonzero(plex == number) for number in range(len(plexes))]
-    n_with_reference = sum(is_reference[samples].any() for samples in channels)
+    """As `quantify`, for the channels of plexes. The shifts are those within each plex."""
+    plexes, is_reference = precursors.samples.plexes, precursors.samples.is_reference
+    n_with_reference = sum(is_reference[channels].any() for channels in plexes)
     if 0 < n_with_reference < len(plexes):
         raise InputError(
             f"Only {n_with_reference} of {len(plexes)} plexes have a reference channel, so they cannot be joined. "
             "Mark one in every plex of the sample sheet, or in none."
         )
-
-    n_samples = measurements.n_samples
-    estimates = Estimates.missing(measurements, with_errors=ESTIMATORS[estimator].has_standard_error)
-    shifts = np.zeros(n_samples)
-    not_normalised, in_doubt = np.zeros((2, n_samples), dtype=bool)
-    positions = positions_by_key(
-        lambda stretch: plex[measurements.sample[stretch]], len(measurements.sample), len(plexes)
-    )
-    for samples, own in zip(channels, positions, strict=True):
-        alone = quantify(_one_plex(measurements, samples, own), estimator=estimator, normalisation=normalisation)
-        shifts[samples], not_normalised[samples] = alone.shifts, alone.not_normalised
-        in_doubt[samples] = alone.in_doubt
-        estimates.quantity[:, samples] = alone.estimates.quantity
-        estimates.n_precursors[:, samples] = alone.estimates.n_precursors
-        estimates.unconnected[:, samples] = alone.estimates.unconnected
-        if estimates.standard_error is not None:
-            estimates.standard_error[:, samples] = alone.estimates.standard_error
+    estimates = Estimates.empty(groups, precursors, with_errors=ESTIMATORS[estimator].has_standard_error)
+    shifts, (not_normalised, in_doubt) = np.zeros(len(is_reference)), np.zeros((2, len(is_reference)), bool)
+    for channels in plexes:
+        own = precursors.of_samples(channels)
+        alone = quantify(own, groups, estimator=estimator, normalisation=normalisation, threads=threads)
+        shifts[channels], not_normalised[channels] = alone.shifts, alone.not_normalised
+        in_doubt[channels] = alone.in_doubt
+        for layer in ("value", "n_precursors", "state", "standard_error"):
+            if (values := getattr(alone.estimates, layer)) is not None:
+                getattr(estimates, layer)[:, channels] = values
     if len(plexes) > 1:
-        _join(estimates, channels, is_reference)
+        estimates = _join(estimates, plexes)
     return Normalised(estimates=estimates, shifts=shifts, not_normalised=not_normalised, in_doubt=in_doubt)
 
 
-def _one_plex(measurements: Measurements, samples: Ints, positions: Ints) -> Measurements:
-    """The values at `positions`, with these samples and their precursors numbered from 0."""
-    precursors, precursor = np.unique(measurements.precursor[positions], return_inverse=True)
-    peptides = measurements.peptide_of_precursor
-    return replace(
-        measurements,
-        precursor=precursor,
-        sample=np.searchsorted(samples, measurements.sample[positions]),
-        intensity=measurements.intensity[positions],
-        group_of_precursor=measurements.group_of_precursor[precursors],
-        peptide_of_precursor=None if peptides is None else peptides[precursors],
-        n_samples=len(samples),
-    )
+def joining_of(samples: Samples, notes: Notes) -> str:
+    """How the plexes are joined, as a phrase, which the user is also told. Empty for a single plex."""
+    if len(samples.plexes) < 2:
+        return ""
+    plexes = count(len(samples.plexes), "plex", "plexes")
+    anchor = "their reference channels" if samples.is_reference.any() else "each group's mean in each plex"
+    notes.assume("plexes-joined", f"The {plexes} are joined by {anchor}.")
+    if not samples.is_reference.any():
+        notes.warn(
+            "no-reference-channel",
+            f"The {plexes} have no reference channel, so a group's mean is made equal in all. That is right only if "
+            "each plex has the same mix of conditions. Mark the references with --design, and say there which runs "
+            "are fractions of one plex.",
+        )
+    return anchor
 
 
-def _join(estimates: Estimates, channels: list[Ints], is_reference: Mask) -> None:
-    """Scale each group in each plex, in place, so that its anchor is the same in all: the mean of the anchors.
+def _join(estimates: Estimates, plexes: list[Ints]) -> Estimates:
+    """Scale each group in each plex so that its anchor is the same in all: the mean of the anchors.
 
     The anchor is the mean log2 quantity of the reference channels or, without any, of all channels. A plex in which a
     group has no anchor is left empty, unless no other plex has the group.
     """
-    anchoring = [samples[is_reference[samples]] if is_reference.any() else samples for samples in channels]
-    comparable = np.where(estimates.unconnected, np.nan, estimates.quantity)
-    anchors = np.column_stack([_row_means(np.log2(comparable[:, samples])) for samples in anchoring])
-    is_in_plex = np.column_stack([~np.isnan(comparable[:, samples]).all(axis=1) for samples in channels])
-    is_joined = is_in_plex.sum(axis=1, keepdims=True) > 1
-    moves = np.where(is_joined, _row_means(anchors)[:, None] - anchors, 0)
+    is_reference = estimates.samples.is_reference
+    anchoring = [channels[is_reference[channels]] if is_reference.any() else channels for channels in plexes]
+    comparable = np.where(estimates.not_comparable, np.nan, estimates.value)
+    anchors = np.column_stack([_row_means(np.log2(comparable[:, channels])) for channels in anchoring])
+    is_in_plex = np.column_stack([~np.isnan(comparable[:, channels]).all(axis=1) for channels in plexes])
+    is_joined = is_in_plex.sum(axis=1) > 1
+    moves = np.where(is_joined[:, None], _row_means(anchors)[:, None] - anchors, 0)
+    for move, channels in zip(moves.T[:, :, None], plexes, strict=True):
+        is_lost = np.isnan(move) & ~np.isnan(estimates.value[:, channels])
+        estimates.state[:, channels] = np.where(is_lost, CellState.NOT_COMPARABLE, estimates.state[:, channels])
+        estimates.value[:, channels] *= np.exp2(move)
+    if (errors := estimates.standard_error) is None or not is_reference.any():
+        return estimates
 
-    errors = estimates.standard_error
-    for plex, (samples, references) in enumerate(zip(channels, anchoring, strict=True)):
-        is_lost = np.isnan(moves[:, [plex]]) & ~np.isnan(estimates.quantity[:, samples])
-        estimates.unconnected[:, samples] |= is_lost
-        estimates.quantity[:, samples] *= np.exp2(moves[:, [plex]])
-        if errors is not None and is_reference.any():
-            others = np.setdiff1d(samples, references)
-            added = np.where(is_joined[:, 0], _variance_of_mean(errors[:, references]), 0)
-            errors[:, others] = np.sqrt(errors[:, others] ** 2 + added[:, None])
+    # The references' error moves all channels of a plex alike, so it is no part of a channel's own.
+    errors[np.isnan(estimates.value)] = np.nan
+    reference_error = np.empty_like(errors)
+    for channels, references in zip(plexes, anchoring, strict=True):
+        reference_error[:, channels] = np.where(is_joined, _error_of_mean(errors[:, references]), 0)[:, None]
+    reference_error[np.isnan(errors) | is_reference] = np.nan
+    return replace(estimates, reference_error=reference_error)
 
 
 def _row_means(values: NDArray[np.floating]) -> Floats:
-    """Over the entries that are not NaN, and NaN for a row without any."""
-    count = np.count_nonzero(~np.isnan(values), axis=1)
-    return np.nansum(values, axis=1) / np.where(count > 0, count, np.nan)
+    """The mean of each row's entries that are not NaN, and NaN for a row without any."""
+    return ratio(np.nansum(values, axis=1), np.count_nonzero(~np.isnan(values), axis=1))
 
 
-def _variance_of_mean(errors: NDArray[np.floating]) -> Floats:
-    """By row, from the standard errors of its entries."""
-    return _row_means(errors**2) / np.maximum(np.count_nonzero(~np.isnan(errors), axis=1), 1)
+def _error_of_mean(errors: NDArray[np.floating]) -> Floats:
+    """The standard error of each row's mean, from those of its entries."""
+    return ratio(np.sqrt(np.nansum(errors**2, axis=1)), np.count_nonzero(~np.isnan(errors), axis=1))

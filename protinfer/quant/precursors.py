@@ -1,120 +1,119 @@
-"""The precursors of a whole study by sample, gathered a run at a time."""
+"""The precursors' intensities: one value for each in a run and channel, and the matrix of a whole study."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
-from numpy.typing import NDArray
+from scipy import sparse
 
-from protinfer.quant.design import Sample
-from protinfer.quant.measured_runs import MeasuredRun
-from protinfer.quant.measurements import MOST_IN_DOUBLE_PRECISION
-from protinfer.quant.run_values import LeftOut, RunValues, Values
+from protinfer.core.signal import Signal, combine, sum_of_fractions
+from protinfer.design.measured_runs import MeasuredRun
+from protinfer.design.samples import Samples
+from protinfer.evidence.precursors import RunPrecursors, find_precursors, merge_spellings
+from protinfer.evidence.reader import Evidence
+from protinfer.evidence.rows import NO_CHANNEL, LeftOut, RunEvidence
+from protinfer.quant.accepted import AcceptedGroups
+from protinfer.quant.assay import Precursors, precision_for
 from protinfer.util.arrays import Ints
-from protinfer.util.notes import Notes
+from protinfer.util.notes import Notes, count, examples
+from protinfer.util.numbering import Numbering
 from protinfer.util.spool import Spool
-from protinfer.util.strings import Keys, to_numpy
+from protinfer.util.strings import to_numpy
 from protinfer.util.threads import each_in_order
 
 
 @dataclass(frozen=True, kw_only=True)
-class Precursors:
-    table: pa.Table
-    """By precursor, and sorted: the number of its `peptide`, its `modified_peptide`, `modifications` and `charge`."""
-    precursor: Ints
-    """By value, as are the next two. They are in the order of the samples."""
-    sample: Ints
-    intensity: NDArray[np.floating]
+class RunValues:
+    """The target precursors of one run."""
+
+    rows: RunEvidence
+    precursors: RunPrecursors
+    channels: dict[str, Signal]
     left_out: Counter[LeftOut]
-    without_scan: Counter[str]
-    """By run: the confident PSMs whose scan the table of reporter ions lacks."""
+    """The measured values that do not count, each under the first reason that holds."""
 
 
-class _Numbering:
-    """Numbers precursors in order of arrival."""
+def values_of_run(evidence: Evidence, run: MeasuredRun, *, normalised: bool) -> RunValues:
+    rows = evidence.intensities_of(run)
+    intensities = dict(rows.normalised if normalised else rows.intensity)
+    n_values = sum((values > 0).astype(np.int64) for values in intensities.values())
+    counts, left_out = ~rows.is_decoy, Counter[LeftOut]()
+    for reason, fails in rows.left_out.items():
+        left_out[reason] = int(np.sum(n_values, where=counts & fails))
+        counts &= ~fails
+    if run.channels and NO_CHANNEL in intensities:
+        left_out[LeftOut.NO_CHANNEL] = int(np.count_nonzero(counts & (intensities.pop(NO_CHANNEL) > 0)))
 
-    def __init__(self) -> None:
-        self._keys: Keys = np.zeros(0, np.uint64)
-        self._numbers = np.zeros(0, np.int32)
-        self.tables: list[pa.Table] = []
-
-    def add(self, run: RunValues) -> Ints:
-        """By precursor of the run, whose keys are sorted."""
-        places = np.searchsorted(self._keys, run.key)
-        is_new = places == len(self._keys)
-        is_new[~is_new] = self._keys[places[~is_new]] != run.key[~is_new]
-        numbers = np.empty(len(places), np.int32)
-        numbers[~is_new] = self._numbers[places[~is_new]]
-        numbers[is_new] = len(self._keys) + np.arange(is_new.sum())
-        if is_new.any() or not self.tables:
-            self._keys = np.insert(self._keys, places[is_new], run.key[is_new])
-            self._numbers = np.insert(self._numbers, places[is_new], numbers[is_new])
-            self.tables.append(run.precursors.filter(is_new))
-        return numbers
+    kept = np.flatnonzero(counts & (n_values > 0))
+    precursors = find_precursors(evidence, rows, kept, drop_labels=bool(run.channels) and not run.has_reporters)
+    channels = {}
+    for label, values in intensities.items():
+        own = values[kept]
+        channels[label] = combine(precursors.of_row[own > 0], own[own > 0], rows.combine)
+    return RunValues(rows=rows, precursors=precursors, channels=channels, left_out=left_out)
 
 
 def gather_precursors(
-    runs: list[MeasuredRun],
-    samples: list[Sample],
-    values_of: Callable[[MeasuredRun], RunValues],
-    notes: Notes,
-    *,
-    threads: int = 1,
-) -> Precursors:
-    """The fractions of a sample are added."""
-    number_of = {(run, sample.channel): number for number, sample in enumerate(samples) for run in sample.runs}
-    n_expected = sum(run.n_rows * max(len(run.channels), 1) for run in runs)
-    precision = np.float64 if n_expected <= MOST_IN_DOUBLE_PRECISION else np.float32
-    numbering, left_out = _Numbering(), Counter[LeftOut]()
-    without_scan = Counter[str]()
-    fractions: dict[int, list[Values]] = defaultdict(list)
-    added, sizes = Spool[int](), np.zeros(len(samples), np.int64)  # so that the values are not twice in memory
-    read = zip(runs, each_in_order(values_of, runs, threads), strict=True)
-    for run, found in notes.counting(read, "Gathering precursors", len(runs), "run"):
+    evidence: Evidence, samples: Samples, groups: AcceptedGroups, notes: Notes, *, threads: int
+) -> tuple[Precursors, Counter[LeftOut]]:
+    """The precursors by samples, with each sample's fractions added up, and the values that were left out."""
+    runs, left_out, without_scan = evidence.measured, Counter[LeftOut](), Counter[str]()
+    sample_of = {(run, sample.channel): number for number, sample in enumerate(samples) for run in sample.runs}
+    precision = precision_for(sum(run.n_rows * max(len(run.channels), 1) for run in runs))
+    numbering, columns = Numbering(), _Columns(len(samples), precision)
+    fractions: dict[int, list[Signal]] = defaultdict(list)
+    read = each_in_order(partial(values_of_run, evidence, normalised=True), runs, threads)
+    for run, found in notes.counting(zip(runs, read, strict=True), "Gathering precursors", len(runs), "run"):
         left_out += found.left_out
-        without_scan[run.name] = found.n_without_scan
-        numbers = numbering.add(found)
-        for channel, values in found.channels.items():
-            if (sample := number_of.get((run.name, channel))) is None:
-                left_out[LeftOut.UNUSED_CHANNEL] += len(values.intensity)
+        without_scan[run.name] = found.rows.n_without_scan
+        number = numbering.add(found.precursors.key, found.precursors.table)
+        for channel, signal in found.channels.items():
+            if (sample := sample_of.get((run.name, channel))) is None:
+                left_out[LeftOut.UNUSED_CHANNEL] += len(signal.feature)
                 continue
-            fractions[sample].append(Values(precursor=numbers[values.precursor], intensity=values.intensity))
+            fractions[sample].append(Signal(feature=number[signal.feature], amount=signal.amount))
             if len(fractions[sample]) == len(samples[sample].runs):
-                total = _added(fractions.pop(sample))
-                columns = {"arrived": total.precursor, "intensity": _narrowed(total.intensity, precision)}
-                added.append(sample, pa.record_batch(columns))
-                sizes[sample] = len(total.precursor)
+                columns.put(sample, sum_of_fractions(fractions.pop(sample)))
+    if without_scan := +without_scan:
+        notes.warn(
+            "reporter-scans-missing",
+            f"The reporter ions lack the scans of {count(without_scan.total(), 'confident PSM')} in "
+            f"{count(len(without_scan), 'run')} ({examples(without_scan)}). Check that both tables are of the same "
+            "spectra.",
+        )
 
-    table = pa.concat_tables(numbering.tables).combine_chunks()
-    order = to_numpy(pc.sort_indices(table, [(name, "ascending") for name in table.column_names]))
-    sorted_number = np.argsort(order).astype(np.int32)
-    precursor = np.empty(sizes.sum(), np.int32)
-    intensity: NDArray[np.floating] = np.empty(sizes.sum(), precision)
-    for sample, end in enumerate(np.cumsum(sizes)):
-        for own in added.read(sample):
-            precursor[end - len(own) : end] = sorted_number[to_numpy(own["arrived"])]
-            intensity[end - len(own) : end] = to_numpy(own["intensity"])
-    return Precursors(
-        table=table.take(order),
-        precursor=precursor,
-        sample=np.repeat(np.arange(len(samples), dtype=np.min_scalar_type(len(samples))), sizes),
-        intensity=intensity,
-        left_out=+left_out,
-        without_scan=+without_scan,
-    )
+    spellings, spelling_of_number = numbering.in_order()
+    kept, precursor_of_spelling = merge_spellings(spellings, evidence.catalogue)
+    features = spellings.take(kept)
+    features = features.append_column("group", [groups.row_of_peptide[to_numpy(features["peptide"])]])
+    value = columns.as_matrix(precursor_of_spelling[spelling_of_number], len(kept))
+    return Precursors(features=features, samples=samples, value=value), +left_out
 
 
-def _added(fractions: list[Values]) -> Values:
-    if len(fractions) == 1:
-        return fractions[0]
-    precursor, place = np.unique(np.concatenate([own.precursor for own in fractions]), return_inverse=True)
-    total = np.bincount(place, np.concatenate([own.intensity for own in fractions]))
-    return Values(precursor=precursor, intensity=total.astype(np.float64))
+class _Columns:
+    """The samples' values, kept aside until their number is known, so that they are never twice in memory."""
 
+    def __init__(self, n_samples: int, precision: type[np.floating]) -> None:
+        self._spool, self._n_values, self._n_samples, self._precision = Spool[int](), 0, n_samples, precision
 
-def _narrowed(intensity: NDArray[np.floating], precision: type[np.floating]) -> NDArray[np.floating]:
-    """No value becomes 0 or infinite."""
-    return intensity.clip(np.finfo(precision).tiny, np.finfo(precision).max).astype(precision)
+    def put(self, sample: int, signal: Signal) -> None:
+        limits = np.finfo(self._precision)  # no value may become 0 or infinite
+        intensity = signal.amount.clip(limits.tiny, limits.max).astype(self._precision)
+        self._spool.append(sample, pa.record_batch({"number": signal.feature, "intensity": intensity}))
+        self._n_values += len(intensity)
+
+    def as_matrix(self, row_of_number: Ints, n_rows: int) -> sparse.csc_array:
+        """Numbers that share a row are spellings of one precursor, from different fractions, and are added."""
+        row, intensity = np.empty(self._n_values, np.int32), np.empty(self._n_values, self._precision)
+        ends, end = np.zeros(self._n_samples + 1, np.int32 if self._n_values < 2**31 else np.int64), 0
+        for sample in range(self._n_samples):
+            for batch in self._spool.read(sample):
+                signal = Signal(feature=row_of_number[to_numpy(batch["number"])], amount=to_numpy(batch["intensity"]))
+                if n_rows < len(row_of_number):
+                    signal = combine(signal.feature, signal.amount)
+                start, end = end, end + len(signal.feature)
+                row[start:end], intensity[start:end] = signal.feature, signal.amount
+            ends[sample + 1] = end
+        return sparse.csc_array((intensity[:end], row[:end], ends), shape=(n_rows, self._n_samples))

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from protinfer.util.arrays import Floats
+from protinfer.quant.density import density_of
+from protinfer.util.arrays import Floats, Mask
 
 FEWEST_GROUPS = 100
-"""With fewer, the shape of their distribution is mostly chance."""
+"""The fewest groups that are searched for clusters. With fewer, the shape of their distribution is mostly chance."""
 RIVAL_SHARE = 0.4
 """Two clusters are rivals if each has this share of the groups. Chance can then make either the denser one."""
 SEEN_OF_PATTERN = 0.5
@@ -21,10 +22,38 @@ OUTLIER_SHARE = 0.1
 POWER_ROUNDS = 30
 EM_ROUNDS = 100
 IQR_OF_A_NORMAL = 1.349
+RIVAL_SIZE = 2 / 3
+"""The same as `RIVAL_SHARE`, as the size of the smaller cluster over that of the larger."""
+DEEP_VALLEY = 0.5
+"""Two peaks are two clusters if the density between them falls to this share of the lower one."""
+
+
+def samples_in_doubt(log2: Floats) -> Mask:
+    """By sample: the groups form two clusters of like size, in all samples together or in this one alone.
+
+    `log2` is groups by samples, with NaN for missing.
+    """
+    if has_rivals(log2):
+        return np.asarray(~np.isnan(log2).all(axis=0))
+    ratios = log2 - np.nanmean(log2, axis=1, keepdims=True)
+    return np.array([_has_two_modes_of_like_size(own[~np.isnan(own)]) for own in ratios.T], dtype=bool)
+
+
+def _has_two_modes_of_like_size(log2_ratios: Floats) -> bool:
+    """Whether a deep valley in the density cuts one sample's log2 ratios into two parts of like size."""
+    if (density := density_of(log2_ratios)) is None:
+        return False
+    highest_to_the_left = np.maximum.accumulate(density.height)
+    highest_to_the_right = np.maximum.accumulate(density.height[::-1])[::-1]
+    in_valley = density.height < DEEP_VALLEY * np.minimum(highest_to_the_left, highest_to_the_right)
+
+    n_left = np.searchsorted(np.sort(log2_ratios), density.at[in_valley])  # one entry for each possible cut
+    n_right = len(log2_ratios) - n_left
+    return bool((np.minimum(n_left, n_right) >= RIVAL_SIZE * np.maximum(n_left, n_right)).any())
 
 
 def has_rivals(log2: Floats) -> bool:
-    """`log2` is groups by samples, with NaN for missing. Two clusters must also beat one by Schwarz's criterion."""
+    """Whether two clusters of like size describe the groups' main pattern better than one, by Schwarz's criterion."""
     if len(log2) < FEWEST_GROUPS:
         return False
     changes = _along_main_pattern(log2)

@@ -1,32 +1,22 @@
 """The rules of --share: how a peptide's signal is divided among the accepted groups that hold it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from protinfer.peptides.counts import Signal
-from protinfer.util.arrays import Floats, Mask, entry_rows
-
-
-@dataclass(frozen=True, kw_only=True)
-class Holders:
-    matrix: sparse.csr_array
-    """Peptides by the accepted groups, best first."""
-    counted: Mask
-    """By peptide: it is confident, and lies in an accepted group."""
-    unique: Mask
-    """By peptide."""
-
+from protinfer.core.signal import Signal
+from protinfer.proteins.grouping import NO_GROUP
+from protinfer.quant.accepted import AcceptedGroups
+from protinfer.util.arrays import Floats, entry_rows
 
 Claims = Callable[[sparse.csr_array, Signal], list[Floats]]
-"""From a sample's peptides by their groups, and its signal, to weights for each entry of that matrix, best first."""
+"""A rule of sharing: from a sample's peptides by groups, and its signal, to weights for each entry, best first."""
 
 
 def divide(holders: sparse.csr_array, signal: Signal, claims: Claims) -> Floats:
-    """By group. Each peptide is divided by the first of its claims that are not all 0, or else equally."""
-    part = holders[signal.peptide]
+    """Each group's signal. A peptide is divided by the first of its claims that are not all 0, or else equally."""
+    part = holders[signal.feature]
     if not part.nnz:
         return np.zeros(part.shape[1])
     row, weight = entry_rows(part), np.ones(part.nnz)
@@ -51,39 +41,38 @@ def razor_peptides(holders: sparse.csr_array) -> sparse.csr_array:
     return kept
 
 
-def _by_unique_signal(holders: Holders, samples: Iterator[Signal], seed: int) -> Claims:
-    """In proportion to the signal of the groups' unique peptides: in this sample or, without any, in all."""
+def _by_unique_signal(groups: AcceptedGroups, samples: Iterator[Signal], seed: int) -> Claims:
+    """Claims in proportion to the signal of the groups' unique peptides: in this sample or, without any, in all."""
 
     def of_unique(signal: Signal) -> Floats:
-        alone = holders.unique[signal.peptide]
-        group = holders.matrix.indices[holders.matrix.indptr[signal.peptide[alone]]]
-        return np.bincount(group, signal.amount[alone], holders.matrix.shape[1]).astype(float)
+        group = groups.row_of_peptide[signal.feature]
+        return Signal(feature=group, amount=signal.amount).only(group != NO_GROUP).dense(len(groups.features))
 
-    everywhere = sum(map(of_unique, samples), np.zeros(holders.matrix.shape[1]))
+    everywhere = sum(map(of_unique, samples), np.zeros(len(groups.features)))
     return lambda part, signal: [of_unique(signal)[part.indices], everywhere[part.indices]]
 
 
-def _by_projection(holders: Holders, samples: Iterator[Signal], seed: int) -> Claims:
-    """In proportion to the groups' fitted levels. A peptide that the sample lacks counts as 0, against its groups."""
+def _by_projection(groups: AcceptedGroups, samples: Iterator[Signal], seed: int) -> Claims:
+    """Claims in proportion to the groups' fitted levels. A peptide that the sample lacks counts as 0 in the fit."""
     from protinfer.models.cone import project_signal
 
-    matrix, row_of = holders.matrix[holders.counted], np.cumsum(holders.counted) - 1
+    matrix, row_of = groups.holders[groups.is_counted], np.cumsum(groups.is_counted) - 1
 
     def claims(part: sparse.csr_array, signal: Signal) -> list[Floats]:
-        amounts = np.bincount(row_of[signal.peptide], signal.amount, matrix.shape[0]).astype(float)
+        amounts = np.bincount(row_of[signal.feature], signal.amount, matrix.shape[0]).astype(float)
         return [project_signal(matrix, amounts, seed)[part.indices]]
 
     return claims
 
 
-def _by_razor(holders: Holders, samples: Iterator[Signal], seed: int) -> Claims:
-    """All to the group with most confident peptides, and among those to the best."""
-    owner = np.zeros(len(holders.counted), np.int64)
-    owner[holders.counted] = razor_peptides(holders.matrix[holders.counted]).indices
-    return lambda part, signal: [(part.indices == owner[signal.peptide][entry_rows(part)]).astype(float)]
+def _by_razor(groups: AcceptedGroups, samples: Iterator[Signal], seed: int) -> Claims:
+    """The whole claim for the group with most confident peptides, and among those for the best."""
+    owner = np.zeros(len(groups.is_counted), np.int64)
+    owner[groups.is_counted] = razor_peptides(groups.holders[groups.is_counted]).indices
+    return lambda part, signal: [(part.indices == owner[signal.feature][entry_rows(part)]).astype(float)]
 
 
-def _equally(holders: Holders, samples: Iterator[Signal], seed: int) -> Claims:
+def _equally(groups: AcceptedGroups, samples: Iterator[Signal], seed: int) -> Claims:
     return lambda part, signal: []
 
 

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from protinfer.design.samples import Samples
+from protinfer.evidence.reader import Evidence
 from protinfer.inference.confidence import GroupConfidence
 from protinfer.inference.group_scores import UniqueEvidence
 from protinfer.inference.naming import Naming
@@ -17,9 +19,10 @@ from protinfer.proteins.graph import ProteinGraph, Proteins
 from protinfer.proteins.grouping import ProteinGroups
 from protinfer.psms.table import PsmTable
 from protinfer.qc.quality import Quality
-from protinfer.quant.abundance import Abundances
-from protinfer.quant.design import Design
+from protinfer.quant.assay import Sums
+from protinfer.quant.maxquant_sums import MaxQuantSums
 from protinfer.quant.quantities import Quantities
+from protinfer.quant.sites import Sites
 from protinfer.util.arrays import Ints
 
 
@@ -28,7 +31,7 @@ class Study:
     """All that does not depend on the model."""
 
     options: Mapping[str, Any]
-    """As run.json records them, for telling users what was asked for."""
+    """The options as run.json records them, for telling users what was asked for."""
     files: InputFiles
     psms: PsmTable
     peptides: PeptideTable
@@ -47,7 +50,7 @@ class Study:
         return self.graph.proteins
 
     def as_fields(self) -> dict[str, Any]:
-        """To make one of the larger types below from this one."""
+        """The fields by name, to make one of the larger types below from this one."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
@@ -71,12 +74,12 @@ class Inference(Study):
 
     @property
     def accepted_groups(self) -> Ints:
-        """Best first."""
+        """The accepted groups, best first."""
         return self.group_order[self.confidence.accepted[self.group_order]]
 
     @property
     def protein_order(self) -> Ints:
-        """By the number of their group. Within one, the representative comes first, then the other named proteins."""
+        """The proteins by the number of their group. In each, the representative leads, then the other named ones."""
         return np.lexsort((~self.naming.is_named, ~self.naming.represents, self.group_number[self.groups.group]))
 
 
@@ -84,8 +87,13 @@ class Inference(Study):
 class Analysis(Inference):
     """A whole run."""
 
-    design: Design
-    abundances: Abundances
+    samples: Samples
+    run_evidence: Evidence
+    spectral_counts: Sums
+    intensities: Sums | None
     quantities: Quantities | None
-    """None if the input has no intensities of precursors or reporters."""
+    """The quantities, or None if the input has no intensities of precursors or reporters."""
+    sites: Sites | None
+    maxquant_sums: MaxQuantSums | None
+    """These two are made only for the exports that need them."""
     quality: Quality

@@ -11,7 +11,7 @@ from protinfer.util.notes import Notes, examples
 
 ANNOTATED_TABLES = ("protein_list", "protein_groups", "proteins", "quantities")
 _NODE_ATTRIBUTES = ("name", "label", "kind", "bipartite", *SCHEMAS["peptides"].columns)
-"""In the graph, a protein's columns stand beside these."""
+"""The attributes of the graph's nodes, beside which a protein's columns stand."""
 
 
 def annotation_headers(analysis: Analysis, notes: Notes) -> list[str]:
@@ -19,29 +19,29 @@ def annotation_headers(analysis: Analysis, notes: Notes) -> list[str]:
     if (joined := analysis.proteins.joined) is None:
         return []
     ours = {name for table in ANNOTATED_TABLES for name in SCHEMAS[table].columns} | set(_NODE_ATTRIBUTES)
-    samples = {sample.name for sample in analysis.design.measured}
+    samples = set(analysis.samples.names)
     # A sample that is named like one of our columns gets underscores at its end.
     taken = ours | samples | {f"{name}_" for name in ours & samples}
-    given = joined.cells.column_names
-    headers = [_free_name(name, taken | set(given)) if name in taken else name for name in given]
+    return free_headers(joined.cells.column_names, taken, CLASH_PREFIX, notes, of="annotation")
+
+
+def free_headers(given: list[str], taken: Collection[str], prefix: str, notes: Notes, *, of: str) -> list[str]:
+    """The headers of a user's columns in our tables. Those that are taken get the prefix, and the user is told."""
+
+    def free(name: str) -> str:
+        return free(name + "_") if name in taken or name in given else name
+
     if renamed := [name for name in given if name in taken]:
         notes.assume(
-            "annotation-columns-renamed",
-            f"The results already use the names of some annotation columns ({examples(renamed)}), so these have "
-            f"{CLASH_PREFIX} in front.",
+            "columns-renamed",
+            f"The results already use the names of some {of} columns ({examples(renamed)}), so these have {prefix} in "
+            "front.",
         )
-    return headers
-
-
-def _free_name(name: str, taken: Collection[str]) -> str:
-    name = CLASH_PREFIX + name
-    while name in taken:
-        name += "_"
-    return name
+    return [free(prefix + name) if name in taken else name for name in given]
 
 
 def with_annotation(tables: Mapping[str, pa.Table], analysis: Analysis, headers: list[str]) -> dict[str, pa.Table]:
-    """The columns follow ours, and come before the samples. A group has what all its named proteins share."""
+    """The tables with the annotation between our columns and the samples. A group has what its named proteins share."""
     if (joined := analysis.proteins.joined) is None:
         return dict(tables)
     of_groups = joined.shared_by(analysis.groups.members(analysis.naming.is_named)).cells

@@ -1,4 +1,4 @@
-"""The tables of quantities and of samples, with the columns of schema.py."""
+"""The tables of quantities, with the columns of schema.py."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from protinfer.qc.conditions import pieces
-from protinfer.quant.measurements import Estimates
+from protinfer.quant.assay import CellState, Estimates
 from protinfer.results.analysis import Analysis
 from protinfer.results.schema import SCHEMAS
 from protinfer.util.strings import to_numpy
@@ -15,11 +15,12 @@ LOG2_DECIMALS = 6
 
 
 def quantity_tables(analysis: Analysis, protein_list: pa.Table) -> dict[str, pa.Table]:
-    """The samples are listed if there are quantities or a sheet."""
+    """The tables of quantities, if there are any."""
     quantities = analysis.quantities
     if quantities is None:
-        return {"samples": _samples(analysis)} if analysis.options["design"] else {}
-    names, quantity = [sample.name for sample in analysis.design.measured], quantities.estimates.quantity
+        return {}
+    estimates = quantities.groups
+    n_precursors = quantities.precursors.n_of_each_group(len(estimates.features))
     unknown = pa.repeat("", len(protein_list))
     about: dict[str, Any] = {
         name: protein_list[name] if name in protein_list.column_names else unknown
@@ -27,48 +28,30 @@ def quantity_tables(analysis: Analysis, protein_list: pa.Table) -> dict[str, pa.
     }
     return {
         "quantities": SCHEMAS["quantities"].table(
-            about | {"n_precursors": quantities.n_precursors}, dict(zip(names, quantity.T, strict=True))
+            about | {"n_precursors": n_precursors}, dict(zip(estimates.samples.names, estimates.value.T, strict=True))
         ),
-        "quantity_details": _details(quantities.estimates, protein_list["group"], names),
-        "samples": _samples(analysis),
+        "quantity_details": _details(estimates),
     }
 
 
-def _details(estimates: Estimates, group_number: pa.ChunkedArray, names: list[str]) -> pa.Table:
-    """A large study has many millions of rows, so they are made in pieces, and with narrow integers."""
-    numbers, samples = to_numpy(group_number), pa.array(names, pa.string())
+def _details(estimates: Estimates) -> pa.Table:
+    """A row for each measured cell. A large study has many millions, so they are made in pieces, in narrow types."""
+    numbers, samples = to_numpy(estimates.features["group"]), pa.array(estimates.samples.names, pa.string())
     numbers = numbers.astype(np.min_scalar_type(numbers.max(initial=0)))
 
     def of_groups(rows: slice) -> pa.Table:
-        cells = group, sample = np.nonzero(estimates.n_precursors[rows])
-        errors = (
-            np.full(len(group), np.nan) if estimates.standard_error is None else estimates.standard_error[rows][cells]
-        )
+        cells = group, sample = np.nonzero(estimates.state[rows] != CellState.NOT_DETECTED.value)
         columns = {
             "group": numbers[rows][group],
-            "sample": pa.DictionaryArray.from_arrays(sample.astype(np.min_scalar_type(len(names))), samples),
-            "quantity": estimates.quantity[rows][cells],
-            "standard_error": np.round(errors.astype(np.float64), LOG2_DECIMALS),
+            "sample": pa.DictionaryArray.from_arrays(sample.astype(np.min_scalar_type(len(samples))), samples),
+            "quantity": estimates.value[rows][cells],
+            "standard_error": np.full(len(group), np.nan),
             "n_precursors": estimates.n_precursors[rows][cells],
-            "is_connected": ~estimates.unconnected[rows][cells],
+            "is_connected": estimates.state[rows][cells] == CellState.MEASURED.value,
         }
+        for name in ("standard_error", "reference_error"):
+            if (errors := getattr(estimates, name)) is not None:
+                columns[name] = np.round(errors[rows][cells].astype(np.float64), LOG2_DECIMALS)
         return SCHEMAS["quantity_details"].table(columns)
 
-    return pa.concat_tables(map(of_groups, pieces(max(len(numbers), 1), len(names))))
-
-
-def _samples(analysis: Analysis) -> pa.Table:
-    samples, quantities = analysis.design.measured, analysis.quantities
-    columns: dict[str, Any] = {
-        "sample": [sample.name for sample in samples],
-        "condition": [sample.condition for sample in samples],
-        "replicate": [sample.replicate for sample in samples],
-        "runs": [";".join(sample.runs) for sample in samples],
-        "plex": [sample.plex for sample in samples],
-        "channel": [sample.channel for sample in samples],
-        "is_reference": [sample.is_reference for sample in samples],
-        "shift": np.round(quantities.shifts, LOG2_DECIMALS) + 0.0 if quantities else np.full(len(samples), np.nan),
-    }
-    if quantities:
-        columns["n_quantified_groups"] = np.count_nonzero(~np.isnan(quantities.estimates.quantity), axis=0)
-    return SCHEMAS["samples"].table(columns)
+    return pa.concat_tables(map(of_groups, pieces(max(len(numbers), 1), len(samples))))

@@ -12,18 +12,17 @@ from numpy.typing import ArrayLike
 from protinfer._version import __version__
 from protinfer.inference.fdr_control import Basis, FdrControl
 from protinfer.inputs.loading import checksum
-from protinfer.quant.design import Design
 from protinfer.quant.quantities import Quantities
 from protinfer.results.analysis import Analysis, Study
 from protinfer.results.quantity_tables import LOG2_DECIMALS
 from protinfer.util.notes import Notes
 
 FORMAT_VERSION = 1
-"""Of result folders."""
+"""The format version of result folders."""
 
 
 def study_record(study: Study, notes: Notes) -> dict[str, Any]:
-    """The part that does not depend on the model."""
+    """The part of the record that does not depend on the model."""
     files, peptides, proteins = study.files, study.peptides, study.proteins
     annotation = study.options["annotation"]
     return {
@@ -65,13 +64,13 @@ def run_record(analysis: Analysis, notes: Notes) -> dict[str, Any]:
         "accepted_contaminant_groups": _count(confidence.accepted & naming.is_contaminant),
         "accepted_proteins": _count(confidence.accepted[analysis.groups.group] & naming.is_named),
         "runs": len(analysis.psms.runs),
-        "samples": len(analysis.design.measured),
+        "samples": len(analysis.samples),
     }
     if quantities := analysis.quantities:
         record["counts"] |= {
-            "precursors": len(quantities.precursors.table),
-            "quantified_groups": _count(~np.isnan(quantities.estimates.quantity).all(axis=1)),
-            "measured_groups_by_sample": _count(quantities.estimates.n_precursors),
+            "precursors": len(quantities.precursors.features),
+            "quantified_groups": _count(~np.isnan(quantities.groups.value).all(axis=1)),
+            "measured_groups_by_sample": _count(quantities.groups.n_precursors),
         }
     control = confidence.control
     return record | {
@@ -79,14 +78,14 @@ def run_record(analysis: Analysis, notes: Notes) -> dict[str, Any]:
         "fdr_basis": str(control.basis),
         "fdr_doubts": list(control.doubts),
         "solver": analysis.scores.solver,
-        "samples": analysis.design.samples,
-        "quantities": _of_quantities(quantities, analysis.design) if quantities else None,
+        "samples": dict(analysis.samples.spectra_columns),
+        "quantities": _of_quantities(quantities) if quantities else None,
     }
 
 
-def _of_quantities(quantities: Quantities, design: Design) -> dict[str, Any]:
-    shifts = zip(design.measured, quantities.shifts.tolist(), strict=True)
-    left_out = quantities.precursors.left_out
+def _of_quantities(quantities: Quantities) -> dict[str, Any]:
+    shifts = zip(quantities.groups.samples, quantities.shifts.tolist(), strict=True)
+    left_out = quantities.left_out
     return {
         "measured": quantities.measured,
         "estimator": quantities.estimator,
@@ -95,7 +94,7 @@ def _of_quantities(quantities: Quantities, design: Design) -> dict[str, Any]:
         "shifts": {
             sample.name: None if np.isnan(shift) else round(shift, LOG2_DECIMALS) + 0.0 for sample, shift in shifts
         },
-        "values": len(quantities.precursors.intensity),
+        "values": quantities.precursors.value.nnz,
         "left_out": {reason.name.lower(): left_out[reason] for reason in sorted(left_out)},
     }
 
@@ -105,7 +104,7 @@ def fdr_control_of(record: Mapping[str, Any]) -> FdrControl:
 
 
 def write_record(path: Path, record: dict[str, Any]) -> None:
-    """Write it last: it lists the files beside it."""
+    """Write the record, which lists the files beside it and so comes last."""
     record["files"] = sorted({path.name, *(file.name for file in path.parent.iterdir())})
     path.write_text(json.dumps(record, indent=2, allow_nan=False) + "\n", encoding="utf-8")
 

@@ -48,7 +48,7 @@ class Result:
 
     @cached_property
     def intensities(self) -> "pd.DataFrame | None":
-        """None if the input has no intensities."""
+        """intensities.tsv: the plain sums. None if the input has no intensities."""
         return self._frame("intensities") if "intensities" in self._tables else None
 
     @cached_property

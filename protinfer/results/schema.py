@@ -12,10 +12,10 @@ import pyarrow as pa
 TEXT, COUNT, NUMBER, FLAG = pa.string(), pa.int64(), pa.float64(), pa.bool_()
 
 FLAGS_FOR_R = ("TRUE", "FALSE")
-"""Base R reads only these as logical values. The tables of the first release keep their lower case."""
+"""The flags that base R reads as logical values. The tables of the first release keep their lower case."""
 
 FORMULA = r"'*[=+\-@]"
-"""A spreadsheet would run text that starts like this, so it is written with one more apostrophe in front."""
+"""The start of text that a spreadsheet would run. Such text is written with one more apostrophe in front."""
 
 
 def plain_type(kind: pa.DataType) -> pa.DataType:
@@ -33,7 +33,7 @@ class TableSchema:
     counted_as: str
     """The entry under `counts` in run.json that gives the number of rows."""
     always_written: bool = True
-    """By every release, for every input."""
+    """The table is written by every release, for every input."""
     true_and_false: tuple[str, str] | None = None
     has_samples: bool = False
     """A column of numbers for each sample follows those of `columns`."""
@@ -180,7 +180,9 @@ SCHEMAS = {
             "standard_error": NUMBER,
             "n_precursors": COUNT,
             "is_connected": FLAG,
+            "reference_error": NUMBER,
         },
+        optional=frozenset({"reference_error"}),
         counted_as="measured_groups_by_sample",
         always_written=False,
         true_and_false=FLAGS_FOR_R,
@@ -226,4 +228,4 @@ SCHEMAS = {
         true_and_false=FLAGS_FOR_R,
     ),
 }
-"""By the stem of their file."""
+"""The schemas, by the stem of their file."""

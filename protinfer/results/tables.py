@@ -111,10 +111,15 @@ def peptides_table(result: Inference) -> pa.Table:
 
 
 def abundance_tables(analysis: Analysis) -> dict[str, pa.Table]:
-    accepted, abundances = analysis.accepted_groups, analysis.abundances
-    names = {"group": analysis.group_number[accepted], "proteins": named_proteins(analysis, accepted)}
-    by_name = {"spectral_counts": abundances.spectral_counts, "intensities": abundances.intensities}
-    return {name: SCHEMAS[name].table(names, by_sample.coded) for name, by_sample in by_name.items() if by_sample}
+    proteins = named_proteins(analysis, analysis.accepted_groups)
+    return {
+        name: SCHEMAS[name].table(
+            {"group": sums.features["group"], "proteins": proteins},
+            dict(zip(sums.samples.names, sums.value, strict=True)),
+        )
+        for name, sums in {"spectral_counts": analysis.spectral_counts, "intensities": analysis.intensities}.items()
+        if sums
+    }
 
 
 def named_proteins(result: Inference, groups: Ints) -> pa.Array:

@@ -122,3 +122,8 @@ class DistinctPairs:
         """The first and the second numbers of the distinct pairs, sorted."""
         packed = distinct(np.concatenate(self._packed))
         return (packed >> 32).astype(np.int32), (packed & 0xFFFFFFFF).astype(np.int32)
+
+
+def ratio(part: np.ndarray, whole: np.ndarray) -> Floats:
+    """The quotients, with NaN where the whole is 0."""
+    return np.divide(part, whole, out=np.full(np.broadcast(part, whole).shape, np.nan), where=whole != 0)

@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from protinfer.results.analysis import Analysis
 from protinfer.results.annotation_columns import annotation_headers, with_annotation
-from protinfer.results.quality_tables import quality_tables
 from protinfer.results.quantity_tables import quantity_tables
 from protinfer.results.record import run_record, write_record
+from protinfer.results.sample_tables import sample_tables
 from protinfer.results.schema import SCHEMAS
 from protinfer.results.tables import abundance_tables, groups_table, peptides_table, protein_list_table, proteins_table
 from protinfer.util.notes import Notes
@@ -31,7 +31,7 @@ def make_result(
         tables = {"protein_groups": groups_table(analysis), "proteins": proteins_table(analysis)}
         tables["protein_list"] = protein_list_table(analysis, tables["protein_groups"])
         tables |= abundance_tables(analysis) | quantity_tables(analysis, tables["protein_list"])
-        tables |= quality_tables(analysis.quality, tables)
+        tables |= sample_tables(analysis, notes)
         headers = annotation_headers(analysis, notes)
         tables = with_annotation(tables, analysis, headers)
         record = run_record(analysis, notes) | {"annotation_columns": headers}

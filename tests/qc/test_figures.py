@@ -10,7 +10,7 @@ from protinfer.qc import components, conditions
 from protinfer.qc.components import pair_correlations, principal_components
 from protinfer.qc.conditions import Conditions
 from protinfer.qc.fractions import Overlap
-from protinfer.qc.samples import correlation_with_fellows, variation_within
+from protinfer.qc.samples import correlation_with_replicates, variation_within
 from tests.shared import ROOT
 from tests.support import EXAMPLE, infer
 
@@ -83,7 +83,7 @@ def test_correlations_and_variation_are_those_of_pandas(seed, monkeypatch):
     log2 = pd.DataFrame(np.log2(quantity))
     assert found.names == ["b", "a", "alone", ""]
     assert pair_correlations(quantity) == pytest.approx(log2.corr().to_numpy())
-    for sample, r in enumerate(correlation_with_fellows(quantity, found)):
+    for sample, r in enumerate(correlation_with_replicates(quantity, found)):
         fellows = log2 if labels[sample] == "alone" else log2.loc[:, labels == labels[sample]]
         assert r == pytest.approx(log2[sample].corr(fellows.drop(columns=sample).mean(axis=1)))
     for name, variation, by_group in zip(
@@ -115,4 +115,4 @@ def test_too_little_gives_no_figure():
     assert principal_components(equal, np.full(30, 4)) is None
     assert np.isnan(pair_correlations(equal)).all()
     assert np.isnan(pair_correlations(quantities(0, n_groups=9))).all()
-    assert np.isnan(correlation_with_fellows(np.zeros((0, 8)), Conditions.of(LABELS))).all()
+    assert np.isnan(correlation_with_replicates(np.zeros((0, 8)), Conditions.of(LABELS))).all()

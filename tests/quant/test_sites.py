@@ -73,16 +73,17 @@ def test_seeded_modifications_against_a_plain_loop(tmp_path):
             for number, mark in enumerate(re.finditer(r"\[", psm.peptide)):
                 position = entries[protein].index(psm.sequence) + mark.start() - number * len("[+79.966]")
                 expected[protein, position, entries[protein][position - 1]].append(psm)
+
+    def intensity(psms):
+        """A peak that several PSMs of a precursor repeat counts once."""
+        peaks = {(p.peptide, p.charge, p.intensity) for p in psms if p.run == "simulated_2"}
+        return np.nansum([peak[-1] for peak in peaks])
+
     assert len(expected) > 200
     assert {
         (row.protein, row.position, row.residue): (row.n_psms, row.best_pep, row["intensity simulated_2"])
         for _, row in sites.fillna(0).iterrows()
-    } == {
-        site: pytest.approx(
-            (len(own), min(p.pep for p in own), np.nansum([p.intensity for p in own if p.run == "simulated_2"]))
-        )
-        for site, own in expected.items()
-    }
+    } == {site: pytest.approx((len(own), min(p.pep for p in own), intensity(own))) for site, own in expected.items()}
 
 
 def test_a_weak_psm_does_not_borrow_the_pep_of_its_peptide(tmp_path):

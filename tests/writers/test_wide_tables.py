@@ -4,7 +4,7 @@ import pyarrow as pa
 import pytest
 
 from protinfer import load
-from protinfer.quant.abundance import BySample
+from protinfer.quant.assay import Sums
 from protinfer.writers import tsv
 from tests.support import infer
 
@@ -13,7 +13,7 @@ from tests.support import infer
 def test_many_columns_of_numbers_are_written_as_they_are(tmp_path, monkeypatch, cells_at_once):
     monkeypatch.setattr(tsv, "_CELLS_AT_ONCE", cells_at_once)
     values = np.random.default_rng(0).choice([0, np.nan, *np.arange(300) / 8], (300, 120))
-    coded = BySample((f"coded {at}", values[:, at]) for at in range(60)).coded
+    coded = {f"coded {at}": column for at, column in enumerate(Sums.of(None, None, values.T[:60]).value)}
     plain = {f"plain {at}": values[:, at] for at in range(60, 120)}
     tsv.write_tsv(tmp_path / "t.tsv", pa.table({"row": np.arange(300), **coded, **plain}))
     found = pd.read_csv(tmp_path / "t.tsv", sep="\t", index_col="row")

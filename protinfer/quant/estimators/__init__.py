@@ -5,8 +5,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from protinfer.quant.assay import Estimates
     from protinfer.quant.blocks import Blocks
-    from protinfer.quant.measurements import Estimates
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,7 +15,7 @@ class Estimator:
     """What a group's quantity is, for the help and the methods paragraph."""
     has_standard_error: bool = False
     needs_fasta: bool = False
-    """It needs each group's number of theoretical peptides."""
+    """The estimator needs each group's number of theoretical peptides."""
 
 
 ESTIMATORS = {
@@ -32,11 +32,11 @@ ESTIMATORS = {
 }
 
 NORMALISATIONS = {
-    "auto": "each sample was shifted in log space so that the groups that vary least are level",
+    "auto": "each sample was shifted in log space to equalise the least variable groups",
     "median": "each sample was shifted in log space by the median of its differences from the precursors' means",
     "none": "the samples were not normalised",
 }
-"""What each does, for the help and the methods paragraph. It stands here so that the options need no numpy."""
+"""What each normalisation does, for the help and the methods paragraph. It is here, as the options load no numpy."""
 
 
 def estimate_groups(name: str, blocks: "Blocks") -> "Estimates":

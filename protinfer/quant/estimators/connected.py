@@ -9,7 +9,7 @@ from protinfer.util.arrays import Ints, Mask, block_starts
 
 
 def connected_sets(block: Block) -> Ints:
-    """Groups by samples: a number for each set of connected cells. A cell without values is alone in its set."""
+    """Each cell's set of connected cells, as a number. A cell without values is alone in its set."""
     n_cells = block.n_precursors.size
     first_cell_of_precursor = block.cell[block.first_value][block.precursor]
     links = sparse.coo_array((np.ones(len(block.cell)), (first_cell_of_precursor, block.cell)), (n_cells, n_cells))
@@ -17,7 +17,7 @@ def connected_sets(block: Block) -> Ints:
 
 
 def in_largest_set(block: Block, sets: Ints) -> Mask:
-    """Groups by samples: the set with the most samples, then the most values, then the greatest summed intensity."""
+    """The cells of each group's set with the most samples, then the most values, then the most intensity."""
     set_of_value = sets.ravel()[block.cell]
     n_samples = np.bincount(sets.ravel())
     n_values = np.bincount(set_of_value, minlength=len(n_samples))

@@ -18,16 +18,16 @@ CURVE_ROUNDS = 10
 LEVEL_ROUNDS = 6
 """Newton steps, for the curve and for the levels."""
 MAX_STEP = 1.0
-"""In log odds. The curvature of the logistic function holds no further, and a longer Newton step can overshoot."""
+"""The longest Newton step, in log odds. The logistic curvature holds no further, so a longer one can overshoot."""
 PRIOR_PRECISION = 1.0
-"""Of a normal prior at 0 on the slope. It keeps a handful of values from making the curve a step."""
+"""The precision of a normal prior at 0 on the slope. It keeps a handful of values from making the curve a step."""
 MIN_CURVATURE = 1e-9
-"""Stands in for 0 where a sample or precursor is never, or always, measured."""
+"""The curvature that stands in for 0 where a sample or precursor is never, or always, measured."""
 GRID_POINTS = 64
 """With more samples than `MOST_EXACT_SAMPLES`, a group's chances are worked out at so many levels and interpolated."""
 MOST_EXACT_SAMPLES = 128
 MAX_LOG_ODDS = 300
-"""The product of two odds stays finite."""
+"""The largest log odds, which keeps the product of two odds finite."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,11 +37,11 @@ class DetectionCurve:
     slope: float
     centre: float
     term_of_sample: Floats
-    """A shallow run lacks values of all groups, which says nothing about any one of them."""
+    """Each sample's own log odds. A shallow run lacks values of all groups, which says nothing of any one."""
 
 
 def _is_measured(block: Block) -> Mask:
-    """Precursors by samples."""
+    """Whether each precursor has a value in each sample."""
     is_measured = np.zeros((len(block.precursors), block.n_samples), dtype=bool)
     is_measured[block.precursor, block.sample] = True
     return is_measured
@@ -95,7 +95,7 @@ def _newton_step(surplus: Floats, curvature: Floats) -> Floats:
 
 
 def fit_detection_curve(problem: LeastSquares, levels: Floats) -> DetectionCurve | None:
-    """By logistic regression on the fitted intensities. None if faint values are not missed more often."""
+    """The logistic regression on the fitted intensities. None if faint values are not missed more often."""
     block = problem.block
     if not _is_ever_missing(block).any():
         return None
@@ -140,7 +140,7 @@ def levels_with_missing_values(problem: LeastSquares, levels: Floats, curve: Det
     points = points_at(block, curve.term_of_sample + curve.slope * levels)
 
     def chances() -> Floats:
-        """Precursors by points. Multiplying the odds spares an exponential for each entry."""
+        """Each precursor's chance to be measured at each point. Multiplying the odds saves exponentials."""
         chance = _odds_against(points.log_odds)[group]
         chance *= _odds_against(term_of_precursor)[:, None]
         chance += 1

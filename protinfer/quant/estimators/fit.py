@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from protinfer.quant.assay import Estimates
 from protinfer.quant.blocks import Block, Blocks
 from protinfer.quant.estimators.connected import connected_sets, in_largest_set
 from protinfer.quant.estimators.detection import fit_detection_curve, levels_with_missing_values
@@ -19,29 +20,28 @@ from protinfer.quant.estimators.noise import (
     student_weights,
     variance_factors,
 )
-from protinfer.quant.measurements import Estimates
 from protinfer.util.arrays import Floats, Mask
 
 REWEIGHTINGS = 8
-"""More rounds than this move the levels by a small part of their standard errors."""
+"""The rounds of reweighting. Further ones move the levels by a small part of their standard errors."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Fit:
     problem: LeastSquares
-    """With the final weights."""
+    """The least squares with the final weights."""
     levels: Floats
-    """Groups by samples, in log2, up to a constant for each group."""
+    """Each cell's log2 level, up to a constant for each group."""
     variance: Floats
-    """By value: that of its intensity, times its precursor's factor."""
+    """Each value's variance: that of its intensity, times its precursor's factor."""
 
 
 def estimate(blocks: Blocks) -> Estimates:
-    """Samples outside a group's largest connected set are left empty, since the fit would call them unchanged.
+    """The fit of each group's largest connected set of samples. The others stay empty, or they would seem unchanged.
 
     The curves of variance and detection are learnt on a cross-section of the groups.
     """
-    estimates = Estimates.missing(blocks.measurements, with_errors=True)
+    estimates = blocks.empty_estimates(with_errors=True)
     errors = estimates.standard_error
     assert errors is not None
     if (section := blocks.cross_section()) is None:
@@ -53,11 +53,10 @@ def estimate(blocks: Blocks) -> Estimates:
 
     def fill_in(whole: Block) -> None:
         is_connected, block = _connected_part(whole)
-        estimates.n_precursors[whole.groups] = whole.n_precursors
-        estimates.unconnected[whole.groups] = (whole.n_precursors > 0) & ~is_connected
+        estimates.mark_measured(whole.groups, whole.n_precursors, is_comparable=is_connected)
         fit = first if np.array_equal(block.groups, section.groups) else _reweighted_fit(block, noise)
         levels = fit.levels if detection is None else levels_with_missing_values(fit.problem, fit.levels, detection)
-        estimates.quantity[block.groups] = _on_scale_of_sums(block, levels)
+        estimates.value[block.groups] = _on_scale_of_sums(block, levels)
         if noise is not None:
             errors[block.groups] = _standard_errors(fit)
 
@@ -66,13 +65,13 @@ def estimate(blocks: Blocks) -> Estimates:
 
 
 def _connected_part(block: Block) -> tuple[Mask, Block]:
-    """Groups by samples: each group's largest connected set. And the block of these alone."""
+    """The cells of each group's largest connected set, and the block of these alone."""
     is_connected = in_largest_set(block, connected_sets(block))
     return is_connected, block.only(is_connected.ravel()[block.cell])
 
 
 def _reweighted_fit(block: Block, noise: VarianceCurve | None) -> _Fit:
-    """Without a curve of the noise, all values weigh the same."""
+    """The robust fit of one block. Without a curve of the noise, all values weigh the same."""
     variance = np.ones(len(block.log2)) if noise is None else noise.at(block.log2)
     problem = LeastSquares(block, 1 / variance)
     levels = problem.solve(np.zeros(block.shape))
@@ -80,7 +79,7 @@ def _reweighted_fit(block: Block, noise: VarianceCurve | None) -> _Fit:
     for _ in range(0 if noise is None else REWEIGHTINGS):
         squares = problem.residuals(levels) ** 2 / variance
         tamed_squares = squares * student_weights(squares / factor)
-        factor = variance_factors(block, tamed_squares, problem.freedom())[block.precursor]
+        factor = variance_factors(block, tamed_squares, problem.one_minus_leverage())[block.precursor]
         problem = LeastSquares(block, student_weights(squares / factor) / (factor * variance))
         levels = problem.solve(levels)
     return _Fit(problem=problem, levels=levels, variance=factor * variance)
@@ -95,7 +94,7 @@ def _on_scale_of_sums(block: Block, levels: Floats) -> Floats:
 
 
 def _standard_errors(fit: _Fit) -> Floats:
-    """Groups by samples, in log2. The errors of two samples, added in squares, give that of their ratio.
+    """Each cell's standard error, in log2. Those of two samples, added in squares, give that of their ratio.
 
     A value informs as far as other samples fix its precursor's offset. That gives the variance of the difference from
     those samples, of which a part is theirs: one in n, for n samples. In complete data this leaves one over the sum of

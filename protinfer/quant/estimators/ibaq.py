@@ -1,18 +1,37 @@
 """iBAQ (Schwanhäusser et al., Nature 473, 2011): a group's summed intensity for each peptide that it could give."""
 
 import numpy as np
+import pyarrow as pa
 
 from protinfer.errors import InputError
+from protinfer.quant.assay import Estimates
 from protinfer.quant.blocks import Blocks
 from protinfer.quant.estimators import sum as summed
-from protinfer.quant.measurements import Estimates
+from protinfer.util.arrays import Floats
+from protinfer.util.notes import Notes, count
+from protinfer.util.strings import to_numpy
 
 
 def estimate(blocks: Blocks) -> Estimates:
-    """A group without a theoretical peptide is left empty."""
-    n_peptides = blocks.measurements.n_theoretical_peptides
-    if n_peptides is None:
-        raise InputError("iBAQ needs the proteins' sequences. Give --fasta, or choose another --quant.")
     estimates = summed.estimate(blocks)
-    estimates.quantity[:] /= np.where(n_peptides > 0, n_peptides, np.nan)[:, None]
+    estimates.value[:] /= divisor_of(estimates.features)[:, None]
     return estimates
+
+
+def divisor_of(groups: pa.Table) -> Floats:
+    """Each group's number of theoretical peptides, or NaN if it has none, which leaves its iBAQ empty."""
+    n_peptides = to_numpy(groups["n_theoretical_peptides"])
+    return np.where(n_peptides > 0, n_peptides, np.nan)
+
+
+def check_theoretical_peptides(groups: pa.Table, notes: Notes) -> None:
+    n_lacking = int(np.isnan(divisor_of(groups)).sum())
+    if 0 < n_lacking == len(groups):
+        raise InputError(
+            "iBAQ counts the peptides that the enzyme cuts from a protein, and no accepted protein has any. Name the "
+            "enzyme with --enzyme, or choose another --quant."
+        )
+    if n_lacking:
+        notes.warn(
+            "ibaq-empty", f"iBAQ is empty for {count(n_lacking, 'group')} without a sequence or a theoretical peptide."
+        )

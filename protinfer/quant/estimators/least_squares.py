@@ -9,7 +9,7 @@ from protinfer.util.arrays import Floats, Mask
 TOLERANCE = 1e-6
 """A group is solved when another round of weighted means would move none of its levels by more than this, in log2."""
 STEPS_A_SAMPLE = 10
-"""Without rounding, conjugate gradients end within one step for each sample. This many leave room for it."""
+"""The most steps of conjugate gradients for each sample. Without rounding errors, one would do."""
 
 
 class LeastSquares:
@@ -25,7 +25,6 @@ class LeastSquares:
 
     @property
     def weight_of_cell(self) -> Floats:
-        """Groups by samples."""
         return self.block.sum_by_cell(self.weight)
 
     def offsets(self, levels: Floats) -> Floats:
@@ -33,14 +32,13 @@ class LeastSquares:
         return self._mean_of_precursor - self._mean_level(levels.take(self.block.measured_cells))
 
     def residuals(self, levels: Floats) -> Floats:
-        """By value."""
         return self.block.log2 - levels.ravel()[self.block.cell] - self.offsets(levels)[self.block.precursor]
 
     def share_of_others(self) -> Floats:
         """By value: the share that the other samples have in its precursor's offset."""
         return 1 - self.weight / self.weight_of_precursor[self.block.precursor]
 
-    def freedom(self) -> Floats:
+    def one_minus_leverage(self) -> Floats:
         """By value: the share of its variance that stays in its residual. It is exact for complete, even data."""
         return self.share_of_others() * (1 - self.weight / self._weight_of_measured[self.block.measured_cell])
 
@@ -55,7 +53,7 @@ class LeastSquares:
         firsts, to_cells = np.cumsum(sizes) - sizes, self._weights.T
 
         def ratio(over: Floats, under: Floats, wanted: Mask) -> Floats:
-            """From groups to their cells. It is 0 for those that are not wanted."""
+            """The groups' ratios, repeated for their cells, and 0 for the groups that are not wanted."""
             return np.divide(over, under, out=np.zeros_like(over), where=wanted).repeat(sizes)
 
         diagonal = self._weight_of_measured + np.broadcast_to(stiffness, start.shape).take(cells)
@@ -79,5 +77,5 @@ class LeastSquares:
         return levels
 
     def _mean_level(self, of_measured_cells: Floats) -> Floats:
-        """By precursor, over the samples that have it."""
+        """Each precursor's weighted mean of the levels, over the samples that have it."""
         return self._weights @ of_measured_cells / self.weight_of_precursor

@@ -6,15 +6,15 @@ those that agree best with all these ratios, by least squares. So the time grows
 
 import numpy as np
 
+from protinfer.quant.assay import Estimates
 from protinfer.quant.blocks import BLOCK_SIZE, Blocks
 from protinfer.quant.estimators.connected import connected_sets, in_largest_set
-from protinfer.quant.measurements import Estimates
 from protinfer.util.arrays import Floats
 
 
 def estimate(blocks: Blocks) -> Estimates:
-    """Each connected set of samples is solved alone, so the levels of different sets cannot be compared."""
-    estimates = Estimates.missing(blocks.measurements)
+    """MaxLFQ within each connected set of samples. The levels of different sets cannot be compared."""
+    estimates = blocks.empty_estimates()
     for block in blocks:
         sets, is_measured = connected_sets(block), block.n_precursors > 0
         table = np.full((len(block.precursors), block.n_samples), np.nan)
@@ -22,14 +22,13 @@ def estimate(blocks: Blocks) -> Estimates:
         for group, rows in enumerate(np.split(table, block.first_precursor[1:])):
             for connected in set(sets[group, is_measured[group]].tolist()):
                 samples = sets[group] == connected
-                estimates.quantity[block.groups[group], samples] = np.exp2(_levels(rows[:, samples]))
-        estimates.n_precursors[block.groups] = block.n_precursors
-        estimates.unconnected[block.groups] = is_measured & ~in_largest_set(block, sets)
+                estimates.value[block.groups[group], samples] = np.exp2(_levels(rows[:, samples]))
+        estimates.mark_measured(block.groups, block.n_precursors, is_comparable=in_largest_set(block, sets))
     return estimates
 
 
 def _levels(log2: Floats) -> Floats:
-    """From precursors by connected samples. The levels' mean is that of the values; a lone sample has its median."""
+    """The levels of connected samples, whose mean is that of the values. A lone sample has its median."""
     values, n_samples = log2[~np.isnan(log2)], log2.shape[1]
     if n_samples == 1:
         return np.median(values, keepdims=True)
@@ -41,7 +40,7 @@ def _levels(log2: Floats) -> Floats:
 
 
 def _median_ratios(log2: Floats) -> Floats:
-    """Samples by samples: the row's over the column's, with NaN where they share no precursor."""
+    """The median log2 ratio of each pair of samples, row over column, with NaN where they share no precursor."""
     by_sample = np.ascontiguousarray(log2.T)
     n_samples = len(by_sample)
     ratios = np.empty((n_samples, n_samples))

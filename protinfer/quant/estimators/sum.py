@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from protinfer.quant.assay import Estimates
 from protinfer.quant.blocks import Blocks
-from protinfer.quant.measurements import Estimates
 
 
 def estimate(blocks: Blocks) -> Estimates:
-    estimates = Estimates.missing(blocks.measurements)
+    estimates = blocks.empty_estimates()
     for block in blocks:
-        estimates.quantity[block.groups] = np.where(block.n_precursors > 0, block.sum_by_cell(block.intensity), np.nan)
-        estimates.n_precursors[block.groups] = block.n_precursors
+        estimates.value[block.groups] = np.where(block.n_precursors > 0, block.sum_by_cell(block.intensity), np.nan)
+        estimates.mark_measured(block.groups, block.n_precursors)
     return estimates

@@ -5,25 +5,26 @@ They are chosen in each sample anew. Where a sample has only one or two, their m
 
 import numpy as np
 
+from protinfer.quant.assay import Estimates
 from protinfer.quant.blocks import Block, Blocks
-from protinfer.quant.measurements import Estimates
 from protinfer.util.arrays import Floats, Ints, block_starts
+from protinfer.util.strings import to_numpy
 
 N_PEPTIDES = 3
 
 
 def estimate(blocks: Blocks) -> Estimates:
-    estimates = Estimates.missing(blocks.measurements)
-    peptide_of_precursor = blocks.measurements.peptide_of_precursor
+    estimates = blocks.empty_estimates()
+    peptide_of_precursor = to_numpy(blocks.precursors.features["peptide"])
     for block in blocks:
-        peptides = block.precursors if peptide_of_precursor is None else peptide_of_precursor[block.precursors]
-        estimates.quantity[block.groups] = _mean_of_most_intense(block, peptides[block.precursor])
-        estimates.n_precursors[block.groups] = block.n_precursors
+        peptides = peptide_of_precursor[block.precursors]
+        estimates.value[block.groups] = _mean_of_most_intense(block, peptides[block.precursor])
+        estimates.mark_measured(block.groups, block.n_precursors)
     return estimates
 
 
 def _mean_of_most_intense(block: Block, peptide: Ints) -> Floats:
-    """Groups by samples. `peptide` has an entry for each value."""
+    """Each cell's Top3. `peptide` has an entry for each value."""
     by_peptide = np.lexsort((peptide, block.cell))
     first_of_peptide = np.flatnonzero(block_starts(block.cell[by_peptide], peptide[by_peptide]))
     intensity = np.add.reduceat(block.intensity[by_peptide], first_of_peptide)

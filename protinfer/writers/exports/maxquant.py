@@ -7,13 +7,12 @@ import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
-from protinfer.peptides.counts import count_psms
-from protinfer.quant.design import Sample
-from protinfer.quant.measurements import NO_GROUP
-from protinfer.quant.quantities import Quantities, count_theoretical_peptides
+from protinfer.design.samples import Sample
+from protinfer.quant.abundances import confident_spectra
+from protinfer.quant.assay import Sums
 from protinfer.quant.sharing import razor_peptides
 from protinfer.results.analysis import Analysis
-from protinfer.util.arrays import Floats, Ints, Mask, entry_rows, incidence
+from protinfer.util.arrays import Ints, Mask, entry_rows, incidence
 from protinfer.util.strings import flat, to_numpy
 from protinfer.writers.exports import ExportJob
 from protinfer.writers.exports.text import gathered, where
@@ -34,7 +33,7 @@ def write(path: Path, job: ExportJob) -> None:
     listed = analysis.group_order[(confidence.accepted | confidence.passing_decoys)[analysis.group_order]]
     groups = job.tables["protein_groups"].take(analysis.group_number[listed] - 1)
     owned = _peptides(analysis, listed)
-    abundances = _abundances(job, confidence.accepted[listed])
+    abundances = _abundances(analysis, confidence.accepted[listed])
 
     def annotation(name: str) -> Any:
         return flat(groups[name]) if name in groups.column_names else pa.nulls(len(listed), pa.float64())
@@ -64,7 +63,7 @@ def write(path: Path, job: ExportJob) -> None:
 
 
 def _marks(chosen: Mask) -> pa.Array:
-    """Bytes, since text that starts with a plus would get the apostrophe that guards against formulas."""
+    """MaxQuant's plus signs, as bytes: text would get the apostrophe that guards against formulas."""
     return where(chosen, "+").cast(pa.binary())
 
 
@@ -106,66 +105,48 @@ def _members(analysis: Analysis, listed: Ints, owned: dict[str, sparse.csr_array
 def _counts_by_sample(job: ExportJob, owned: dict[str, sparse.csr_array]) -> dict[str, Ints]:
     analysis = job.analysis
     columns: dict[str, dict[str, Ints]] = {kind: {} for kind in owned}
-    for sample, runs in job.analysis.design.samples.items():
-        signals = (count_psms(analysis.psms.of_run(run), analysis.peptides.psm_thresholds) for run in runs)
-        seen = np.unique(np.concatenate([signal.peptide for signal in signals]))
+    for sample in analysis.spectral_counts.samples:
+        seen = np.unique(np.concatenate([confident_spectra(analysis.run_evidence, run).feature for run in sample.runs]))
         for kind, peptides in owned.items():
             holders = peptides[seen].indices
-            columns[kind][f"{_COUNTS[kind]} {sample}"] = np.bincount(holders, minlength=peptides.shape[1])
+            columns[kind][f"{_COUNTS[kind]} {sample.name}"] = np.bincount(holders, minlength=peptides.shape[1])
     return {title: counts for of_kind in columns.values() for title, counts in of_kind.items()}
 
 
-def _abundances(job: ExportJob, accepted: Mask) -> dict[str, pa.Array]:
-    """Decoys have none."""
-    analysis, quantities = job.analysis, job.analysis.quantities
-    sums = dict(analysis.abundances.intensities or {})
-    columns: dict[str, Any] = {}
-    if sums:
-        titles = {own.name: _with_label_first(own) for own in analysis.design.measured if own.channel}
-        sums = {titles.get(name, name): amount for name, amount in sums.items()}
-        columns |= _with_total("Intensity", sums)
-    if sums and quantities:
-        columns |= _ibaq(analysis, sums)
-    if quantities:
-        columns |= _quantities(quantities, analysis.design.measured)
-    columns |= _with_total("MS/MS count", dict(analysis.abundances.spectral_counts))
+def _abundances(analysis: Analysis, accepted: Mask) -> dict[str, pa.Array]:
+    """The columns of intensities and spectral counts, which are empty for decoys."""
+    further, columns = analysis.maxquant_sums, _with_total("Intensity", analysis.intensities)
+    if further and further.ibaq:
+        columns["iBAQ peptides"] = to_numpy(further.ibaq.features["n_theoretical_peptides"])
+        columns |= _with_total("iBAQ", further.ibaq)
+    columns |= _quantities(analysis) | _with_total("MS/MS count", analysis.spectral_counts)
     rows = pa.array(np.cumsum(accepted) - 1, mask=~accepted)
     return {title: pa.array(amount).take(rows) for title, amount in columns.items()}
 
 
-def _with_total(title: str, by_sample: dict[str, Floats]) -> dict[str, Any]:
-    return {title: sum(by_sample.values())} | {f"{title} {sample}": amount for sample, amount in by_sample.items()}
+def _with_total(title: str, sums: Sums | None) -> dict[str, Any]:
+    if sums is None:
+        return {}
+    titles = (f"{title} {_with_label_first(sample)}" for sample in sums.samples)
+    return {title: sums.total} | dict(zip(titles, sums.columns(), strict=True))
 
 
 def _with_label_first(sample: Sample) -> str:
-    """As in MaxQuant's `Intensity H liver`."""
+    """A sample's name as in MaxQuant's `Intensity H liver`."""
     return f"{sample.channel} {sample.plex}" if sample.channel else sample.name
 
 
-def _ibaq(analysis: Analysis, sums: dict[str, Floats]) -> dict[str, Any]:
-    """Nothing without sequences. As in MaxQuant it is not normalised, and 0 stands for missing."""
-    n_peptides = count_theoretical_peptides(analysis.graph, analysis.naming.representative[analysis.accepted_groups])
-    if not n_peptides.any():
+def _quantities(analysis: Analysis) -> dict[str, Any]:
+    """The columns of quantities.tsv, with MaxQuant's 0 for missing. It numbers the reporters of each plex from 1."""
+    if analysis.quantities is None or analysis.maxquant_sums is None:
         return {}
-    divisor = np.where(n_peptides > 0, n_peptides, np.inf)
-    return {"iBAQ peptides": n_peptides} | _with_total("iBAQ", {name: own / divisor for name, own in sums.items()})
-
-
-def _quantities(quantities: Quantities, samples: list[Sample]) -> dict[str, Any]:
-    """Those of quantities.tsv, with MaxQuant's 0 for missing. It numbers the reporters of each plex from 1."""
-    estimates = np.nan_to_num(quantities.estimates.quantity).T
-    if not quantities.has_reporters:
+    samples, estimates = analysis.samples, np.nan_to_num(analysis.quantities.groups.value).T
+    if (reporters := analysis.maxquant_sums.reporters) is None:
         return {f"LFQ intensity {_with_label_first(own)}": estimates[at] for at, own in enumerate(samples)}
-    labels = {run.name: run.channels for run in quantities.runs}
-    titles = {
-        at: f"{labels[own.runs[0]].index(own.channel) + 1} {own.plex}" for at, own in enumerate(samples) if own.runs
-    }
-    values = quantities.precursors
-    group = quantities.group_of_precursor[values.precursor]
-    cell = (values.sample.astype(np.int64) * estimates.shape[1] + group)[group != NO_GROUP]
-    measured = np.bincount(cell, values.intensity[group != NO_GROUP], estimates.size).reshape(estimates.shape)
+    labels = {run.name: run.channels for run in analysis.run_evidence.measured}
     return {
-        f"{kind} {title}": amounts[at]
-        for kind, amounts in (("Reporter intensity corrected", estimates), ("Reporter intensity", measured))
-        for at, title in titles.items()
+        f"{kind} {labels[sample.runs[0]].index(sample.channel) + 1} {sample.plex}": column
+        for kind, columns in (("Reporter intensity corrected", estimates), ("Reporter intensity", reporters.columns()))
+        for sample, column in zip(samples, columns, strict=True)
+        if sample.runs
     }

@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from protinfer.design.samples import Sample, Samples
 from protinfer.errors import InputError
-from protinfer.quant.design import Sample
-from protinfer.quant.measurements import NO_GROUP
-from protinfer.quant.quantities import Quantities
+from protinfer.proteins.grouping import NO_GROUP
+from protinfer.quant.assay import Precursors
 from protinfer.results.analysis import Analysis
 from protinfer.results.tables import named_proteins
 from protinfer.util.arrays import Ints, Mask
@@ -38,9 +38,8 @@ def write(path: Path, job: ExportJob) -> None:
     if quantities is None:
         write_without_rows(path, LABEL_FREE, job)
         return
-    samples = analysis.design.measured
-    has_values = ~np.isnan(quantities.shifts)
-    kinds = {bool(sample.channel) for sample, counts in zip(samples, has_values, strict=True) if counts}
+    samples, precursors = analysis.samples, quantities.precursors
+    kinds = {bool(sample.channel) for sample, counts in zip(samples, precursors.has_values, strict=True) if counts}
     if len(kinds) > 1:
         raise InputError(
             f"{analysis.psms.files}: has runs with and without labels, which no table of MSstats can hold together. "
@@ -49,11 +48,11 @@ def write(path: Path, job: ExportJob) -> None:
     is_labelled = True in kinds
     _remark_on(samples, job.notes)
     names = LABELLED if is_labelled else LABEL_FREE
-    chosen, features = _features(analysis, quantities)
+    chosen, features = _features(analysis, precursors)
     of_samples = pa.Table.from_pylist([_annotation(sample) for sample in samples])
 
     def batches() -> Iterator[pa.Table]:
-        for rows, intensity in dense_rows(quantities, chosen):
+        for rows, intensity in dense_rows(precursors, chosen):
             row, sample = np.nonzero(_is_listed(~np.isnan(intensity), samples, is_labelled=is_labelled))
             parts = features.take(np.searchsorted(chosen, rows)[row]), of_samples.take(sample)
             columns = {name: part[name] for part in parts for name in part.column_names}
@@ -62,12 +61,12 @@ def write(path: Path, job: ExportJob) -> None:
     write_batches(path, names, batches())
 
 
-def _features(analysis: Analysis, quantities: Quantities) -> tuple[Ints, pa.Table]:
+def _features(analysis: Analysis, precursors: Precursors) -> tuple[Ints, pa.Table]:
     """The precursors that are unique to an accepted group, less contaminants, as MSstats' own converters keep them."""
-    accepted, group = analysis.accepted_groups, quantities.group_of_precursor
+    accepted, group = analysis.accepted_groups, precursors.group
     chosen = np.flatnonzero(group != NO_GROUP)
     chosen = chosen[~analysis.naming.is_contaminant[accepted][group[chosen]]]
-    table, charge = quantities.precursors.table.take(chosen), known_charges(quantities).take(chosen)
+    table, charge = precursors.features.take(chosen), known_charges(precursors).take(chosen)
     charges, sequence = charge.cast(pa.string()).fill_null("NA"), flat(table["modified_peptide"])
     # Some engines give the modifications in a column of their own, and two features must not share a name.
     _, same, n_same = np.unique(
@@ -88,7 +87,7 @@ def _features(analysis: Analysis, quantities: Quantities) -> tuple[Ints, pa.Tabl
 
 
 def _annotation(sample: Sample) -> dict[str, str]:
-    """The fractions have been added, so a sample or a plex is one run."""
+    """A sample's cells in MSstats' columns. Its fractions have been added, so a sample or a plex is one run."""
     repeat = sample.technical_replicate
     return {
         "FragmentIon": "NA",
@@ -104,17 +103,18 @@ def _annotation(sample: Sample) -> dict[str, str]:
     }
 
 
-def _is_listed(is_measured: Mask, samples: list[Sample], *, is_labelled: bool) -> Mask:
-    """Precursors by samples. A missing value has a row too, except in a plex that never saw the precursor."""
+def _is_listed(is_measured: Mask, samples: Samples, *, is_labelled: bool) -> Mask:
+    """Which precursors have a row in which samples: missing ones too, except in a plex that never saw them."""
     is_present = np.array([bool(sample.runs) for sample in samples])
     if not is_labelled:
         return np.broadcast_to(is_present, is_measured.shape)
-    plexes, plex = np.unique([sample.plex for sample in samples], return_inverse=True)
-    in_plex = np.column_stack([is_measured[:, plex == number].any(axis=1) for number in range(len(plexes))])
-    return in_plex[:, plex] & is_present
+    is_listed = np.zeros_like(is_measured)
+    for channels in samples.plexes:
+        is_listed[:, channels] = is_measured[:, channels].any(axis=1, keepdims=True)
+    return is_listed & is_present
 
 
-def _remark_on(samples: list[Sample], notes: Notes) -> None:
+def _remark_on(samples: Samples, notes: Notes) -> None:
     compared = [sample for sample in samples if not sample.is_reference]
     if lacking := [sample.name for sample in compared if not sample.condition]:
         notes.warn(

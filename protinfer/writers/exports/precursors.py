@@ -5,18 +5,17 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-from scipy import sparse
 
-from protinfer.quant.measurements import NO_GROUP
-from protinfer.quant.quantities import Quantities
+from protinfer.proteins.grouping import NO_GROUP
+from protinfer.qc.conditions import pieces
+from protinfer.quant.assay import Precursors
 from protinfer.results.tables import named_proteins
 from protinfer.util.arrays import Floats, Ints
-from protinfer.util.strings import flat, join_rows, to_numpy
+from protinfer.util.strings import join_rows, to_numpy
 from protinfer.writers.exports import ExportJob
 from protinfer.writers.tsv import write_batches
 
 COLUMNS = ["peptide", "modified_peptide", "modifications", "charge", "groups", "proteins", "is_unique"]
-CELLS_AT_ONCE = 1 << 20
 
 
 def write(path: Path, job: ExportJob) -> None:
@@ -24,7 +23,7 @@ def write(path: Path, job: ExportJob) -> None:
     if quantities is None:
         write_without_rows(path, COLUMNS, job)
         return
-    table, accepted = quantities.precursors.table, analysis.accepted_groups
+    precursors, table, accepted = quantities.precursors, quantities.precursors.features, analysis.accepted_groups
     peptide = to_numpy(table["peptide"])
     holders = analysis.groups.peptides[:, accepted][peptide]
     holders.sort_indices()
@@ -33,19 +32,17 @@ def write(path: Path, job: ExportJob) -> None:
             analysis.psms.sequences.take(peptide),
             table["modified_peptide"],
             table["modifications"],
-            known_charges(quantities),
+            known_charges(precursors),
             join_rows(holders, pa.array(analysis.group_number[accepted]).cast(pa.string())),
             join_rows(holders, named_proteins(analysis, accepted)),
-            quantities.group_of_precursor != NO_GROUP,
+            precursors.group != NO_GROUP,
         ],
         COLUMNS,
     )
-    names = list(COLUMNS)
-    for sample in analysis.design.measured:
-        names.append(f"{sample.name} (sample)" if sample.name in COLUMNS else sample.name)
+    names = [*COLUMNS, *(f"{name} (sample)" if name in COLUMNS else name for name in precursors.samples.names)]
     batches = (
         pa.table([*about.take(rows).columns, *intensity.T], names)
-        for rows, intensity in dense_rows(quantities, np.unique(quantities.precursors.precursor))
+        for rows, intensity in dense_rows(precursors, np.flatnonzero(precursors.is_measured))
     )
     write_batches(path, names, batches)
 
@@ -55,19 +52,16 @@ def write_without_rows(path: Path, columns: list[str], job: ExportJob) -> None:
     write_batches(path, columns, [])
 
 
-def known_charges(quantities: Quantities) -> pa.Array:
-    """By precursor. Null if the input has none, or adds up the charges, as Sage does under -1."""
-    charge = to_numpy(flat(quantities.precursors.table["charge"]))
+def known_charges(precursors: Precursors) -> pa.Array:
+    """Each precursor's charge. Null if the input has none, or adds up the charges, as Sage does under -1."""
+    charge = to_numpy(precursors.features["charge"])
     return pa.array(charge, mask=charge <= 0)
 
 
-def dense_rows(quantities: Quantities, chosen: Ints) -> Iterator[tuple[Ints, Floats]]:
+def dense_rows(precursors: Precursors, chosen: Ints) -> Iterator[tuple[Ints, Floats]]:
     """Some of the chosen precursors at a time, with their intensities by sample. NaN stands for missing."""
-    values, n_samples = quantities.precursors, len(quantities.shifts)
-    shape = (len(values.table), n_samples)
-    matrix = sparse.csr_array((values.intensity, (values.precursor, values.sample.astype(np.int32))), shape=shape)
-    step = max(CELLS_AT_ONCE // n_samples, 1)
-    for start in range(0, len(chosen), step):
-        rows = chosen[start : start + step]
+    matrix = precursors.value.tocsr()
+    for piece in pieces(len(chosen), len(precursors.samples)):
+        rows = chosen[piece]
         intensity = matrix[rows].toarray()
         yield rows, np.where(intensity > 0, intensity, np.nan)

@@ -6,14 +6,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.quant.sites import find_modified_sites
 from protinfer.util.arrays import Ints
 from protinfer.util.strings import flat, raw, to_numpy
 from protinfer.writers.exports import ExportJob
 from protinfer.writers.tsv import write_tsv
 
 FLANK = 7
-"""Residues on each side in a window, which makes the 15 that motif tools and PhosphoSitePlus use."""
+"""The residues on each side in a window, which makes the 15 that motif tools and PhosphoSitePlus use."""
 _NOT_LOCALIZED = (
     "sites.tsv puts each modification where the search engine put it. protinfer does not localise sites, and controls "
     "no error rate for them."
@@ -25,47 +24,36 @@ def write(path: Path, job: ExportJob) -> None:
 
 
 def sites_table(job: ExportJob) -> pa.Table:
-    analysis, places = job.analysis, job.analysis.graph.sites
-    assert places is not None, "the options refuse this export without a FASTA"
-    group_of_protein = analysis.groups.group
-    sites = find_modified_sites(
-        psms=analysis.psms,
-        peptides=analysis.peptides,
-        places=places,
-        is_listed=analysis.naming.is_named & analysis.confidence.accepted[group_of_protein],
-        is_unique=analysis.groups.unique,
-        design=analysis.design,
-        notes=job.notes,
-    )
+    analysis, places, sites = job.analysis, job.analysis.graph.sites, job.analysis.sites
+    assert places and sites, "the options refuse this export without a FASTA"
+    counts, intensities, about = sites.spectral_counts, sites.intensities, sites.spectral_counts.features
     job.notes.assume("sites-not-localised", _NOT_LOCALIZED)
-    if not len(sites.table):
+    if not len(about):
         job.notes.warn(
             "export-empty", "sites.tsv is empty: no confident PSM of an accepted group shows a modification."
         )
-    protein, position = to_numpy(sites.table["protein"]), to_numpy(sites.table["position"])
+    protein, position = to_numpy(about["protein"]), to_numpy(about["position"])
     proteins, place = np.unique(protein, return_inverse=True)
     window = _windows(places.sequences_of(proteins), place, position)
-    group = analysis.group_number[group_of_protein[protein]]
-    quantities = {"spectral_count": sites.spectral_counts, "intensity": sites.intensities or {}}
+    group = analysis.group_number[analysis.groups.group[protein]]
+    of_samples = dict(zip([f"spectral_count {name}" for name in counts.samples.names], counts.columns(), strict=True))
+    if intensities:
+        for name, values in zip(intensities.samples.names, intensities.columns(), strict=True):
+            of_samples[f"intensity {name}"] = np.where(values > 0, values, np.nan)
     table = pa.table(
         {
             "protein": analysis.proteins.name.take(protein),
             "position": position,
             "residue": pc.utf8_slice_codeunits(window, FLANK, FLANK + 1),
-            "modification": sites.table["modification"],
+            "modification": about["modification"],
             "window": window,
             "group": group,
             "is_representative": analysis.naming.represents[protein],
             "is_contaminant": analysis.proteins.is_contaminant[protein],
-            **{
-                name: flat(sites.table[name])
-                for name in ("is_unique", "has_one_place", "n_psms", "best_pep", "localization_probability")
-            },
-            **{
-                f"{kind} {sample}": np.where(values > 0, values, np.nan if kind == "intensity" else 0)
-                for kind, by_sample in quantities.items()
-                for sample, values in by_sample.items()
-            },
+            **{name: flat(about[name]) for name in ("is_unique", "has_one_place")},
+            "n_psms": counts.total.astype(np.int64),
+            **{name: flat(about[name]) for name in ("best_pep", "localization_probability")},
+            **of_samples,
         }
     )
     return table.take(np.lexsort((~analysis.naming.represents[protein], group)))

@@ -1,48 +1,26 @@
-"""Samples: which runs and channels each column of the tables stands for, and what is known of it."""
+"""From the rows of a sample sheet, or from what the input says of itself, to the samples."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
+from protinfer.design.measured_runs import MeasuredRun
+from protinfer.design.samples import Sample, Samples
+from protinfer.design.sheet_matching import is_reference, is_unused, match_sheet
 from protinfer.errors import InputError
 from protinfer.psms.runs import natural_order
-from protinfer.quant.measured_runs import MeasuredRun
-from protinfer.quant.sheet_matching import is_reference, is_unused, match_sheet
 from protinfer.readers.sheet_row import SheetRow
 from protinfer.readers.sheets import SampleSheet
 from protinfer.util.notes import Notes, count, examples
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
+_Cells = Mapping[tuple[str, str], list[Mapping[str, str]]]
+"""By run and channel: the further cells of the sheet's rows that name them."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Sample:
-    """A column of quantities.tsv. Text that is not known is empty."""
-
-    name: str
-    runs: tuple[str, ...]
-    """Its fractions. A sample of the sheet has none if the input lacks them all."""
-    channel: str = ""
-    plex: str = ""
-    condition: str = ""
-    replicate: str = ""
-    technical_replicate: str = ""
-    is_reference: bool = False
-
-
-@dataclass(frozen=True, kw_only=True)
-class Design:
-    samples: dict[str, list[str]]
-    """The runs of each column of spectral counts. Spectra have no channel, so a plex is one column."""
-    measured: list[Sample]
-    """The columns of the quantities. Without intensities, what the sheet says of `samples`."""
-
-
-def make_design(
-    runs: list[str], sheet: SampleSheet | None, notes: Notes, *, measured: Sequence[MeasuredRun] = ()
-) -> Design:
+def find_samples(runs: list[str], measured: Sequence[MeasuredRun], sheet: SampleSheet | None, notes: Notes) -> Samples:
     """Samples in the order of the sheet. A run that the sheet lacks stays a sample of its own.
 
     `runs` are those of the PSMs. Without a sheet, what the input itself says of its samples serves the quantities.
@@ -50,7 +28,7 @@ def make_design(
     described = list(measured) or [MeasuredRun(name=run) for run in runs]
     if sheet is None:
         rows = _named([row for run in described for row in run.sheet])
-        samples = _samples(rows, described, set(), _Place("The input"))
+        samples = _samples(rows, described, set(), _Place("The input"), cells={})
         if rows:
             added = " The runs of each are added up, as fractions." * any(len(own.runs) > 1 for own in samples)
             notes.assume(
@@ -58,7 +36,7 @@ def make_design(
                 f"The quantities have the {count(len(samples), 'sample')} that the input itself names.{added} A sheet "
                 "given to --design overrides that.",
             )
-        return Design(samples={run: [run] for run in runs}, measured=samples)
+        return Samples(samples, spectra_columns={run: [run] for run in runs})
 
     place = _Place(str(sheet.path))
     matched = match_sheet(sheet, runs, list(measured), notes)
@@ -74,8 +52,10 @@ def make_design(
             "sheet-lacks-runs",
             f"{place} lacks {count(len(missing), 'run')}, each now a sample of its own: {examples(missing)}.",
         )
-    counted = _columns_of_counts(rows, runs)
-    samples = _samples(rows, described, matched.absent_runs, place, may_repeat=sheet.is_sdrf)
+    counted, cells = _columns_of_counts(rows, runs), defaultdict(list)
+    for row in matched.rows:
+        cells[row.run, row.channel].append(sheet.further_cells.get(row.line, {}))
+    samples = _samples(rows, described, matched.absent_runs, place, may_repeat=sheet.is_sdrf, cells=cells)
     spellings = Counter(sample.name.casefold().rstrip(".") for sample in samples)
     if similar := [sample.name for sample in samples if spellings[sample.name.casefold().rstrip(".")] > 1]:
         notes.warn(
@@ -91,7 +71,7 @@ def make_design(
         notes.assume(
             "samples-from-sheet", f"Abundances merge {count(len(runs), 'run')} into {count(len(counted), 'sample')}."
         )
-    return Design(samples=counted, measured=samples)
+    return Samples(samples, spectra_columns=counted)
 
 
 class _Place(str):
@@ -102,7 +82,7 @@ class _Place(str):
 
 
 def _grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
-    """In the order of first appearance."""
+    """The items by their key, in the order of first appearance."""
     groups = defaultdict(list)
     for item in items:
         groups[key(item)].append(item)
@@ -114,7 +94,7 @@ def _joined(*words: str) -> str:
 
 
 def _sdrf_columns(rows: list[SheetRow]) -> list[SheetRow]:
-    """Technical replicates go into the names. Sources that share a run without channels are one column, `a+b`."""
+    """An SDRF's rows with the technical replicates in the names. Unlabelled sources in one run become `a+b`."""
     columns = []
     for own in _grouped(rows, lambda row: (row.run, row.channel)).values():
         if not own[0].channel and len(sources := sorted({row.sample for row in own})) > 1:
@@ -164,7 +144,7 @@ def _check_each_has_one_sample(rows: list[SheetRow], place: _Place) -> None:
 
 
 def _check_alike(row: SheetRow, other: SheetRow, place: _Place) -> None:
-    """Both rows are of one sample."""
+    """Refuse two rows of one sample that differ in its condition, or in whether it is a reference."""
     for fact, ours, theirs in (
         ("condition", row.condition, other.condition),
         ("reference", is_reference(row), is_reference(other)),
@@ -193,9 +173,18 @@ def _columns_of_counts(rows: list[SheetRow], runs: list[str]) -> dict[str, list[
 
 
 def _samples(
-    rows: list[SheetRow], runs: list[MeasuredRun], absent: set[str], place: _Place, *, may_repeat: bool = False
+    rows: list[SheetRow],
+    runs: list[MeasuredRun],
+    absent: set[str],
+    place: _Place,
+    *,
+    cells: _Cells,
+    may_repeat: bool = False,
 ) -> list[Sample]:
-    """`absent` are runs of the rows that the input lacks. With `may_repeat`, a sample may fill channels of one plex."""
+    """The samples of the rows, and of the runs that they lack.
+
+    `absent` are runs of the rows that the input lacks. With `may_repeat`, a sample may fill several channels of a plex.
+    """
     by_name, listed = {run.name: run for run in runs}, {row.run for row in rows}
     rows = [row for row in rows if row.run in by_name or row.run in absent]
     rows += [SheetRow(run=run.name, sample=_own_name(run)) for run in runs if run.name not in listed]
@@ -208,16 +197,19 @@ def _samples(
         first = own[0]
         for row in own:
             _check_alike(row, first, place)
+        fractions = tuple(sorted({row.run for row in own} - absent, key=natural_order))
         samples.append(
             Sample(
                 name=first.sample or _joined(first.plex, first.channel),
-                runs=tuple(sorted({row.run for row in own} - absent, key=natural_order)),
+                runs=fractions,
+                psm_runs=tuple(run for name in fractions for run in by_name[name].psm_runs),
                 channel=first.channel,
                 plex=first.plex if first.channel else "",
                 condition=first.condition,
                 replicate=first.replicate,
                 technical_replicate=first.technical_replicate,
                 is_reference=is_reference(first) and bool(first.channel),
+                covariates=_covariates(own, cells),
             )
         )
     if not samples:
@@ -227,13 +219,20 @@ def _samples(
     return _with_distinct_names(samples)
 
 
+def _covariates(rows: list[SheetRow], cells: _Cells) -> dict[str, str]:
+    """One sample's distinct values in each further column. A sheet's row without a channel describes all of them."""
+    lines = [line for row in rows for line in cells.get((row.run, row.channel)) or cells.get((row.run, ""), [])]
+    headers = lines[0] if lines else ()
+    return {header: ";".join(filter(None, dict.fromkeys(line[header] for line in lines))) for header in headers}
+
+
 def _own_name(run: MeasuredRun) -> str:
-    """Channels that go by their samples are of one plex throughout their folder."""
+    """The name of a run that no row names. Channels named after their samples are of one plex in a whole folder."""
     return run.folder if run.names_samples and run.folder else run.name
 
 
 def _by_channel(row: SheetRow, run: MeasuredRun | None, all_labels: tuple[str, ...]) -> list[SheetRow]:
-    """A row that names a labelled run but no channel names the plex, and stands for all its channels."""
+    """A row for each channel, where a row names a labelled run but no channel. Its sample then names the plex."""
     labels = run.channels if run else all_labels
     if row.channel or not labels:
         return [row]
@@ -245,7 +244,7 @@ def _by_channel(row: SheetRow, run: MeasuredRun | None, all_labels: tuple[str, .
 
 
 def _in_plexes(rows: list[SheetRow], place: _Place) -> list[SheetRow]:
-    """Runs with the same samples in the same channels are the fractions of one plex, unless the rows name plexes."""
+    """The rows with their plexes. Where they name none, runs with the same samples in the same channels are one."""
     of_run = _grouped((row for row in rows if row.channel), lambda row: row.run)
     numbers: dict[Hashable, int] = {}
     plex_of_run = {}
@@ -271,7 +270,7 @@ def _in_plexes(rows: list[SheetRow], place: _Place) -> list[SheetRow]:
 
 
 def _check_each_has_one_label(rows: list[SheetRow], place: _Place) -> None:
-    """Channels are never added together. Only a reference may fill several."""
+    """Refuse a sample in two channels of a plex, since channels are never added. Only a reference may fill several."""
     first: dict[tuple[str, str], SheetRow] = {}
     for row in rows:
         if row.channel and row.sample and not is_reference(row):
@@ -285,7 +284,7 @@ def _check_each_has_one_label(rows: list[SheetRow], place: _Place) -> None:
 
 
 def _with_distinct_names(samples: list[Sample]) -> list[Sample]:
-    """A name that recurs, as a reference's does, gets its plex, and its channel too if that is not enough."""
+    """The samples under distinct names. One that recurs gets its plex and, if need be, channel."""
     in_all, in_plex = Counter(s.name for s in samples), Counter((s.plex, s.name) for s in samples)
     distinct, taken = [], set()
     for sample in samples:

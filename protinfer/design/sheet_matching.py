@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from protinfer.core.channels import are_numbered, find_channel, is_reporter
+from protinfer.design.measured_runs import MeasuredRun
 from protinfer.errors import InputError
 from protinfer.inputs.run_names import run_key
-from protinfer.quant.measured_runs import MeasuredRun
 from protinfer.readers.sheet_row import SheetRow
 from protinfer.readers.sheets import SampleSheet
 from protinfer.util.notes import Notes, count, examples
@@ -21,13 +21,13 @@ _REFERENCE = "norm"
 @dataclass(frozen=True, kw_only=True)
 class MatchedRows:
     rows: list[SheetRow]
-    """In the sheet's order, with runs and channels as the input names them."""
+    """The rows in the sheet's order, with runs and channels as the input names them."""
     absent_runs: set[str]
-    """Those of `rows` that the input lacks, as the sheet names them."""
+    """The runs of `rows` that the input lacks, as the sheet names them."""
 
 
 def match_sheet(sheet: SampleSheet, runs: list[str], measured: list[MeasuredRun], notes: Notes) -> MatchedRows:
-    """`runs` are those of the PSMs. Tables beside them may have further ones."""
+    """The sheet's rows in the input's own names. `runs` are those of the PSMs; tables beside them may have more."""
     by_name = {run.name: run for run in measured}
     known = list(dict.fromkeys([*runs, *by_name]))
     rows = _with_input_runs(sheet, known) if sheet.rows[0].run else _for_each_run(sheet, measured)
@@ -87,13 +87,13 @@ def _with_input_runs(sheet: SampleSheet, runs: list[str]) -> list[SheetRow]:
 
 
 def _by_folder(written: str, runs: list[str]) -> list[str]:
-    """Runs of one name carry their folders, as in `day1/run`."""
+    """The runs whose folder fits the written path. Runs of one name carry their folders, as in `day1/run`."""
     folders = "/" + written.replace("\\", "/").rpartition("/")[0]
     return [run for run in runs if "/" in run and folders.endswith("/" + run.rpartition("/")[0])] or runs
 
 
 def _for_each_run(sheet: SampleSheet, measured: list[MeasuredRun]) -> list[SheetRow]:
-    """A sheet without runs is of one plex, unless it names plexes. Those are found by the folders of their PSMs."""
+    """The rows of a sheet without runs, for each run. It is of one plex, or names plexes like the PSMs' folders."""
     labelled = [run for run in measured if run.channels]
     if not labelled:
         raise _no_such_channel(sheet, sheet.rows[0], "the input", ())
@@ -137,7 +137,7 @@ def _no_such_channel(sheet: SampleSheet, row: SheetRow, where: str, labels: Sequ
 
 
 def _through_experiments(rows: list[SheetRow], measured: list[MeasuredRun]) -> list[SheetRow]:
-    """Where a table has a column for each experiment, the sheet may name either that or its runs."""
+    """The rows, with one for each experiment and each of its runs. A sheet may name either."""
     of_run, of_sample = {row.run: row for row in rows}, {row.sample: row for row in rows}
     more = []
     for run in measured:

@@ -19,9 +19,11 @@ from protinfer.util.notes import Notes, count, examples
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class MeasuredRun:
+    """A run, and where its intensities lie."""
+
     name: str
     search: RunSearch | None = None
-    """Its PSMs. Of several engines' that with most rows, since each spells a precursor in its own way."""
+    """Its PSMs. Of several engines' searches, the one with intensities and most rows."""
     parts: tuple[Part, ...] = ()
     """The rows that have its intensities: those of `search`, or of a table beside it. An empty run has none."""
     joined_by: Join | None = None
@@ -42,16 +44,21 @@ class MeasuredRun:
         return [part.source for part in self.parts]
 
     @property
+    def psm_runs(self) -> tuple[str, ...]:
+        return self.stands_for or (self.name,)
+
+    @property
+    def is_of_single_scans(self) -> bool:
+        return any(source.measured.kind == IntensityKind.SCAN for source in self.sources)
+
+    @property
     def n_rows(self) -> int:
         return sum(part.n_rows for part in self.parts)
 
 
 def find_measured_runs(psms: PsmTable, notes: Notes) -> list[MeasuredRun]:
-    """All runs, in order, or none if the input has no intensity of a precursor or a reporter. It then says why."""
-    searches = defaultdict(list)
-    for search in psms.searches:
-        searches[search.run].append(search)
-    runs = {name: _of_search(max(own, key=_worth), notes) for name, own in searches.items()}
+    """All runs, in order. Without intensities of precursors or reporters there are none, and the user is told why."""
+    runs = {name: _of_search(max(psms._searches_by_run[name], key=_worth), notes) for name in psms.runs}
     runs |= _empty_runs(psms.sources, runs)
     runs |= _with_reporters_by_scan(runs, _side_parts(psms, Join.SCAN), notes)
     if not (by_precursor := _side_parts(psms, Join.PRECURSOR)):
@@ -67,7 +74,7 @@ def find_measured_runs(psms: PsmTable, notes: Notes) -> list[MeasuredRun]:
     stood_for = {member for run in measured for member in run.stands_for}
     measured = [run for run in measured if run.parts or run.name not in stood_for]
 
-    if not any(has_values(source) for run in measured for source in run.sources):
+    if not any(_has_values(source) for run in measured for source in run.sources):
         _say_why_there_are_none(psms, notes)
         return []
     if not psms.side_tables and (missed := side_tables_not_given(psms.sources)):
@@ -78,8 +85,35 @@ def find_measured_runs(psms: PsmTable, notes: Notes) -> list[MeasuredRun]:
     return _of_one_kind(sorted(measured, key=lambda run: natural_order(run.name)), notes)
 
 
-def has_values(source: Source) -> bool:
-    """Of precursors or reporters."""
+def own_precursor_peaks(name: str, psms: PsmTable) -> MeasuredRun:
+    """A run with the precursor intensities of its own PSMs, if they have any, and without its reporter ions."""
+
+    def has_peaks(source: Source) -> bool:
+        return (
+            source.has_intensity
+            and source.measured.kind != IntensityKind.FRAGMENTS
+            and not source.measured.row_channels
+        )
+
+    searches = [own for own in psms._searches_by_run[name] if any(has_peaks(part.source) for part in own.parts)]
+    search = max(searches, key=_worth, default=None)
+    return MeasuredRun(name=name, search=search, parts=search.parts if search else ())
+
+
+def runs_summed_by_precursor(runs: Iterable[MeasuredRun], psms: PsmTable) -> dict[str, MeasuredRun]:
+    """The runs whose plain sums cannot come from PSMs: labelled ones, and those whose values only a table has."""
+    psms_have_values = any(map(_has_values, psms.sources))
+
+    def needs_precursors(run: MeasuredRun) -> bool:
+        if run.joined_by:
+            return not psms_have_values
+        return bool(run.channels) or any(source.format.joins_by for source in run.sources)
+
+    return {run.name: run for run in runs if run.parts and not run.has_reporters and needs_precursors(run)}
+
+
+def _has_values(source: Source) -> bool:
+    """Whether a file has intensities of precursors or reporters."""
     if source.measured.channels:
         return source.has_channel_values
     return source.has_intensity and source.measured.kind != IntensityKind.FRAGMENTS
@@ -87,11 +121,11 @@ def has_values(source: Source) -> bool:
 
 def _worth(search: RunSearch) -> tuple[bool, bool, int]:
     sources = [part.source for part in search.parts]
-    return any(map(has_values, sources)), any(source.measured.channels for source in sources), search.n_rows
+    return any(map(_has_values, sources)), any(source.measured.channels for source in sources), search.n_rows
 
 
 def _of_search(search: RunSearch, notes: Notes) -> MeasuredRun:
-    parts = search.parts if any(has_values(part.source) for part in search.parts) else ()
+    parts = search.parts if any(_has_values(part.source) for part in search.parts) else ()
     run = MeasuredRun(name=search.run, search=search, folder=PurePath(search.parts[0].source.folder).name)
     said = {row for source, label in search.parts for row in source.measured.sheet_of(label)}
     if len({row.channel for row in said}) < len(said):
@@ -118,7 +152,7 @@ def _with_parts(run: MeasuredRun, parts: tuple[Part, ...], joined_by: Join | Non
 
 
 def _empty_runs(sources: Iterable[Source], known: Iterable[str]) -> dict[str, MeasuredRun]:
-    """Those that a table has a column for, but no value."""
+    """The runs that a table has a column for, but no value."""
     parts = [Part(source, label) for source in sources for label in sorted(source.measured.empty_runs)]
     return {name: MeasuredRun(name=name) for name in name_runs(parts).values() if name not in known}
 
@@ -128,7 +162,7 @@ def _side_parts(psms: PsmTable, join: Join) -> list[Part]:
 
 
 def _by_run(parts: list[Part], runs: dict[str, MeasuredRun]) -> dict[str, Part]:
-    """Under the PSMs' name for each run, if they have it. Of several tables of one run, the fullest counts."""
+    """Each run's rows in the tables, under the PSMs' name for it. Of several tables of one run, the fullest counts."""
     alike = defaultdict(list)
     for run in runs.values():
         alike[run_key(run.name)].append(run)
@@ -160,7 +194,7 @@ def _with_reporters_by_scan(runs: dict[str, MeasuredRun], parts: list[Part], not
 
 
 def _with_values_by_precursor(runs: dict[str, MeasuredRun], parts: list[Part], notes: Notes) -> list[MeasuredRun]:
-    """The table's runs, and those of the PSMs that it surely lacks."""
+    """The runs of a table of precursors, and those of the PSMs that it clearly lacks."""
     measured = {}
     for name, part in _by_run(parts, runs).items():
         members = () if name in runs else tuple(run.name for run in runs.values() if run.folder == name)
@@ -183,7 +217,7 @@ def _with_values_by_precursor(runs: dict[str, MeasuredRun], parts: list[Part], n
 
 
 def _of_one_kind(runs: list[MeasuredRun], notes: Notes) -> list[MeasuredRun]:
-    """Reporter ions cannot be compared with precursors. Beside runs that have them, the others are left out."""
+    """The runs with reporter ions, if any has them, or else all. Reporter ions cannot be compared with precursors."""
     if not any(run.has_reporters for run in runs):
         return runs
     if others := [run.name for run in runs if not run.has_reporters]:

@@ -1,0 +1,77 @@
+"""Spectral counts and intensities by feature, and the rules by which they are combined."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from protinfer.util.arrays import Floats, Ints, Mask, block_starts, order_by
+
+
+@dataclass(frozen=True, kw_only=True)
+class Signal:
+    """A number of spectra, or an intensity, for some features: peptides, precursors or sites."""
+
+    feature: Ints
+    """The numbers of the features, each once."""
+    amount: np.ndarray
+
+    def only(self, chosen: Mask) -> "Signal":
+        return Signal(feature=self.feature[chosen], amount=self.amount[chosen])
+
+    def dense(self, n_features: int) -> Floats:
+        """The amount of every feature, with 0 for none."""
+        return np.bincount(self.feature, self.amount, n_features).astype(float)
+
+
+NO_SIGNAL = Signal(feature=np.zeros(0, np.int32), amount=np.zeros(0))
+
+
+class Combine(Enum):
+    """How the intensities of one feature's rows become one."""
+
+    SUM = auto()
+    """Each row measures something else, as the reporter ions of different spectra do."""
+    SUM_OF_DISTINCT = auto()
+    """Rows with equal values repeat one chromatographic peak, which counts once."""
+    LARGEST = auto()
+    """Each row is one scan across the same peak, and the highest is nearest to its apex."""
+
+
+def combine(feature: Ints, intensity: Floats, rule: Combine = Combine.SUM) -> Signal:
+    """One intensity for each feature, from a feature and an intensity for each row."""
+    # Adding in ascending order keeps the order of rows from moving the last digit.
+    order = np.argsort(intensity)
+    order = order[order_by(feature[order])]
+    feature, intensity = feature[order], intensity[order]
+    if rule == Combine.SUM_OF_DISTINCT:
+        intensity = intensity * block_starts(feature, intensity)
+    starts = np.flatnonzero(block_starts(feature))
+    reduction = np.maximum if rule == Combine.LARGEST else np.add
+    return Signal(feature=feature[starts], amount=reduction.reduceat(intensity, starts))
+
+
+def count_spectra(feature: Ints, n_spectra: Ints) -> Signal:
+    """The spectra of each feature, from rows that may each stand for several."""
+    of_spectrum = np.sort(np.repeat(feature, n_spectra))
+    starts = np.flatnonzero(block_starts(of_spectrum))
+    return Signal(feature=of_spectrum[starts], amount=np.diff(starts, append=len(of_spectrum)))
+
+
+def sum_of_fractions(signals: Sequence[Signal]) -> Signal:
+    if len(signals) == 1:
+        return signals[0]
+    features, amount = _end_to_end(signals)
+    feature, place = np.unique(features, return_inverse=True)
+    return Signal(feature=feature, amount=np.bincount(place, amount).astype(float))
+
+
+def largest_among_engines(signals: Sequence[Signal]) -> Signal:
+    """Each feature's largest signal. Engines that searched the same run saw the same spectra, so they are not added."""
+    return signals[0] if len(signals) == 1 else combine(*_end_to_end(signals), Combine.LARGEST)
+
+
+def _end_to_end(signals: Sequence[Signal]) -> tuple[Ints, np.ndarray]:
+    signals = signals or [NO_SIGNAL]
+    return np.concatenate([own.feature for own in signals]), np.concatenate([own.amount for own in signals])

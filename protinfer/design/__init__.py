@@ -1,0 +1,1 @@
+"""Which runs and channels make up each sample."""

@@ -1,0 +1,88 @@
+"""The one axis of samples, which every matrix and table of a result shares."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from protinfer.util.arrays import Ints, Mask
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sample:
+    """A column of a matrix: one channel, or the whole signal, of some runs. Text that is not known is empty."""
+
+    name: str
+    runs: tuple[str, ...] = ()
+    """Its fractions, as the intensities name them. A sample of the sheet has none if the input lacks them all."""
+    psm_runs: tuple[str, ...] = ()
+    """The same as the PSMs name them. They differ where a table of intensities has a column for each experiment."""
+    channel: str = ""
+    plex: str = ""
+    condition: str = ""
+    replicate: str = ""
+    technical_replicate: str = ""
+    is_reference: bool = False
+    covariates: Mapping[str, str] = field(default_factory=dict)
+    """Its cells in the sheet's further columns, by header. Where its rows differ, semicolons join their values."""
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The samples, in the order of the sheet or else of the runs."""
+
+    rows: Sequence[Sample]
+    spectra_columns: Mapping[str, list[str]] = field(default_factory=dict)
+    """The runs under each header of a table of spectra. See `for_spectra`."""
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[Sample]:
+        return iter(self.rows)
+
+    def __getitem__(self, number: int) -> Sample:
+        return self.rows[number]
+
+    @property
+    def names(self) -> list[str]:
+        return [sample.name for sample in self]
+
+    @property
+    def is_reference(self) -> Mask:
+        return np.array([sample.is_reference for sample in self], bool)
+
+    @cached_property
+    def plexes(self) -> list[Ints]:
+        """The samples of each plex, in the order of the plexes' names. Those without a label count as one."""
+        names, plex = np.unique([sample.plex for sample in self], return_inverse=True)
+        return [np.flatnonzero(plex == number) for number in range(len(names))]
+
+    def for_spectra(self) -> "Samples":
+        """The samples as spectra can tell them apart. A spectrum has no channel, so a plex is one sample here.
+
+        Only a sheet joins runs here. Samples that the input itself names do not, as scripts expect a column a run.
+        """
+        return Samples([Sample(name=name, runs=tuple(runs)) for name, runs in self.spectra_columns.items()])
+
+    def of_run(self, run: str) -> list[Sample]:
+        """The sample of a run of the PSMs, or one for each channel. A run that the quantities leave out has none."""
+        return self._by_psm_run.get(run, [])
+
+    def name_for_runs(self) -> dict[str, str]:
+        """By run of the PSMs: the name of its sample or, if it is labelled, of its plex."""
+        return {
+            run: (own[0].plex or own[0].name) if header == run and (own := self.of_run(run)) else header
+            for header, runs in self.spectra_columns.items()
+            for run in runs
+        }
+
+    @cached_property
+    def _by_psm_run(self) -> dict[str, list[Sample]]:
+        found = defaultdict(list)
+        for sample in self:
+            for run in sample.psm_runs:
+                found[run].append(sample)
+        return found

@@ -1,0 +1,69 @@
+"""The evidence of one run, and the reasons why a row's intensity may not count."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+
+from protinfer.core.signal import Combine
+from protinfer.psms.table import Psms
+from protinfer.util.arrays import Floats, Ints, Mask
+
+LEAST_PURITY = 0.5
+"""The least precursor purity for reporter ions, as in FragPipe's TMT-Integrator. Below, other peptides dominate."""
+MOST_PEAK_Q_VALUE = 0.05
+"""The highest q-value of one peak: the upper end of DIA-NN's advice for Channel.Q.Value, and the level of Sage."""
+
+NO_CHANNEL = ""
+"""The label of an intensity that is of no channel, as all are in a label-free run."""
+
+
+class LeftOut(StrEnum):
+    """Why a measured value does not count. Each completes "N values ..."."""
+
+    NOT_IDENTIFIED = "of peptides that the PSMs lack"
+    PEPTIDE = "of peptides that are not confident"
+    PSM = "of PSMs that are not confident"
+    PURITY = f"of a precursor purity below {LEAST_PURITY}"
+    PEAK_Q_VALUE = f"whose own peak or channel has a q-value above {MOST_PEAK_Q_VALUE}"
+    NO_CHANNEL = "without a channel, in a labelled run"
+    UNUSED_CHANNEL = "in channels that the sheet gives no sample"
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunEvidence:
+    """The rows of one run from one search or one table, targets and decoys alike. Arrays are by row."""
+
+    peptide: Ints
+    """The peptide's number, or -1 if no PSM has it."""
+    is_decoy: Mask
+    n_spectra: Ints
+    """The spectra that the row stands for. A match between runs has none, nor has a row of a table of peaks."""
+    is_confident_psm: Mask
+    """The row is a PSM of a confident peptide, and passes the threshold of PSMs itself."""
+    intensity: Mapping[str, Floats]
+    """The intensities as measured, by channel. NaN or 0 stands for none."""
+    normalised: Mapping[str, Floats]
+    """The intensities as the engine normalised them or, if it did not, as measured."""
+    combine: Combine
+    """How the intensities of rows that measure the same thing become one."""
+    left_out: Mapping[LeftOut, Mask]
+    """The rows that fail each rule, in the order in which the rules apply."""
+    columns: pa.Table
+    """The further columns that were asked for, such as the charge and the peptidoform."""
+    psms: Psms | None = None
+    """The same rows with their scores, if they are PSMs."""
+    n_without_scan: int = 0
+    """The confident target PSMs whose scan the table of reporter ions lacks."""
+
+    @property
+    def n_confident_spectra(self) -> Ints:
+        return self.n_spectra * self.is_confident_psm
+
+    @cached_property
+    def counts(self) -> Mask:
+        """The rows whose intensities count."""
+        return ~np.logical_or.reduce(list(self.left_out.values()))
