@@ -116,3 +116,33 @@ def test_sound_lists_of_any_size_and_filter_raise_no_alarm():
             rank = np.argsort(np.argsort(-score[kept]))
             alarms += worst_peptides(rank, is_decoy[kept], np.zeros(len(rank))).lacks_decoys(1, CHANCE)
     assert alarms <= 1
+
+
+def spelt_out(sides, run="run", pep=1.0):
+    """A run with a target for each T and a decoy for each D, best first. Its scores fall evenly from 1 to 0."""
+    names = [f"{'decoy_' * (side == 'D')}{run}_{place}" for place, side in enumerate(sides)]
+    columns = {"peptide": list(map(sequence, names)), "proteins": names, "score": np.linspace(1, 0, len(sides))}
+    return pd.DataFrame(columns | {"pep": pep, "run": run})
+
+
+@pytest.mark.parametrize(
+    ("sides", "chance", "doubt"),
+    [
+        ("TTTD" * 67, binom.cdf(34, 34 + 99, 1 / 2.3), "too few decoys"),
+        ("DDDT" * 64, binom.cdf(33, 33 + 97, 1 / 2.3), "more decoys"),
+    ],
+    ids=["too few", "too many"],
+)
+def test_an_uneven_run_is_put_down_to_chance_among_many_runs(sides, chance, doubt):
+    """`chance` is that of the split from the median decoy down, at the tolerated imbalance of 1.3 to 1."""
+    assert CHANCE / 30 < chance < CHANCE / 2
+    runs = [spelt_out(sides, "uneven"), *(spelt_out("TD" * 15, f"even{number}") for number in range(29))]
+    of_two, of_thirty = (infer(pd.concat(runs[:size])).record["fdr_doubts"] for size in (2, 30))
+    assert doubt in of_two[0] and of_thirty == []
+
+
+@pytest.mark.parametrize(("n_best", "is_doubted"), [(200, False), (240, True)])
+def test_the_check_of_the_top_allows_for_its_six_tries(n_best, is_doubted):
+    """The PEPs expect 20 or 24 decoys before the first, and half are demanded: e^-12 < 1e-4 / 6 < e^-10 < 1e-4."""
+    psms = spelt_out("T" * n_best + "D" * 30 + "TD" * 100, pep=np.repeat([0.1, 0.4, 1.0], [n_best, 30, 200]))
+    assert ("best decoys are missing" in doubts(infer(psms))) == is_doubted

@@ -20,7 +20,7 @@ from protinfer.evaluation.simulation import Scenario, proteome, searches
 from protinfer.peptides.rescoring import learning
 from protinfer.peptides.rescoring.elution import elution_errors, residue_counts, time_or_scan
 from tests.shared import shared
-from tests.support import EXAMPLE, cli, infer, tables
+from tests.support import EXAMPLE, cli, infer, sequence, tables
 
 
 @functools.cache
@@ -136,6 +136,45 @@ def test_a_feature_that_gives_the_decoys_away_is_not_believed():
 def test_a_feature_that_one_side_lacks_is_left_out():
     psms = raw_runs()[0]
     assert "mass error" not in outcome(infer(psms.assign(mass_error=psms.mass_error.mask(is_decoy(psms)))))["weights"]
+
+
+def test_a_score_that_one_file_lacks_is_left_out():
+    """Most peptides have it, and targets and decoys as often, so no other rule would drop it."""
+    large, small = with_noise_as_features(raw_runs()[0], 0), with_noise_as_features(raw_runs()[1][:500], 1)
+    assert "noise3" in outcome(infer([large, small], score="xcorr", rescore="on"))["weights"]
+    weights = outcome(infer([large, small.drop(columns="noise3")], score="xcorr", rescore="on"))["weights"]
+    assert "noise2" in weights and "noise3" not in weights
+
+
+def test_the_peptides_before_and_after_are_counted_with_the_decoy_ratio():
+    plain, rescored = (infer(raw_runs(), rescore=how, decoy_ratio=2) for how in ("off", "on"))
+    assert outcome(rescored)["used"]
+    assert outcome(rescored)["peptides_before"] == plain.record["counts"]["confident_target_peptides"]
+    assert outcome(rescored)["peptides_after"] == rescored.record["counts"]["confident_target_peptides"]
+
+
+def test_a_search_with_four_decoys_for_each_target_is_rescored():
+    """R is a right target, W a wrong one and D a decoy, in the engine's order. One feature finds the right ones.
+
+    At the top, 1 decoy in 9 passes the training FDR of 5% only at that ratio. At the end, the decoys for each target
+    rise from 4/3 to 4, which at a ratio of 1 would mean that the feature gives the decoys away.
+    """
+    rng, kinds = np.random.default_rng(0), np.array(list("RRRRRRRRDR" * 60 + "RRWDDDD" * 300))
+    labels = rng.permutation(len(kinds))
+    pin = pd.DataFrame(
+        {
+            "SpecId": labels,
+            "Label": np.where(kinds == "D", -1, 1),
+            "ScanNr": labels,
+            "xcorr": np.linspace(5, 0, len(kinds)),
+            "telling": rng.normal(6.0 * (kinds == "R")),
+            "Peptide": list(map(sequence, labels)),
+            "Proteins": [f"{'decoy_' * (kind == 'D')}P{label}" for kind, label in zip(kinds, labels, strict=True)],
+        }
+    )
+    found = outcome(infer(pin, decoy_ratio=4, score="xcorr", rescore="on"))
+    assert found["used"], found["reason"]
+    assert found["peptides_after"] == pytest.approx((kinds == "R").sum(), rel=0.03)
 
 
 def test_proteins_play_no_part():
