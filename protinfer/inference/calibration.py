@@ -6,12 +6,13 @@ from scipy.special import expit
 
 from protinfer.inference.confidence import GroupConfidence
 from protinfer.inference.fdr_control import Basis
-from protinfer.inference.group_scores import UniqueEvidence, best_first_within, mean_target_pep, pooled_log_odds
+from protinfer.inference.group_scores import best_first_within, mean_target_pep, pooled_log_odds
 from protinfer.inference.trial_list import TrialList
 from protinfer.models.base import Patterns, evidence_of
 from protinfer.peptides.table import PeptideTable, QKind
 from protinfer.proteins.graph import ProteinGraph
-from protinfer.util.arrays import Floats, Ints, Mask, block_starts, equal_rows, first_appearances
+from protinfer.proteins.grouping import NO_GROUP
+from protinfer.util.arrays import Floats, Ints, block_starts, equal_rows, first_appearances
 
 PROBABILITY_DECIMALS = 10
 """A PEP of 1 is clipped on its way to the log odds, and must come back as a probability of 0."""
@@ -30,8 +31,7 @@ def calibrate_patterns(graph: ProteinGraph, peptides: PeptideTable, trial: Trial
             z = trial.scorer.of_patterns(mapped, pattern, matrix)
         else:
             z = _pooled_by_pattern(mapped, pattern, peptides, pooling)
-        is_unique = trial.groups.unique[mapped[first_row]]
-        z = _with_group_scores(z, matrix, is_unique, trial.groups.group, trial.evidence)
+        z = _with_group_scores(z, matrix, trial.groups.group_of_peptide[mapped[first_row]], trial.evidence.z)
         probability = probability_of_presence(z, trial.evidence.z, trial.confidence)
     return Patterns(matrix=matrix, probability=probability, of_peptide=pattern)
 
@@ -59,26 +59,24 @@ def _pooled_by_pattern(peptide: Ints, pattern: Ints, peptides: PeptideTable, poo
     return pooled_log_odds(peptides.pep[peptide[counts]], is_best[counts], mean_target_pep(peptides), pooling)
 
 
-def _with_group_scores(
-    z: Floats, matrix: sparse.csr_array, is_unique: Mask, group_of_protein: Ints, evidence: UniqueEvidence
-) -> Floats:
+def _with_group_scores(z: Floats, matrix: sparse.csr_array, group_of_pattern: Ints, group_z: Floats) -> Floats:
     """Raise one pattern of each group to the group's own z, so that its members' scores add up to its probability.
 
     The group's bound rides on a pattern because a score must be a sum over the protein's own peptides. It takes the
     widest unique pattern that has all proteins of the strongest one, which says least about which member is present.
-    `z` and `is_unique` are by pattern, as are the rows of `matrix`.
+    `z` and `group_of_pattern` are by pattern, as are the rows of `matrix`.
     """
-    unique = np.flatnonzero(is_unique)
-    group = group_of_protein[matrix.indices[matrix.indptr[unique]]]
+    unique = np.flatnonzero(group_of_pattern != NO_GROUP)
+    group = group_of_pattern[unique]
     has_several = np.bincount(group)[group] > 1  # a group's only pattern has its z already
     unique, group = unique[has_several], group[has_several]
     proteins, width = matrix[unique], np.diff(matrix.indptr)[unique]
 
     strongest = _first_of_each_group(group, -z[unique], -width)
     in_strongest = np.bincount(proteins[strongest].indices, minlength=matrix.shape[1])
-    carriers = _first_of_each_group(group, -(proteins @ in_strongest), -width, -z[unique])
+    chosen = _first_of_each_group(group, -(proteins @ in_strongest), -width, -z[unique])
     raised = z.copy()
-    raised[unique[carriers]] = np.fmax(z[unique[carriers]], evidence.z[group[carriers]])  # a group may have no z
+    raised[unique[chosen]] = np.fmax(z[unique[chosen]], group_z[group[chosen]])  # a group may have no z
     return raised
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from protinfer.inference.level_scores import LevelScorer
+from protinfer.inference.level_scores import SCORE_DECIMALS, LevelScorer
 from protinfer.models import Model
 from protinfer.peptides.table import PeptideTable, QKind
 from protinfer.proteins.grouping import ProteinGroups
@@ -20,8 +20,6 @@ LEAST_PEP, MOST_PEP = 1e-300, 1 - 1e-12
 """PEPs of 0 and 1 would give infinite log odds."""
 MOST_LOSS = 1
 """Long proteins collect wrong PSMs. However many, they take no more than this from the best peptide's log odds."""
-SCORE_DECIMALS = 10
-"""Sums that differ only by rounding must tie."""
 MEMBER_SCORE_DECIMALS = 9
 """A solver's scores are exact to about 1e-10."""
 

@@ -16,7 +16,7 @@ from protinfer.util.arrays import Floats, Ints, Mask, entry_rows, equal_rows, in
 
 LEAST_RATIO = 1e-12
 """A likelihood ratio of 0 would give infinite log odds."""
-DECIMALS = 10
+SCORE_DECIMALS = 10
 """Sums that differ only by rounding must tie."""
 
 
@@ -104,4 +104,4 @@ def log_bayes_factor(ratio: Floats, pool: Ints, n_opposed: Ints) -> Floats:
         own = np.bincount(pool, np.log(1 - share + share * ratio), len(n_opposed))
         opposed = n_opposed * np.log1p(-share) if step else np.where(n_opposed > 0, -np.inf, 0)
         total = np.logaddexp(total, np.where(step < n_shares, own + opposed, -np.inf))
-    return np.where(n_own > 0, np.round(total - np.log(n_shares), DECIMALS) + 0.0, np.nan)
+    return np.where(n_own > 0, np.round(total - np.log(n_shares), SCORE_DECIMALS) + 0.0, np.nan)

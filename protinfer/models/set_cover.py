@@ -11,8 +11,8 @@ from scipy.sparse.csgraph import connected_components
 
 from protinfer.models.base import Evidence, Scores
 from protinfer.models.certificate import rounded
-from protinfer.models.presolve.identical_columns import IdenticalColumns, representatives
-from protinfer.util.arrays import Floats, Ints, equal_rows
+from protinfer.models.presolve.identical_columns import IdenticalColumns
+from protinfer.util.arrays import Floats, Ints, equal_rows, first_appearances
 from protinfer.util.notes import Message
 
 
@@ -29,7 +29,7 @@ class SetCover:
     def of(cls, evidence: Evidence) -> "SetCover":
         confident = evidence.matrix[np.flatnonzero(evidence.confident)]
         pattern = equal_rows(confident)
-        columns = IdenticalColumns.of(confident[representatives(pattern)])
+        columns = IdenticalColumns.of(confident[first_appearances(pattern)])
         return cls(columns.matrix, np.bincount(pattern), columns)
 
     def scores(self, x: Floats, began: float, solver: dict[str, Any], warnings: tuple[Message, ...] = ()) -> Scores:
@@ -51,7 +51,3 @@ def components(matrix: sparse.csr_array) -> Iterator[tuple[Ints, sparse.csr_arra
     for k in np.flatnonzero(np.diff(row_starts)):
         span = slice(column_starts[k], column_starts[k + 1])
         yield columns[span], blocks[row_starts[k] : row_starts[k + 1], span]
-
-
-def seconds_left(began: float, time_limit: float | None) -> float | None:
-    return None if time_limit is None else max(began + time_limit - time.perf_counter(), 0.0)

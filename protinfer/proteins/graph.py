@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy import sparse
 
-from protinfer.core.contaminants import carries_tag, contaminants
+from protinfer.core.contaminants import carries_tag
 from protinfer.core.enzymes import Enzyme, check_enzyme
 from protinfer.errors import InputError
 from protinfer.peptides.table import PeptideTable
@@ -166,8 +166,7 @@ def _distinct_proteins(mapping: ProteinMapping, contaminant_tag: str | None) -> 
         name=flat(table["name"]),
         base=flat(table["base"]),
         is_decoy=to_numpy(table["is_decoy"]),
-        is_contaminant=contaminants(flat(table["base"]), contaminant_tag)
-        | mapping.flags_as_contaminant(flat(table["base"])),
+        is_contaminant=mapping.are_contaminants(flat(table["base"]), contaminant_tag),
         annotations=annotations if annotations.num_columns else None,
     )
     return proteins, number

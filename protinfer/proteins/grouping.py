@@ -49,6 +49,10 @@ class ProteinGroups:
         """By group: it has one of the chosen proteins."""
         return np.bincount(self.group[chosen], minlength=len(self)) > 0
 
+    def clusters(self, linking: Mask) -> Ints:
+        """By group: a label from 0, which groups share if a chain of `linking` peptides (a mask) joins them."""
+        return _linked(self.peptides[linking])
+
     def members(self, chosen: Mask) -> sparse.csr_array:
         """Groups by their chosen proteins."""
         return incidence(self.group[chosen], np.flatnonzero(chosen), (len(self), len(chosen)))
@@ -106,7 +110,7 @@ def merge_unexplained(leaders: sparse.csr_array, confident: Mask) -> Ints:
 
 def merge_groups(groups: ProteinGroups, linking: Mask) -> ProteinGroups:
     """Make one ambiguous group of all that hold the same linking peptide. `linking` is by peptide."""
-    merged = _linked(groups.peptides[linking])
+    merged = groups.clusters(linking)
     n_parts = np.bincount(merged)
     return replace(
         groups,

@@ -6,11 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.core.contaminants import contaminants
 from protinfer.core.decoy_tags import DecoyTags
 from protinfer.errors import InputError
 from protinfer.proteins.fasta.headers import parse_headers
-from protinfer.proteins.mapping import ProteinMapping, decoy_table
+from protinfer.proteins.mapping import ProteinMapping, as_genes
 from protinfer.proteins.settings import ProteinSettings
 from protinfer.readers.protein_annotations import ANNOTATIONS
 from protinfer.util.notes import Notes, count, examples
@@ -31,7 +30,7 @@ def annotate_as_listed(
     proteins, base = mapping.proteins, flat(mapping.proteins["base"])
     gene, description = (_of_proteins(listed, name, base, mapping.tags) for name in ("gene", "description"))
     if settings.level == "gene":
-        proteins = _as_genes(mapping, gene, settings, notes)
+        proteins = _gene_table(mapping, gene, settings, notes)
         description = _first_of_each_gene(flat(proteins["base"]), description)
     elif gene.null_count == description.null_count == len(proteins):
         return mapping
@@ -74,10 +73,10 @@ def _of_proteins(listed: pa.Table, column: str, bases: pa.Array, tags: DecoyTags
     return flat(claims["said"]).take(pc.index_in(bases, flat(claims["base"]).cast(bases.type)))
 
 
-def _as_genes(mapping: ProteinMapping, gene: pa.Array, settings: ProteinSettings, notes: Notes) -> pa.Table:
+def _gene_table(mapping: ProteinMapping, gene: pa.Array, settings: ProteinSettings, notes: Notes) -> pa.Table:
     """A contaminant, or a protein without a single gene, keeps its own name. A decoy follows its target."""
     base, is_decoy = flat(mapping.proteins["base"]), flat(mapping.proteins["is_decoy"])
-    is_contaminant = contaminants(base, settings.contaminant_tag) | mapping.flags_as_contaminant(base)
+    is_contaminant = mapping.are_contaminants(base, settings.contaminant_tag)
     is_named = matching(gene, "^[^;]+$") & ~is_contaminant
     if not is_named.any():
         raise InputError("The input names no genes, so --level gene needs them from a database. Add --fasta.")
@@ -92,9 +91,8 @@ def _as_genes(mapping: ProteinMapping, gene: pa.Array, settings: ProteinSettings
     notes.assume(
         "genes-from-input", "The genes are those that the input names. It gives no species, so one symbol is one gene."
     )
-    base = pc.if_else(is_named, pc.replace_substring_regex(gene, r"\s+", "_").cast(base.type), base)
-    decoy_name = flat(decoy_table(base, mapping.tags)["name"]).cast(base.type)
-    return pa.table({"name": pc.if_else(is_decoy, decoy_name, base), "base": base, "is_decoy": is_decoy})
+    symbols = pc.replace_substring_regex(gene, r"\s+", "_").cast(base.type)
+    return as_genes(mapping.proteins, pc.if_else(is_named, symbols, None), mapping.tags)
 
 
 def _first_of_each_gene(gene: pa.Array, description: pa.Array) -> pa.Array:

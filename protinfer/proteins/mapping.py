@@ -8,11 +8,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.core.accessions import bare_accessions
+from protinfer.core.contaminants import contaminants
 from protinfer.core.decoy_tags import DecoyTags
 from protinfer.psms.table import ListedProteins
 from protinfer.util.arrays import Ints, Mask
 from protinfer.util.notes import Notes, count, examples
-from protinfer.util.strings import hash_strings, matching, to_numpy
+from protinfer.util.strings import flat, hash_strings, matching, to_numpy
 
 if TYPE_CHECKING:
     from protinfer.proteins.fasta.mapping import Database
@@ -56,11 +57,13 @@ class ProteinMapping:
         """By edge."""
         return to_numpy(self.proteins["is_decoy"])[self.protein]
 
-    def flags_as_contaminant(self, names: pa.Array) -> Mask:
-        """By name, which may be the database's for the same accession."""
+    def are_contaminants(self, names: pa.Array, asked_tag: str | None) -> Mask:
+        """Which names carry a contaminant tag, or have an accession that the input flags as a contaminant."""
+        is_tagged = contaminants(names, asked_tag)
         if not self.flagged_contaminants:
-            return np.zeros(len(names), bool)
-        return to_numpy(pc.is_in(bare_accessions(names), bare_accessions(pa.array(self.flagged_contaminants))))
+            return is_tagged
+        flagged = bare_accessions(pa.array(self.flagged_contaminants))
+        return is_tagged | to_numpy(pc.is_in(bare_accessions(names), flagged))
 
     def reached(self, edges: Mask | None = None) -> Mask:
         """By peptide: it has an edge, or one of these edges."""
@@ -79,6 +82,13 @@ def decoy_table(bases: pa.Array, tags: DecoyTags) -> pa.Table:
     bases = pc.replace_substring(bases.cast(pa.string()), ";", ",")
     names = pc.binary_join_element_wise(tags.prefix, bases, "")
     return pa.table({"name": names, "base": bases, "is_decoy": np.ones(len(bases), bool)})
+
+
+def as_genes(proteins: pa.Table, genes: pa.Array, tags: DecoyTags) -> pa.Table:
+    """The proteins under the names of their genes, tagged for decoys. Where `genes` is null, the base stays."""
+    base, is_decoy = pc.coalesce(genes, flat(proteins["base"])), flat(proteins["is_decoy"])
+    decoy_name = flat(decoy_table(base, tags)["name"]).cast(base.type)
+    return pa.table({"name": pc.if_else(is_decoy, decoy_name, base), "base": base, "is_decoy": is_decoy})
 
 
 def map_as_listed(listed: ListedProteins, notes: Notes) -> ProteinMapping:

@@ -12,7 +12,8 @@ from protinfer.util.arrays import Ints, Mask, equal_rows, first_appearances, hav
 
 Keys = NDArray[np.uint64]
 
-_LOW_BYTES = np.array([(1 << 8 * n) - 1 for n in range(9)], dtype=np.uint64)
+FIRST_BYTES = np.array([(1 << 8 * n) - 1 for n in range(9)], dtype=np.uint64)
+"""At n, the bit mask that keeps the first n bytes of a word from `as_words`."""
 
 
 def flat(array: pa.Array | pa.ChunkedArray) -> pa.Array:
@@ -79,7 +80,7 @@ def join_rows(matrix: sparse.csr_array, names: pa.Array, separator: str = ";") -
 def sort_order(strings: pa.Array) -> Ints:
     """The order of ascending bytes. Sorting on the first eight as a number leaves Arrow few strings to compare."""
     data, offsets = raw(strings)
-    head = (_words(data)[offsets[:-1]] & _LOW_BYTES[np.minimum(np.diff(offsets), 8)]).byteswap()
+    head = (as_words(data)[offsets[:-1]] & FIRST_BYTES[np.minimum(np.diff(offsets), 8)]).byteswap()
     order = np.argsort(head)
     tied = np.flatnonzero(have_ties(head[order]))
     order[tied] = order[tied][to_numpy(pc.sort_indices(strings.take(order[tied])))]
@@ -107,17 +108,17 @@ def hash_strings(strings: pa.Array) -> Keys:
     if isinstance(strings, pa.DictionaryArray):
         return hash_strings(strings.dictionary)[to_numpy(strings.indices)]
     data, offsets = raw(strings)
-    words = _words(data)
+    words = as_words(data)
     at, left = offsets[:-1].astype(np.int64), np.diff(offsets).astype(np.int64)
     keys = left.astype(np.uint64)
     rows = np.arange(len(keys))
     while len(rows):
-        keys[rows] = mix(keys[rows], words[at] & _LOW_BYTES[np.minimum(left, 8)])
+        keys[rows] = mix(keys[rows], words[at] & FIRST_BYTES[np.minimum(left, 8)])
         longer = left > 8
         rows, at, left = rows[longer], at[longer] + 8, left[longer] - 8
     return keys
 
 
-def _words(data: NDArray[np.uint8]) -> Keys:
+def as_words(data: NDArray[np.uint8]) -> Keys:
     """The eight bytes from each position on, as one number."""
     return np.ndarray(len(data) + 1, "<u8", np.concatenate([data, np.zeros(8, np.uint8)]), strides=(1,))

@@ -129,10 +129,8 @@ def _check_names(study: Study, path: Path, ours_by_name: dict[str, list[int]]) -
     if not ours_by_name:
         raise InputError(f"{path}: lists only decoys. Give --against the tool's list of targets.")
     if not any(ours_by_name.values()):
-        level, ours = (
-            unit_of(study.options["level"]),
-            study.proteins.name.filter(~study.proteins.is_decoy)[:3].to_pylist(),
-        )
+        level = unit_of(study.options["level"])
+        ours = study.proteins.name.filter(~study.proteins.is_decoy)[:3].to_pylist()
         raise InputError(
             f"{path}: none of its entries ({examples(ours_by_name)}) is a target {level} of the input "
             f"({examples(ours)}). Give --against a list of {level}s from a search of the same database."

@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from protinfer.evaluation.comparison.against import Overlap, overlap_record
 from protinfer.evaluation.comparison.entrapment import Entrapment
@@ -20,7 +18,7 @@ from protinfer.models.minimum_cover import membership
 from protinfer.models.search_limit import SearchLimit
 from protinfer.results.analysis import Inference, Study
 from protinfer.results.tables import named_proteins
-from protinfer.util.arrays import Ints, Mask, dense_rank, entry_rows, incidence
+from protinfer.util.arrays import Ints, Mask, dense_rank
 from protinfer.util.notes import Message, MessageKind, Notes, count
 from protinfer.util.strings import constant
 
@@ -100,11 +98,8 @@ def minimum_cover(study: Study, notes: Notes) -> np.ndarray:
 
 def clusters(result: Inference) -> Ints:
     """Groups that confident peptides link share a number. Numbers run from 1, in the order of the best groups."""
-    shared: sparse.csr_array = result.groups.peptides[np.flatnonzero(result.peptides.confident)]
-    size = len(result.groups)
-    links = incidence(shared.indices[shared.indptr[entry_rows(shared)]], shared.indices, (size, size))
-    total, label = connected_components(links, directed=False)
-    best = np.full(total, size)
+    label = result.groups.clusters(result.peptides.confident)
+    best = np.full(label.max(initial=-1) + 1, len(label))
     np.minimum.at(best, label, result.group_number)
     return dense_rank(best)[label] + 1
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from protinfer.models.presolve.identical_columns import representatives
-from protinfer.util.arrays import Floats, Ints, Mask, dense_rank, equal_rows
+from protinfer.util.arrays import Floats, Ints, Mask, dense_rank, equal_rows, first_appearances
 from protinfer_solvers import Problem
 
 
@@ -55,10 +54,10 @@ class Reduction:
         tied = need[rows] == strongest[pattern]
         self._rows, self._patterns = rows[tied], pattern[tied]
 
-        by_column = matrix[rows[representatives(pattern)]].T.tocsr()
+        by_column = matrix[rows[first_appearances(pattern)]].T.tocsr()
         self._columns = np.flatnonzero(np.diff(by_column.indptr))
         self._merged = dense_rank(equal_rows(by_column[self._columns]), self._lower[self._columns])
-        kept = self._columns[representatives(self._merged)]
+        kept = self._columns[np.unique(self._merged, return_index=True)[1]]
         copies = np.bincount(self._merged, cover.copies[self._columns]).astype(float)
         self.smaller = Cover(by_column[kept].T.tocsr(), strongest, self._lower[kept], copies)
 

@@ -5,14 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from protinfer.util.arrays import Floats, Ints, equal_rows
-
-
-def representatives(labels: Ints) -> Ints:
-    """The first place of each label, where labels run from 0 without a gap."""
-    first = np.full(labels.max(initial=-1) + 1, len(labels))
-    np.minimum.at(first, labels, np.arange(len(labels)))
-    return first
+from protinfer.util.arrays import Floats, Ints, equal_rows, first_appearances
 
 
 @dataclass(frozen=True)
@@ -27,7 +20,7 @@ class IdenticalColumns:
     def of(cls, matrix: sparse.csr_array) -> "IdenticalColumns":
         by_column = matrix.T.tocsr()
         merged = equal_rows(by_column)
-        return cls(by_column[representatives(merged)].T.tocsr(), merged, np.bincount(merged))
+        return cls(by_column[first_appearances(merged)].T.tocsr(), merged, np.bincount(merged))
 
     def share(self, totals: Floats) -> Floats:
         """Divide each merged column's value evenly among its originals."""

@@ -6,12 +6,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.core.contaminants import contaminants
 from protinfer.errors import InputError
 from protinfer.proteins.fasta.headers import parse_headers
 from protinfer.proteins.fasta.mapping import Database
 from protinfer.proteins.fasta.sites import are_edges
-from protinfer.proteins.mapping import ProteinMapping, decoy_table
+from protinfer.proteins.mapping import ProteinMapping, as_genes
 from protinfer.proteins.settings import ProteinSettings
 from protinfer.util.arrays import Ints, Mask, block_starts, distinct, incidence
 from protinfer.util.notes import Notes, count, examples
@@ -42,8 +41,8 @@ def annotate(
     holders = database.entries.take(holding_entries)
     if settings.level == "gene":
         genes = _gene_names(mapping, names, about, settings, notes)
-        proteins, row = _as_genes(mapping, proteins, genes.take(row)), pc.index_in(genes, genes).take(row)
-        holders = _as_genes(mapping, holders, genes.take(pc.index_in(flat(holders["base"]), names)))
+        proteins, row = as_genes(proteins, genes.take(row), mapping.tags), pc.index_in(genes, genes).take(row)
+        holders = as_genes(holders, genes.take(pc.index_in(flat(holders["base"]), names)), mapping.tags)
     about = about.take(pc.if_else(flat(proteins["is_decoy"]), None, row))
     annotated = pa.table(proteins.columns + about.columns, proteins.column_names + about.column_names)
     return replace(mapping, protein=protein, proteins=annotated), flat(holders["name"]).take(holder)
@@ -80,7 +79,7 @@ def _gene_names(
 ) -> pa.Array:
     """By entry. A contaminant, or an entry without a gene, keeps its own name."""
     gene, organism = flat(about["gene"]), flat(about["organism"])
-    contaminant = contaminants(names, settings.contaminant_tag) | mapping.flags_as_contaminant(names)
+    contaminant = mapping.are_contaminants(names, settings.contaminant_tag)
     named = to_numpy(pc.not_equal(gene, "")) & ~contaminant
     if not named.any():
         raise InputError(
@@ -101,9 +100,3 @@ def _gene_names(
     twice = known & np.isin(symbol, pairs[~block_starts(pairs)])
     gene = pc.if_else(twice, pc.binary_join_element_wise(gene, organism, " "), gene)
     return pc.if_else(named, pc.replace_substring_regex(gene, r"[\s;]+", "_"), names)
-
-
-def _as_genes(mapping: ProteinMapping, proteins: pa.Table, genes: pa.Array) -> pa.Table:
-    base, is_decoy = pc.coalesce(genes, flat(proteins["base"])), flat(proteins["is_decoy"])
-    name = pc.if_else(is_decoy, flat(decoy_table(base, mapping.tags)["name"]), base)
-    return pa.table({"name": name, "base": base, "is_decoy": is_decoy})

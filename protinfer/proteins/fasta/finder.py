@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from protinfer.core.enzymes import Residues
 from protinfer.util.arrays import Ints, Mask, block_starts
-from protinfer.util.strings import Keys, mix, raw
+from protinfer.util.strings import FIRST_BYTES, Keys, as_words, mix, raw
 
 WORD = 8
 """The residues that fit into one number, and so the longest prefix."""
@@ -27,7 +27,6 @@ LARGEST_TABLE_BITS = 26
 PLACES_AT_ONCE = 1 << 16
 """So that the arrays of one step stay in the processor's cache."""
 
-_FIRST_BYTES = np.array([256**n - 1 for n in range(WORD + 1)], np.uint64)
 _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -50,8 +49,8 @@ class PeptideFinder:
         self._distinct_il = distinct_il
         residues, offsets = raw(peptides)
         self._start, self._length = offsets[:-1].astype(np.int64), np.diff(offsets).astype(np.int64)
-        self._written = _words(residues)
-        self._compared = _words(raw(peptides if distinct_il else pc.replace_substring(peptides, "I", "L"))[0])
+        self._written = as_words(residues)
+        self._compared = as_words(raw(peptides if distinct_il else pc.replace_substring(peptides, "I", "L"))[0])
         hashes = _hash(self._compared, self._start, self._length)
         self._by_hash = np.argsort(hashes)
         self._hashes = hashes[self._by_hash]
@@ -64,8 +63,9 @@ class PeptideFinder:
 
     def find(self, text: Residues) -> Matches:
         """Every occurrence of every peptide, also those that overlap."""
-        written = _words(text)
-        compared = written if self._distinct_il else _words(text + (text == ord("I")) * np.uint8(ord("L") - ord("I")))
+        written = compared = as_words(text)
+        if not self._distinct_il:
+            compared = as_words(text + (text == ord("I")) * np.uint8(ord("L") - ord("I")))
         peptides: list[Ints] = [np.zeros(0, np.int64)]
         starts: list[Ints] = [np.zeros(0, np.int64)]
         for prefixes in self._filters:
@@ -92,7 +92,7 @@ class _PrefixFilter:
     """The prefixes of some peptides, as long as the shortest of them allows."""
 
     def __init__(self, first_words: Keys, lengths: Ints) -> None:
-        self._prefix_bytes = _FIRST_BYTES[min(int(lengths.min()), WORD)]
+        self._prefix_bytes = FIRST_BYTES[min(int(lengths.min()), WORD)]
         prefixes = first_words & self._prefix_bytes
         order = np.lexsort((lengths, prefixes))
         order = order[block_starts(prefixes[order], lengths[order])]
@@ -124,15 +124,9 @@ class _PrefixFilter:
         return slots.view(np.int64)
 
 
-def _words(residues: Residues) -> Keys:
-    """The eight residues from each place on as one number, also for the place after the last."""
-    padded = np.concatenate([residues, np.zeros(WORD, np.uint8)])
-    return np.ndarray(len(residues) + 1, "<u8", padded, strides=(1,))
-
-
 def _word_at(words: Keys, start: Ints, length: Ints, step: int) -> Keys:
     """Up to eight residues of each window, from `step` on."""
-    return words[start + step] & _FIRST_BYTES[np.minimum(length - step, WORD)]
+    return words[start + step] & FIRST_BYTES[np.minimum(length - step, WORD)]
 
 
 def _hash(words: Keys, start: Ints, length: Ints) -> Keys:

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from protinfer.core import fdr
 from protinfer.explain.figures import percent
 from protinfer.inference.fdr_control import FdrControl
 from protinfer.util.arrays import Floats, Ints, Mask
@@ -86,7 +87,7 @@ def levels_along(axis: Axis, level: float) -> Floats:
 
 def passing(q_values: Floats, levels: Floats) -> Ints:
     """How many of the q-values each level accepts, with the tolerance of `fdr.at_most`."""
-    return np.searchsorted(np.sort(q_values[np.isfinite(q_values)]), levels * (1 + 1e-9), side="right")
+    return np.searchsorted(np.sort(q_values[np.isfinite(q_values)]), levels * (1 + fdr.ROUNDING), side="right")
 
 
 def acceptance_chart(target_q_values: dict[str, Floats], level: float, control: FdrControl) -> Chart | None:

@@ -12,7 +12,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from protinfer.explain.figures import billionths, decimals, figures
 from protinfer.explain.script import peptide_order, printed_parts, script_of
@@ -146,10 +145,8 @@ class _Source:
         return 25 + peptides[self._in_graph] + sum(to_numpy(pc.binary_length(self._proteins[name])) for name in texts)
 
     def _group_columns(self, groups: Ints) -> Columns:
-        script, plain = (
-            self._script,
-            ("accepted", "is_decoy", "is_contaminant", "n_peptides", "n_unique_peptides", "n_psms"),
-        )
+        script = self._script
+        plain = ("accepted", "is_decoy", "is_contaminant", "n_peptides", "n_unique_peptides", "n_psms")
         return {name: pack(self._groups[name].take(groups)) for name in plain} | {
             "facts": {name: pack(fact.take(groups)) for name, fact in script.group_facts.items()},
             "score": pack(figures(to_numpy(self._groups["score"])[groups])),
@@ -217,9 +214,7 @@ class _Source:
 
 def cluster_sizes(result: Analysis) -> Ints:
     """By group: the number of groups that confident peptides link it with, directly or not, itself included."""
-    links = result.groups.peptides[np.flatnonzero(result.peptides.confident & ~result.groups.unique)]
-    both = sparse.block_array([[None, links.T], [links, None]], format="csr")
-    cluster = connected_components(both, directed=False)[1][: len(result.groups)]
+    cluster = result.groups.clusters(result.peptides.confident & ~result.groups.unique)
     return np.bincount(cluster)[cluster]
 
 
