@@ -9,18 +9,18 @@ ACCESSION_STEPS = (
     (r"^(ENS[A-Z]*\d+)(?:\.\d+)?(?:\|.*)?$", r"\1"),
     (r"^([A-Z]P_\d+)\.\d+$", r"\1"),
 )
-"""Patterns and their replacements. The report's search runs them too, so they must be valid in JavaScript."""
+"""Patterns and replacements that cut a name to its accession. The report runs them too, in JavaScript."""
 
 
 def bare_accessions(names: pa.Array) -> pa.Array:
-    """`sp|P02768|ALBU_HUMAN` gives `P02768`, and `NP_000468.1` gives `NP_000468`. A tag in front stays."""
+    """The accessions: `P02768` of `sp|P02768|ALBU_HUMAN`, and `NP_000468` of `NP_000468.1`. A tag in front stays."""
     for pattern, replacement in ACCESSION_STEPS:
         names = pc.replace_substring_regex(names, pattern, replacement, max_replacements=1)
     return names
 
 
 def entry_names(names: pa.Array) -> pa.Array:
-    """`sp|P02768|ALBU_HUMAN` gives `ALBU_HUMAN`. A name of another shape stays whole."""
+    """UniProt's entry names: `ALBU_HUMAN` of `sp|P02768|ALBU_HUMAN`. A name of another shape stays whole."""
     return pc.replace_substring_regex(names, r"^(?:sp|tr)\|[^|]+\|", "")
 
 

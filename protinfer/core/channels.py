@@ -20,7 +20,7 @@ _TMT_126_MZ = 126.127726
 _CARBON_13 = 1.003355
 _NITROGEN_15 = 0.997035
 _SAME_MZ = 0.001
-"""The deuterated reporters lie 0.003 from their neighbours, and an m/z with three decimals is within 0.0005."""
+"""The m/z tolerance of a reporter. Deuterated ones lie 0.003 from the next; three decimals are within 0.0005."""
 
 _REAGENT = re.compile(r"^(?:(?:tmt(?:pro)?|itraq)(?:\d+plex)?|silac|mtraq|dimethyl|channel|reporter|label)+")
 _WORDS = {"light": "l", "medium": "m", "heavy": "h"}
@@ -28,7 +28,7 @@ _REPORTER = re.compile(r"(?:11[3-9]|12[16-9]|13[0-5])[nc]?d?")
 
 
 def channel_key(label: str) -> str:
-    """Equal for `127N`, `TMT127_N` and `TMT10plex-127N`, and for `H` and `SILAC heavy`."""
+    """A key that a channel's spellings share: `127N`, `TMT127_N` and `TMT10plex-127N`, or `H` and `SILAC heavy`."""
     plain = re.sub(r"[\s_.:\-]+", "", re.sub(r"^(\d+)[.,]0$", r"\1", label)).casefold()
     bare = _REAGENT.sub("", plain) or plain
     return _WORDS.get(bare, bare)
@@ -47,7 +47,7 @@ def is_reporter(label: str) -> bool:
 
 
 def find_channel(written: str, labels: Sequence[str]) -> str | None:
-    """The one of a run's `labels` that is meant. A tool may number the reporters, and `131` may stand for `131N`."""
+    """The label that `written` means, or None. A tool may number the reporters, and `131` may stand for `131N`."""
     if written in labels:
         return written
     wanted, keys = channel_key(written), [channel_key(label) for label in labels]
@@ -60,7 +60,7 @@ def find_channel(written: str, labels: Sequence[str]) -> str | None:
 
 
 def are_numbered(labels: Sequence[str]) -> bool:
-    """They count up from 0 or 1, as MaxQuant's and Sage's do."""
+    """Whether the labels count up from 0 or 1, as MaxQuant's and Sage's do."""
     keys = [channel_key(label) for label in labels]
     return any(keys == [str(first + place) for place in range(len(keys))] for first in (0, 1))
 

@@ -9,7 +9,7 @@ from protinfer.util.strings import matching
 
 _WORDS = r"(?:CON_|CONT_|Cont_|(?i:contam(?:inants?)?|crap))[_:-]*"
 _CONTAMINANT = rf"^{_WORDS}|^([^|]*\|){_WORDS}|_CONT(?:AMINANT)?$"
-"""A tag starts the name, or its accession as in `sp|cRAP-P00761|TRYP_PIG`, or it ends the name."""
+"""A contaminant tag at the start of a name or of its accession (`sp|cRAP-P00761|TRYP_PIG`), or at the name's end."""
 
 
 def contaminants(names: pa.Array, asked: str | None) -> Mask:
@@ -24,7 +24,7 @@ def carries_tag(names: pa.Array, tag: str) -> Mask:
 
 
 def without_contaminant_tags(names: pa.Array, asked: str | None) -> pa.Array:
-    """`CON__P02769` gives `P02769`, and `sp|Cont_P02769|ALBU_BOVIN` gives `sp|P02769|ALBU_BOVIN`."""
+    """The untagged names: `P02769` for `CON__P02769`, and `sp|P02769|ALBU_BOVIN` for `sp|Cont_P02769|ALBU_BOVIN`."""
     names = _placed(asked).remove(names) if asked else names
     return pc.replace_substring_regex(names, _CONTAMINANT, r"\1", max_replacements=1)
 

@@ -15,7 +15,7 @@ from protinfer.util.arrays import Mask
 from protinfer.util.strings import matching, to_numpy
 
 OWN_TAG = "decoy_"
-"""Put before the name of a decoy that has no tag of its own."""
+"""The prefix for a decoy that has no tag of its own."""
 
 _WORDS = r"decoy\d*|reversed?|rev|xxx|shuffled?|shuf|random|rnd\d*|pseudo|dec"
 _PATTERNS = {
@@ -24,16 +24,16 @@ _PATTERNS = {
     "suffix": rf"(?i)(?P<tag>[_:.-]+(?:id_)?(?:{_WORDS}))(?:\||$)",
 }
 _UNMISTAKABLE = re.compile(r"(?i:.*(decoy|reversed|#).*|xxx_+|reverse_+|rev__)|rev_")
-"""Other tags also occur in real names, such as REV_HV1H2 or Random_12, and need support from the data."""
+"""Tags that always mean a decoy. Others also occur in real names (REV_HV1H2), and need support from the data."""
 _WORD = re.compile(rf"(?i){_WORDS}")
 _PREFIX = re.compile(_PATTERNS["prefix"])
-_GLUED = r"(?i)^(?P<tag>reversed?|rev|xxx|shuffled?|shuf|shd|random|rnd)[^_:|-]"
+_UNSEPARATED = r"(?i)^(?P<tag>reversed?|rev|xxx|shuffled?|shuf|shd|random|rnd)[^_:|-]"
 _ENTRY_NAME = r"^(REV|DEC|RND\d)_[A-Z9][A-Z][A-Z\d]{1,3}$"
 """Real proteins as UniProt names them, such as REV_HV1H2 and RND3_HUMAN."""
 _ALSO_IN_ANNOTATIONS = re.compile(r"(?i).*(pseudo|dec).*|[_:.-]+random")
-"""As in the names of pseudogenes and of unplaced contigs, which are otherwise shaped like their fellows."""
+"""Tags that also occur in the names of pseudogenes and unplaced contigs, which otherwise look like any target's."""
 SHORTEST_NAME = 3
-"""What is left of a name without its glued tag has at least so many letters, or REV1 would be the decoy of 1."""
+"""The fewest letters left of a name without a tag that has no separator. Else REV1 would be the decoy of 1."""
 
 
 def is_decoy_word(word: str) -> bool:
@@ -41,7 +41,7 @@ def is_decoy_word(word: str) -> bool:
 
 
 def without_usual_prefix(name: str) -> str:
-    """For comparing names before the tags of an input are known."""
+    """The name without a common decoy prefix, for comparing names before the tags of an input are known."""
     return _PREFIX.sub("", name, count=1)
 
 
@@ -53,7 +53,7 @@ class Tag:
 
     @property
     def pattern(self) -> str:
-        """Two groups hold what stands before and after the tag."""
+        """The tag as a regular expression, whose two groups hold what stands before and after it."""
         text = re.sub(r"(\W)", lambda mark: "\\" + mark[1] if mark[1].isascii() else mark[1], self.text)
         return {"prefix": f"^(){text}()", "inner": rf"^([^|]*\|){text}()", "suffix": rf"(){text}(\||$)"}[self.place]
 
@@ -96,16 +96,16 @@ def detect_tags(
     for place, pattern in _PATTERNS.items():
         for entry in pc.struct_field(pc.extract_regex(hinted, pattern), 0).drop_null().value_counts().to_pylist():
             candidates[Tag(entry["values"], place)] = entry["counts"]
-    sure = [tag for tag in candidates if _UNMISTAKABLE.fullmatch(tag.text)]
-    explained = DecoyTags(tuple(sure)).match(names)
-    found = list(sure)
-    for tag in sorted(set(candidates) - set(sure)):
+    unmistakable = [tag for tag in candidates if _UNMISTAKABLE.fullmatch(tag.text)]
+    explained = DecoyTags(tuple(unmistakable)).match(names)
+    found = list(unmistakable)
+    for tag in sorted(set(candidates) - set(unmistakable)):
         carriers = matching(names, tag.pattern) & ~explained
-        if _supported(tag, names, carriers, decoy, target, alone=not sure):
+        if _supported(tag, names, carriers, decoy, target, alone=not unmistakable):
             found.append(tag)
     if not found and (learnt := _common_prefix(names, decoy, target)):
         found.append(Tag(learnt, "prefix"))
-    found += _glued_tags(names, hinted.filter(~DecoyTags(tuple(found)).match(hinted)), target)
+    found += _unseparated_tags(names, hinted.filter(~DecoyTags(tuple(found)).match(hinted)), target)
     # A name may carry two marks, as in rev_sp|rev_P1|; the second then adds nothing.
     needed: list[Tag] = []
     for tag in sorted(found, key=lambda tag: (-candidates[tag], tag.place != "prefix", tag)):
@@ -127,7 +127,7 @@ def _supported(tag: Tag, names: pa.Array, carriers: Mask, decoy: Mask, target: M
 
 
 def _marks_usual_names(tag: Tag, names: pa.Array, carriers: Mask) -> bool:
-    """Without the tag, most carriers look like the other names. However few they are, they are then decoys."""
+    """Whether most names with the tag look like the other names once it is removed. Then even a few are decoys."""
     own = names.filter(carriers)
     bases = tag.remove(own.filter(~matching(own, _ENTRY_NAME))).to_pylist()
     if not bases or _ALSO_IN_ANNOTATIONS.fullmatch(tag.text):
@@ -136,9 +136,9 @@ def _marks_usual_names(tag: Tag, names: pa.Array, carriers: Mask) -> bool:
     return 2 * sum(shape_of(base) in shapes for base in bases) > len(own)
 
 
-def _glued_tags(names: pa.Array, hinted: pa.Array, target: Mask) -> list[Tag]:
-    """Known words, with or without a digit, that stand right before a target's name, as in Rnd1psu|NC_1."""
-    words = pc.struct_field(pc.extract_regex(hinted, _GLUED), 0).drop_null().unique().to_pylist()
+def _unseparated_tags(names: pa.Array, hinted: pa.Array, target: Mask) -> list[Tag]:
+    """Decoy prefixes without a separator: a known word, perhaps with a digit, as in Rnd1psu|NC_1."""
+    words = pc.struct_field(pc.extract_regex(hinted, _UNSEPARATED), 0).drop_null().unique().to_pylist()
     if not words:
         return []
     databases = pc.struct_field(pc.extract_regex(names, r"^(?P<start>[^|]+\|)"), 0).drop_null().unique()
@@ -156,16 +156,16 @@ def _glued_tags(names: pa.Array, hinted: pa.Array, target: Mask) -> list[Tag]:
 
 def _common_prefix(names: pa.Array, decoy: Mask, target: Mask) -> str:
     """A start that all flagged decoys share, no flagged target has, and most of the other names lack."""
-    sure = decoy & ~target
-    if sure.sum() < 3 or sure.all():
+    only_decoy = decoy & ~target
+    if only_decoy.sum() < 3 or only_decoy.all():
         return ""
-    span = pc.min_max(names.filter(sure)).as_py()
+    span = pc.min_max(names.filter(only_decoy)).as_py()
     common = "".join(a for a, _ in takewhile(lambda pair: pair[0] == pair[1], zip(*span.values(), strict=False)))
     word = re.match(r"[^\W\d_]+[_#:-]*|#+\w+?#+", common)
     if not word or len(word[0]) < 2:
         return ""
     carriers = to_numpy(pc.starts_with(names, word[0]))
-    return "" if (carriers & target).any() or carriers[~sure].mean() >= 0.5 else word[0]
+    return "" if (carriers & target).any() or carriers[~only_decoy].mean() >= 0.5 else word[0]
 
 
 def placed_tag(names: pa.Array, text: str) -> DecoyTags | None:

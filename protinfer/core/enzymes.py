@@ -23,22 +23,22 @@ IBAQ_LENGTHS = (6, 30)
 """The shortest and the longest peptide that iBAQ counts (Schwanhäusser et al., Nature 473, 2011)."""
 
 LEAD_OVER_TRYPSIN = float(np.log(1000))
-"""Most samples are tryptic, so another enzyme must make the peptides a thousand times as likely."""
+"""The log-likelihood ratio by which another enzyme must beat trypsin, as most samples are tryptic."""
 
 LEAST_SPECIFIC_ENDS = 0.75
-"""With half of the peptides semi-specific, this share still has a given end where the enzyme cuts."""
+"""The least share of specific ends for detecting an enzyme. It is reached if half of the peptides are semi-specific."""
 
 LEAST_FULLY_SPECIFIC_ENDS = 0.9
-"""In a fully specific search only the ends of proteins break the rule, and they are a few percent."""
+"""The least share of specific ends in a fully specific search. Only protein termini, a few percent, break the rule."""
 
 MOST_EXCEPTIONS = 0.005
-"""A search reports only what its rule allows. This share may break it, as the database may be of another release."""
+"""The share of peptides that may break the search's cleavage rule, as the database may be of another release."""
 
 _BYTES = 256
 
 
 class Specificity(IntEnum):
-    """The value is the number of a peptide's ends that must lie where the enzyme cuts."""
+    """The number of a peptide's ends that must lie where the enzyme cuts."""
 
     NONE = 0
     SEMI = 1
@@ -51,20 +51,20 @@ class Enzyme:
 
     name: str
     after: str = ""
-    """It cuts after these residues, ..."""
+    """The residues after which it cuts."""
     not_before: str = ""
-    """... unless one of these follows."""
+    """The residues that prevent such a cut if they follow."""
     before: str = ""
-    """It cuts before these residues."""
+    """The residues before which it cuts."""
     specificity: Specificity = Specificity.FULL
 
     def __str__(self) -> str:
-        """As --enzyme spells it."""
+        """The name as --enzyme spells it."""
         return f"semi-{self.name}" if self.specificity == Specificity.SEMI else self.name
 
     @cached_property
     def bonds(self) -> Mask:
-        """By the residues to the left and to the right of a bond: it is cut."""
+        """Which bonds the enzyme cuts, as a table of left by right residues."""
         is_cut = np.zeros((_BYTES, _BYTES), bool)
         is_cut[list(self.after.encode()), :] = True
         is_cut[:, list(self.not_before.encode())] = False
@@ -106,7 +106,7 @@ ENZYMES = {
         Enzyme(name="cnbr", after="M"),
     )
 }
-"""Of two enzymes that fit equally well, the earlier is detected."""
+"""The known enzymes by name. Of two that fit equally well, the earlier is detected."""
 
 
 def check_enzyme(name: str) -> Enzyme:
@@ -199,7 +199,7 @@ def allowed_exceptions(n_peptides: int) -> int:
 
 
 def _log_likelihood(hits: int, trials: int) -> float:
-    """Of so many hits, at the rate that fits them best."""
+    """The binomial log-likelihood of so many hits, at the rate that fits them best."""
     return sum(number * float(np.log(number / trials)) for number in (hits, trials - hits) if number)
 
 
@@ -209,7 +209,7 @@ def _bond_numbers(left: Residues, right: Residues) -> NDArray[np.uint16]:
 
 
 def _follows_a_bond(n_residues: int, offsets: Ints) -> Mask:
-    """By residue of sequences that stand end to end: it is not the first of its sequence."""
+    """Which residues are not the first of their sequence, in sequences that stand end to end."""
     follows = np.ones(n_residues + 1, bool)
     follows[offsets] = False
     return follows[:-1]

@@ -10,13 +10,13 @@ from protinfer.util.arrays import Floats, Ints, Mask
 from protinfer.util.isotonic import isotonic_blocks
 
 ENOUGH_TARGETS = 100
-"""With fewer, no q-value reaches 0.01 and the decoys say little about error probabilities."""
+"""The fewest targets for a fit of error probabilities. With fewer, no q-value reaches 0.01 either."""
 
 CLEAR_LEAD = 10
-"""So many targets before the first decoy come about by chance once in a thousand times."""
+"""The fewest targets before the first decoy that count as evidence. Chance gives so many once in 1,000 times."""
 
 ROUNDING = 1e-9
-"""A value that is meant to equal a limit may exceed it by this share, after a division or a trip through text."""
+"""The relative tolerance at a limit, which a value may exceed after a division or after being written as text."""
 
 
 def at_most(values: Floats, level: float) -> Mask:
@@ -25,7 +25,7 @@ def at_most(values: Floats, level: float) -> Mask:
 
 
 def target_decoy_q(rank: Ints, is_decoy: Mask, decoy_ratio: float = 1) -> Floats:
-    """(D + 1) / T, for D decoys and T targets at least as good, over the decoys for each target, and made monotone.
+    """Target-decoy q-values: (D + 1) / (`decoy_ratio` T) for D decoys and T targets at least as good, made monotone.
 
     Without the extra decoy, the cut would always fall just before a decoy and the FDR would be too low.
     """
@@ -35,7 +35,7 @@ def target_decoy_q(rank: Ints, is_decoy: Mask, decoy_ratio: float = 1) -> Floats
 
 
 def mean_error_q(rank: Ints, error: Floats) -> Floats:
-    """The mean error probability of the items that are at least as good, made monotone."""
+    """q-values without decoys: the mean error probability of the items that are at least as good, made monotone."""
     order = np.lexsort((error, rank))
     n_as_good = np.cumsum(np.bincount(rank))
     total_error = np.concatenate([[0], np.cumsum(error[order])])[n_as_good]
@@ -71,5 +71,5 @@ def _count_by_rank(rank: Ints, is_decoy: Mask) -> tuple[Floats, Floats]:
 
 
 def _least_from_here_on(rates: Floats) -> Floats:
-    """A q-value is the lowest error rate of any list that includes the item."""
+    """The running minimum from the end, as a q-value is the lowest error rate of any list that includes the item."""
     return np.minimum.accumulate(rates[::-1])[::-1]

@@ -1,10 +1,10 @@
 """What a run infers: proteins, genes, or the values of a column of the annotation table."""
 
 OWN_LEVELS = ("protein", "gene")
-"""These need no annotation table."""
+"""The levels that need no annotation table."""
 
 CLASH_PREFIX = "annotation_"
-"""Put before a column of the annotation table that is named like one of ours."""
+"""The prefix for a column of the annotation table that is named like one of ours."""
 
 
 def unit_of(level: str) -> str:

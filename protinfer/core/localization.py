@@ -11,7 +11,7 @@ from protinfer.core.peptidoforms import Modification, common_name, named
 
 _FRACTION = r"\d+(?:\.\d*)?(?:[eE]-?\d+)?"
 _TOKEN = re.compile(rf"(?P<residue>[A-Z])|(?P<c_terminus>c)|[({{](?P<probability>{_FRACTION})[)}}]|\([^()]*\)")
-"""The last alternative passes over a modification's name, as in DIA-NN's `M(UniMod:35){1.0}`."""
+"""One token of a marked sequence. The last alternative skips a modification's name, as in `M(UniMod:35){1.0}`."""
 
 
 def probability_of(change: Modification, sequence: str, localization: str) -> float | None:
@@ -27,12 +27,12 @@ def probability_of(change: Modification, sequence: str, localization: str) -> fl
 
 
 def _is_about(title: str, change: Modification) -> bool:
-    """Older versions of MaxQuant mark `Phospho (STY)` in a sequence as `ph`."""
+    """Whether an entry's title means this modification. Older MaxQuant marks `Phospho (STY)` in a sequence as `ph`."""
     return common_name(named(title)) == common_name(change) or change.name == title[:2].lower()
 
 
 def _by_position(marked: str, sequence: str) -> dict[int | None, float]:
-    """Empty if the text spells another peptide."""
+    """The probabilities of a marked sequence, by position. Empty if it spells another peptide."""
     found: dict[int | None, float] = {}
     residues, past_end = "", False
     for token in _TOKEN.finditer(marked):

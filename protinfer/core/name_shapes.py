@@ -11,7 +11,7 @@ class Shape(NamedTuple):
     """What the names of one database have in common."""
 
     punctuation: str
-    """Without hyphens, which only some isoforms have."""
+    """The name's punctuation marks, except hyphens, which only some isoforms have."""
     start: str
     has_digit: bool
 

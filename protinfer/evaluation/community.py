@@ -19,7 +19,7 @@ quarters of their peptides."""
 _GENUS_DIVERGENCE = 0.1
 _SHARE_RIGHT = 0.4
 _SEPARATION = 3.5
-"""Scores are normal with unit variance, around 0 for a wrong PSM and around this for a right one."""
+"""The mean score of a right PSM. That of a wrong one is 0, and both are normal with unit variance."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +28,7 @@ class CommunityScenario:
     genera: int = 12
     species_per_genus: int = 4
     genes: int = 300
-    """Of each species. All have the same genes, and each gene is one function."""
+    """The number of genes of each species. All have the same genes, and each gene is one function."""
     share_present: float = 0.3
     spectra: int = 60_000
     strain_drift: float = 0.0
@@ -42,13 +42,13 @@ class Community:
     annotation: pa.Table
     """`accession`, `species`, `genus`, `lineage` and `function`, for every target."""
     amount: dict[str, float]
-    """By species; 0 if it is absent."""
+    """Each species' abundance; 0 if it is absent."""
     present_functions: set[str]
-    """Those that gave a right PSM."""
+    """The functions that gave a right PSM."""
 
 
 def simulate_community(scenario: CommunityScenario) -> Community:
-    """A wrong PSM falls on any peptide of the database, target or decoy, alike. A decoy is its target, reversed."""
+    """A community and its PSMs. A wrong PSM falls on any peptide, target or reversed decoy, alike."""
     rng = np.random.default_rng([scenario.seed, 0])
     residues = _proteomes(rng, scenario)
     n_species, n_places, _ = residues.shape
@@ -95,7 +95,7 @@ def write_community(folder: Path, community: Community) -> None:
 
 
 def _proteomes(rng: np.random.Generator, scenario: CommunityScenario) -> np.ndarray:
-    """Species by peptides by residues. The species of a genus follow one another."""
+    """The sequences, as species by peptides by residues. The species of a genus follow one another."""
 
     def mutated(residues: np.ndarray, rate: float) -> np.ndarray:
         return np.where(rng.random(residues.shape) < rate, rng.choice(_RESIDUES, residues.shape), residues)
@@ -107,7 +107,7 @@ def _proteomes(rng: np.random.Generator, scenario: CommunityScenario) -> np.ndar
 
 
 def _strains(rng: np.random.Generator, scenario: CommunityScenario, form: np.ndarray) -> np.ndarray:
-    """Species by peptides, as is `form`: the form that the strain in the sample has."""
+    """The form of each peptide in the sample's strain. The result and `form` are species by peptides."""
     species, per_genus = np.arange(len(form))[:, None], scenario.species_per_genus
     relative = species // per_genus * per_genus + (species + rng.integers(1, max(per_genus, 2), form.shape)) % per_genus
     return np.where(rng.random(form.shape) < scenario.strain_drift, np.take_along_axis(form, relative, 0), form)

@@ -16,22 +16,22 @@ from protinfer.util.arrays import Floats, Ints, Mask, incidence
 _RESIDUES = np.array(list("ACDEFGHIKLMNPQRSTVWY"))
 _FREQUENCIES = np.array([7, 2, 5, 7, 4, 7, 3, 4, 6, 10, 2, 4, 6, 5, 6, 8, 5, 6, 1, 2]) / 100
 _RETENTION = np.array([1, 0, 0, 0, 10, 0, -2, 8, -3, 9, 6, -1, 2, -1, -2, 0, 1, 5, 11, 4])
-"""Made up, in the usual order of the residues on a reversed-phase column."""
+"""Made-up retention coefficients, in the usual order of the residues on a reversed-phase column."""
 _CONTAMINANTS = 3
 _SHARE_RIGHT = 0.6
 _SEPARATION = 3.0
-"""Scores are normal with unit variance, around 0 for a wrong PSM and around this for a right one."""
+"""The mean score of a right PSM. That of a wrong one is 0, and both are normal with unit variance."""
 _CHARGE_SCATTER = 0.5
 _GRADIENT_SECONDS, _ELUTION_SCATTER = 3600, 0.4
 _MASS_SCATTER_PPM, _TOLERANCE_PPM = 2.0, 10.0
-"""A run's calibration is off by about the first, as is each right PSM from that. Wrong ones fill the tolerance."""
+"""The standard deviation of runs' calibrations and of right PSMs' mass errors; the tolerance, which wrong ones fill."""
 _SHARE_CHANGED, _LOG2_CHANGES = 0.2, (-2.0, -1.0, 1.0, 2.0)
 _INTENSITY_SCALE, _DETECTION_LIMIT = 2e4, 5e3
-"""A fainter value is missing."""
+"""The scale of the intensities, and the one below which a value is missing."""
 _LOADING_SCATTER, _INTENSITY_NOISE = 0.3, 0.2
 
 CHANNELS = ("126", "127N", "127C", "128N", "128C", "129N", "129C", "130N", "130C", "131N", "131C")
-"""Of TMT. The last that a plex uses is its reference, a pool of all conditions."""
+"""The TMT channels. The last that a plex uses is its reference, a pool of all conditions."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Scenario:
     channels: int = 0
     """Reporter ions of each run; 0 for no labels."""
     raw: bool = False
-    """Without PEPs, as a search engine leaves its PSMs."""
+    """Whether the PSMs come without PEPs, as a search engine leaves them."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Protein:
     description: str
     sequence: str
     amount: float
-    """0 if it is absent."""
+    """The protein's abundance; 0 if it is absent."""
 
 
 def proteome(scenario: Scenario) -> list[Protein]:
@@ -92,17 +92,17 @@ def proteome(scenario: Scenario) -> list[Protein]:
 
 @dataclass(frozen=True, kw_only=True)
 class _Digest:
-    """By peptide of the database, target or decoy."""
+    """The peptides of the database, targets and decoys. Arrays are by peptide."""
 
     sequence: pa.Array
     proteins: pa.Array
     signal: Floats
-    """How much of it there is, times how well it flies."""
+    """The peptide's abundance times its ionisation efficiency."""
     fold_change: Floats
     """Peptides by conditions, against the first."""
     usual_charge: Floats
     hydrophobicity: Floats
-    """Standardised."""
+    """The hydrophobicity, as a z-score."""
 
 
 def log2_changes(scenario: Scenario, proteins: list[Protein]) -> Floats:
@@ -114,7 +114,7 @@ def log2_changes(scenario: Scenario, proteins: list[Protein]) -> Floats:
 
 
 def condition_of(scenario: Scenario, run: int, channel: int = 0) -> int:
-    """Conditions take turns, among the runs or among the channels of a plex. All count from 0."""
+    """The condition of a run or channel. Conditions alternate among runs, or a plex's channels. All count from 0."""
     return (channel if scenario.channels else run) % scenario.conditions
 
 
@@ -171,7 +171,7 @@ def _digest(scenario: Scenario, proteins: list[Protein]) -> _Digest:
 
 
 def _features(rng: np.random.Generator, digest: _Digest, source: Ints, right: Mask) -> dict[str, np.ndarray]:
-    """By PSM, as are `source`, the peptide that gave its spectrum, and `right`."""
+    """Each PSM's charge, time and mass error. `source`, the peptide that gave its spectrum, and `right` are by PSM."""
     charge = np.clip(np.round(rng.normal(digest.usual_charge[source], _CHARGE_SCATTER)), 2, 4).astype(np.int64)
     time = _GRADIENT_SECONDS * expit(rng.normal(digest.hydrophobicity[source], _ELUTION_SCATTER))
     of_right = rng.normal(rng.normal(0, _MASS_SCATTER_PPM), _MASS_SCATTER_PPM, len(source))

@@ -19,15 +19,14 @@ MISSING = "missing"
 
 @dataclass(frozen=True, kw_only=True)
 class Amounts:
-    """A row is an accepted group, best first."""
+    """The accepted groups' values in each sample. A row is a group, best first."""
 
     stem: str
     group_numbers: list[int]
-    """By row."""
     samples: list[str]
     conditions: Conditions
     columns: list[Floats]
-    """By sample."""
+    """The values of each sample."""
 
     @property
     def title(self) -> str:
@@ -38,12 +37,12 @@ class Amounts:
         return self.stem == "spectral_counts"
 
     def values(self, rows: slice) -> Floats:
-        """These rows by samples. A count may be 0, but an intensity of 0 is a missing one, and NaN here."""
+        """The values of these rows, by samples. A count may be 0, but an intensity of 0 is missing, and NaN here."""
         values = np.array([column[rows] for column in self.columns], float).T
         return values if self.are_counts else np.where(values > 0, values, np.nan)
 
     def written(self, values: Floats) -> pa.DictionaryArray:
-        """Row after row, and nothing for NaN. Counts keep two decimals, since shared spectra may be divided."""
+        """The values as text, row after row, and empty for NaN. Counts keep two decimals, as spectra may be shared."""
         if not self.are_counts:
             return figures(values.ravel())
         coded = pa.array(values.ravel().round(2)).dictionary_encode()
@@ -51,7 +50,7 @@ class Amounts:
         return pa.DictionaryArray.from_arrays(coded.indices, pa.array(texts, pa.string()))
 
     def by_sample(self, row: int) -> list[list[str]]:
-        """A table with its header, ordered by condition."""
+        """One group's value in each sample, as a table with its header, ordered by condition."""
         texts = self.written(self.values(slice(row, row + 1))).to_pylist()
         table = [["sample", "condition", self.title.lower()]] + [
             [self.samples[sample], self.conditions.name_of(sample), texts[sample] or MISSING]
@@ -70,13 +69,13 @@ class Amounts:
 
 
 def tables_to_explain(stems: list[str]) -> list[str]:
-    """Of those that a folder has. In a large study, the others would take most of the time and memory."""
+    """The tables of a folder that an explanation needs. In a large study, the others take most time and memory."""
     shown = [stem for stem in SOURCES if stem in stems][:1]
     return [stem for stem in stems if stem in ("protein_groups", "proteins", "peptides", "samples", *shown)]
 
 
 def amounts_of(tables: Mapping[str, pa.Table], record: Mapping[str, Any]) -> Amounts | None:
-    """None where there is only one spectral count for each group, which says no more than its PSMs."""
+    """The amounts that explanations show. None for just one sample's spectral counts, which repeat the PSMs."""
     stem = next((stem for stem in SOURCES if stem in tables), None)
     if stem is None:
         return None

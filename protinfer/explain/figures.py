@@ -12,7 +12,7 @@ from protinfer.util.strings import to_numpy
 
 
 def figures(values: Floats, *, up: bool = False) -> pa.DictionaryArray:
-    """Three significant digits, and nothing for NaN. With `up`, a q-value above a limit never prints as the limit."""
+    """The values to three significant digits; empty for NaN. With `up`, one above a limit never prints as the limit."""
     coded = pa.array(values, pa.float64()).dictionary_encode()
     exact = to_numpy(coded.dictionary)
     step = 10.0 ** (np.floor(np.log10(np.maximum(np.abs(exact), 1e-300))) - 2)
@@ -32,7 +32,7 @@ def billionths(values: Floats) -> Ints:
 
 
 def ten_thousandths(whole_billionths: Ints) -> Ints:
-    """The last digit that is printed of a score with parts."""
+    """Billionths rounded to ten-thousandths, the last digit that is printed of a score with parts."""
     return (whole_billionths + 50_000) // 100_000
 
 
@@ -41,7 +41,7 @@ def decimals(whole_ten_thousandths: Ints) -> pa.DictionaryArray:
 
 
 def counts(values: Ints, noun: str = "") -> pa.DictionaryArray:
-    """ "1,200", or with a noun "1,200 peptides"."""
+    """The counts as text: "1,200", or with a noun "1,200 peptides"."""
     return _each_written(values, lambda value: count(value, noun) if noun else f"{value:,}")
 
 

@@ -25,13 +25,13 @@ class Way:
     """One way to name a row of a table. It fits if the typed text, after `typed`, is one of the row's keys."""
 
     label: str
-    """Completes "found by ..."."""
+    """The way's name, which completes "found by ..."."""
     table: str = "proteins"
     column: str = "protein"
     keys: Steps = ()
-    """From a cell of the column to its key."""
+    """The steps from a cell of the column to its key."""
     separator: str = ""
-    """If given, it parts the outcome of `keys` into several."""
+    """The separator, if any, that splits the outcome of `keys` into several keys."""
     typed: Steps = ()
     targets_only: bool = False
     ignores_case: bool = True
@@ -78,7 +78,7 @@ WAYS = (
         typed=_PLAIN_SEQUENCE + _I_AS_L,
     ),
 )
-"""The first that fits any row counts. A decoy protein fits only if its tag was typed."""
+"""The ways to name a row, of which the first that fits any counts. A decoy protein fits only if its tag was typed."""
 
 _MOST_SUGGESTIONS = 5
 _SHORTLIST = 300
@@ -88,11 +88,11 @@ _SHORTLIST = 300
 class Found:
     way: Way
     rows: Ints
-    """Of the way's table."""
+    """The rows that fit, in the way's table."""
 
 
 class Finder:
-    """`is_listed` is by row of the table of proteins. Keys are made once, as a call may ask for many names."""
+    """Looks up names in a result's tables, making each way's keys once. `is_listed` is by row of the proteins."""
 
     def __init__(self, tables: Mapping[str, pa.Table], is_listed: Mask) -> None:
         self._tables, self._is_listed = tables, is_listed
@@ -100,7 +100,7 @@ class Finder:
         self._known_keys: dict[Way, tuple[Ints, pa.Array]] = {}
 
     def find(self, query: str) -> Found | None:
-        """Proteins of the list come first."""
+        """The rows that a query names, with the proteins of the list first; None if there are none."""
         for way in self._ways:
             typed = _after(way.typed, pa.array([query]))
             if not typed[0].as_py():

@@ -32,7 +32,7 @@ def phrases(record: Mapping[str, Any]) -> dict[str, str]:
     unit, model = unit_of(options["level"]), options["model"]
     passes, fails = _threshold(control, options["fdr"])
     proved = record["solver"]["status"] == "optimal"
-    score = f"{{score}}, by the model {model}. {MODELS[model].meaning}"
+    score = f"{{score}}, by the {model!r} model. {MODELS[model].meaning}"
     if not MODELS[model].ranks_groups:
         score += " Scores do not decide whether a group is accepted."
     if MODELS[model].has_parts:
@@ -56,7 +56,7 @@ def phrases(record: Mapping[str, Any]) -> dict[str, str]:
         "status lost_to_twin": "Of a target and its decoy only the better group counts, and that of {twin} won.",
         "status tied_with_twin": (
             "Of a target and its decoy only one group counts. It ties with that of {twin} in score and best PEP, and "
-            "finer evidence, or else a fixed coin that favours neither, chose the other."
+            "finer evidence, or else a fixed tie-break that favours neither, chose the other."
         ),
         "status too_few_peptides": (
             f"--min-peptides asks for {options['min_peptides']} confident unique peptides, and the group has "

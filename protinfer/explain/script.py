@@ -24,18 +24,18 @@ Clause: TypeAlias = pa.DictionaryArray
 
 @dataclass(frozen=True, kw_only=True)
 class Script:
-    """Proteins and groups are given by their rows in the tables. Arrays are by protein unless they say otherwise."""
+    """The sentences and facts of all proteins. Arrays are by row of the table of proteins unless they say otherwise."""
 
     title: Clause
     lines: dict[str, list[Clause]]
     """By label, the clauses that make the line."""
     protein_facts: dict[str, pa.Array]
     group_facts: dict[str, pa.Array]
-    """By group."""
+    """The facts whose arrays are by row of the table of groups."""
     group: Ints
     is_named: Mask
     is_listed: Mask
-    """It is named by an accepted group."""
+    """Which proteins an accepted group names."""
     outcome: pa.DictionaryArray
 
 
@@ -95,7 +95,7 @@ def script_of(tables: Mapping[str, pa.Table], record: Mapping[str, Any]) -> Scri
 
 
 def peptide_order(parts: Ints) -> Ints:
-    """The order in which peptides are told: the largest part first. `parts` is by peptide, the best peptide first."""
+    """The order in which peptides are shown: the largest part first. `parts` is by peptide, the best peptide first."""
     with_part = np.flatnonzero(parts)
     return np.concatenate([with_part[np.argsort(-parts[with_part], kind="stable")], np.flatnonzero(parts == 0)])
 
@@ -121,7 +121,7 @@ def printed_parts(protein: Ints, parts: Ints, scores: Floats, record: Mapping[st
 
 
 def _is_named(proteins: pa.Table, groups: pa.Table) -> Mask:
-    """Folders of release 0.1 lack the column."""
+    """Which proteins their group names. Folders of release 0.1 lack the column, and only list them by group."""
     if "is_named" in proteins.column_names:
         return to_numpy(proteins["is_named"])
     return to_numpy(pc.is_in(proteins["protein"], split_rows(flat(groups["proteins"]), ";")[1]))
@@ -158,7 +158,7 @@ def _title(proteins: pa.Table) -> Clause:
 
 
 def _status_with_ties(groups: pa.Table, names: pa.Array, group: Ints) -> pa.DictionaryArray:
-    """By group. One that gave way to a counterpart with the same score and best PEP did not lose to a better one."""
+    """Each group's status, with `tied_with_twin` where the winning counterpart has the same score and best PEP."""
     twin = to_numpy(pc.index_in(flat(groups["twin"]).cast(names.type), names).fill_null(-1))
     score, best_pep, rival = to_numpy(groups["score"]), to_numpy(groups["best_pep"]), group[twin]
     ties = (twin >= 0) & (score == score[rival]) & (best_pep == best_pep[rival])

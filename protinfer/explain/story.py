@@ -25,13 +25,13 @@ Row = dict[str, Any]
 class Story:
     title: str
     lines: dict[str, str]
-    """By label."""
+    """The text of each line, by its label."""
     peptides: list[list[str]]
-    """A table with its header. Where it has parts of the score, they are the first column. A peptide's is empty."""
+    """A protein's peptides, as a table with its header and any parts of the score first. Empty for a peptide."""
 
 
 class Narrator:
-    """Proteins and peptides are given by their rows in the tables."""
+    """Writes the explanations of a result's proteins and peptides, which are given by their rows in the tables."""
 
     def __init__(self, tables: Mapping[str, pa.Table], record: Mapping[str, Any]) -> None:
         self.script = script_of(tables, record)
@@ -106,7 +106,7 @@ class Narrator:
         return [["part", *header], *([part, *cells] for part, cells in zip(column, table, strict=False))]
 
     def _sharers(self, row: int, peptide: Row) -> str:
-        """Those of other groups come first, with their group."""
+        """The other proteins that hold the peptide, as text. Those of other groups come first, with their group."""
         holders = self._rows_of(peptide["proteins"])
         others = self._proteins.select(["protein", "group"]).take(holders[holders != row]).to_pylist()
         group = self._proteins["group"][row].as_py()
@@ -119,6 +119,6 @@ class Narrator:
 
 
 def listing(names: Sequence[str], most: int) -> str:
-    """ "A, B and C", or "A, B and 7 more"."""
+    """The names as "A, B and C", or as "A, B and 7 more"."""
     owner = np.zeros(len(names), np.int64)
     return str(listings(owner, pa.array(names, pa.string()), np.array([len(names)]), most)[0].as_py())

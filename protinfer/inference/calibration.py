@@ -1,4 +1,4 @@
-"""The bounds of the model `calibrated`: what the decoys say that each pattern of peptides is worth (docs/models.md)."""
+"""The bounds of the model `calibrated`: each pattern's probability, calibrated on the decoys (docs/models.md)."""
 
 import numpy as np
 from scipy import sparse
@@ -15,11 +15,11 @@ from protinfer.proteins.grouping import NO_GROUP
 from protinfer.util.arrays import Floats, Ints, block_starts, equal_rows, first_appearances
 
 PROBABILITY_DECIMALS = 10
-"""A PEP of 1 is clipped on its way to the log odds, and must come back as a probability of 0."""
+"""The decimals of a probability: few enough that a PEP of 1, which is clipped for the log odds, comes back as 0."""
 
 
 def calibrate_patterns(graph: ProteinGraph, peptides: PeptideTable, trial: TrialList, pooling: float) -> Patterns:
-    """Each pattern is pooled like a group, and gets the probability of a group with that score."""
+    """The patterns with their probabilities. Each is scored like a group, and gets that of a group with its score."""
     evidence, mapped = evidence_of(graph, peptides), np.flatnonzero(graph.mapped)
     pattern = equal_rows(evidence.matrix)
     first_row = first_appearances(pattern)
@@ -52,7 +52,7 @@ def probability_of_presence(z: Floats, group_z: Floats, confidence: GroupConfide
 
 
 def _pooled_by_pattern(peptide: Ints, pattern: Ints, peptides: PeptideTable, pooling: float) -> Floats:
-    """By pattern, its z. `pattern` is indexed like `peptide`."""
+    """Each pattern's score z. `pattern` is indexed like `peptide`."""
     peptide, pattern = best_first_within(peptide, pattern, peptides.rank)
     is_best = block_starts(pattern)
     counts = is_best | peptides.is_scored[peptide]  # a pattern without a scored peptide keeps one, with a PEP of 1
@@ -60,10 +60,11 @@ def _pooled_by_pattern(peptide: Ints, pattern: Ints, peptides: PeptideTable, poo
 
 
 def _with_group_scores(z: Floats, matrix: sparse.csr_array, group_of_pattern: Ints, group_z: Floats) -> Floats:
-    """Raise one pattern of each group to the group's own z, so that its members' scores add up to its probability.
+    """The patterns' z, with one of each group raised to the group's z, so that its members' scores sum to its
+    probability.
 
-    The group's bound rides on a pattern because a score must be a sum over the protein's own peptides. It takes the
-    widest unique pattern that has all proteins of the strongest one, which says least about which member is present.
+    The bound is assigned to a pattern because a score must be a sum over the protein's own peptides. The one chosen is
+    the widest unique pattern that has all proteins of the strongest, as it says least about which member is present.
     `z` and `group_of_pattern` are by pattern, as are the rows of `matrix`.
     """
     unique = np.flatnonzero(group_of_pattern != NO_GROUP)

@@ -19,13 +19,13 @@ from protinfer.util.notes import Notes, count
 
 
 class Status(IntEnum):
-    """The first three took part in the FDR. The others say why a group did not."""
+    """A group's outcome. With the first three it took part in the FDR; the others say why it did not."""
 
     ACCEPTED = 0
     NOT_SIGNIFICANT = 1
     DECOY = 2
     LOST_TO_TWIN = 3
-    """To its target or decoy counterpart, in the picked competition."""
+    """Beaten by its target or decoy counterpart in the picked competition."""
     TOO_FEW_PEPTIDES = 4
     ZERO_SCORE = 5
     NO_UNIQUE_PEPTIDE = 6
@@ -39,13 +39,13 @@ class ListSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class GroupConfidence:
-    """Arrays are by group."""
+    """The groups' ranks, error rates and outcomes. Arrays are by group."""
 
     rank: Ints
     """0 is best, and groups that tie share a rank."""
     score: Floats
     error_probability: Floats
-    """NaN for a group that took no part in the FDR, as is the next."""
+    """The chance that the group is wrong. NaN for one that took no part in the FDR, as is the next."""
     q_value: Floats
     engine_q_value: Floats
     """The search engine's own protein q-value, where the list rests on it; else NaN."""
@@ -54,7 +54,7 @@ class GroupConfidence:
     beaten_by: Ints
     """The protein that beat it in the picked competition, or NOT_BEATEN."""
     level: float
-    """--fdr."""
+    """The value of --fdr."""
     control: FdrControl
 
     @property
@@ -74,14 +74,14 @@ class _Contenders:
     rank: Ints
     is_decoy: Mask
     own_error: Floats
-    """1 / (1 + e^z): what the group's peptides alone say."""
+    """The error probability from the group's peptides alone: 1 / (1 + e^z)."""
     has_confident_peptide: Mask
     engine_q_value: Floats
 
 
 @dataclass(frozen=True, kw_only=True)
 class _ErrorRates:
-    """Indexed like the contenders."""
+    """The contenders' error rates, and which of them pass."""
 
     error_probability: Floats
     q_value: Floats
@@ -101,7 +101,7 @@ def estimate_group_confidence(
     settings: ListSettings,
     notes: Notes,
 ) -> GroupConfidence:
-    """`model_score` is by group, from a model that ranks the groups. Without it, they rank by their evidence alone."""
+    """Rank the groups and accept some. They rank by `model_score` (by group) if it is given, else by their evidence."""
     score = evidence.z if model_score is None else model_score
     rank = _rank_groups(score, evidence, peptides.rank)
     is_decoy = groups.having(proteins.is_decoy)
@@ -136,7 +136,7 @@ def estimate_group_confidence(
 
 
 def _rank_groups(score: Floats, evidence: UniqueEvidence, peptide_rank: Ints) -> Ints:
-    """By the score, then by z, then by the best unique peptide. Groups without a unique peptide come last."""
+    """Each group's rank: by score, then z, then best unique peptide. Groups without a unique peptide come last."""
     lacks_peptide = evidence.best_peptide == NO_PEPTIDE
     best_peptide_rank = np.where(lacks_peptide, np.inf, peptide_rank[evidence.best_peptide])
     return dense_rank(lacks_peptide, -np.nan_to_num(score), -np.nan_to_num(evidence.z), best_peptide_rank)
@@ -145,7 +145,7 @@ def _rank_groups(score: Floats, evidence: UniqueEvidence, peptide_rank: Ints) ->
 def _status_before_competition(
     evidence: UniqueEvidence, is_decoy: Mask, model_score: Floats | None, min_peptides: int
 ) -> Ints:
-    """Targets and decoys drop out by the same rules. Where several hold, the last one here is given."""
+    """Each group's status, by rules that treat targets and decoys alike. Where several hold, the last one is given."""
     status = np.where(is_decoy, Status.DECOY, Status.NOT_SIGNIFICANT)
     if min_peptides > 1:
         status[evidence.n_confident_unique < min_peptides] = Status.TOO_FEW_PEPTIDES
@@ -173,7 +173,7 @@ def _error_rates(contenders: _Contenders, peptides: PeptideTable, level: float, 
 
 
 def _by_decoys(contenders: _Contenders, q_value: Floats, level: float, decoy_ratio: float) -> _ErrorRates:
-    """The usual case: groups pass by their target-decoy q-value."""
+    """Error rates in the usual case, where groups pass by their target-decoy q-value."""
     can_fit = (~contenders.is_decoy).sum() >= fdr.ENOUGH_TARGETS
     error = fdr.fitted_error(contenders.rank, contenders.is_decoy, decoy_ratio) if can_fit else contenders.own_error
     return _ErrorRates(error_probability=error, q_value=q_value, passes=fdr.at_most(q_value, level), basis=Basis.DECOYS)
@@ -182,7 +182,7 @@ def _by_decoys(contenders: _Contenders, q_value: Floats, level: float, decoy_rat
 def _of_a_short_list(
     contenders: _Contenders, q_value: Floats, level: float, notes: Notes, *, by_lead: bool
 ) -> _ErrorRates:
-    """No q-value reaches the level, as in a pull-down. Groups pass if they beat every decoy and are strong themselves.
+    """Error rates where no q-value reaches the level, as in a pull-down. Strong groups that beat every decoy pass.
 
     With `by_lead`, the peptides too were judged by the first decoy, and have no PEP that could be low enough.
     """
@@ -202,7 +202,7 @@ def _of_a_short_list(
 def _engine_q_value(groups: ProteinGroups, peptides: PeptideTable) -> Floats:
     """By group: the lowest protein q-value on its confident unique peptides, or 1 if it has none of these.
 
-    A shared peptide carries the q-value of whichever group the engine gave it to, so it has no say.
+    A shared peptide carries the q-value of whichever group the engine gave it to, so it is ignored.
     """
     engine = peptides.engine_q_values
     if engine is None or engine.of_protein is None:
@@ -213,13 +213,13 @@ def _engine_q_value(groups: ProteinGroups, peptides: PeptideTable) -> Floats:
 
 
 def _by_the_engine(contenders: _Contenders, engine: EngineQValues, level: float, notes: Notes) -> _ErrorRates:
-    """The input has no decoys, but q-values that its engine got from them."""
+    """Error rates for an input without decoys, from the q-values that its engine got from them."""
     passes, basis, doubts = contenders.has_confident_peptide, Basis.ENGINE_PEPTIDES, []
     if engine.of_protein is None:
         notes.warn(
             "engine-peptide-fdr-only",
             f"The input ({engine.engine}) has no decoys and no protein q-values, so the FDR is not controlled. "
-            "Peptides are held to the engine's own q-values, and every group with such a unique peptide is accepted. "
+            "The engine's q-values filter the peptides, and every group with a confident unique peptide is accepted. "
             "That is only right if the engine has filtered its proteins. Include the decoy PSMs if you can.",
         )
     else:
@@ -227,7 +227,7 @@ def _by_the_engine(contenders: _Contenders, engine: EngineQValues, level: float,
         notes.assume(
             "engine-fdr",
             f"The input ({engine.engine}) has no decoys, so the FDR is its engine's, and protinfer cannot check it: "
-            "peptides are held to its q-values, global ones if it has any, and groups to its protein q-value.",
+            "peptides are filtered by its q-values, global ones if it has any, and groups by its protein q-value.",
         )
         if engine.n_reports > 1:
             doubts.append(SEVERAL_REPORTS)

@@ -35,12 +35,12 @@ class FdrControl:
 
     @property
     def is_controlled(self) -> bool:
-        """Only then may a text name an FDR."""
+        """Whether the FDR is controlled. Only then may a text name one."""
         return not self.cause
 
     @property
     def has_q_values(self) -> bool:
-        """Of groups."""
+        """Whether the groups have q-values."""
         return self.basis not in (Basis.NO_Q_VALUES, Basis.ENGINE_PEPTIDES)
 
     @property

@@ -17,16 +17,16 @@ from protinfer.util.arrays import Floats, Ints, Mask, block_starts, order_by
 NO_PEPTIDE = -1
 
 LEAST_PEP, MOST_PEP = 1e-300, 1 - 1e-12
-"""PEPs of 0 and 1 would give infinite log odds."""
+"""The bounds to which PEPs are clipped, as 0 and 1 would give infinite log odds."""
 MOST_LOSS = 1
-"""Long proteins collect wrong PSMs. However many, they take no more than this from the best peptide's log odds."""
+"""The most that a group's other peptides take from the log odds of its best, as long proteins collect wrong PSMs."""
 MEMBER_SCORE_DECIMALS = 9
-"""A solver's scores are exact to about 1e-10."""
+"""The decimals to which a model's scores rank the groups. A solver's are exact to about 1e-10."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class UniqueEvidence:
-    """By group."""
+    """What each group's unique peptides show. Arrays are by group."""
 
     best_peptide: Ints
     """The best unique peptide that is scored, or NO_PEPTIDE."""
@@ -39,7 +39,7 @@ class UniqueEvidence:
 def unique_evidence(
     groups: ProteinGroups, peptides: PeptideTable, pooling: float, scorer: LevelScorer | None = None
 ) -> UniqueEvidence:
-    """Under --level COLUMN, `scorer` takes the place of `pooling`."""
+    """Score each group from its unique peptides. Under --level COLUMN, `scorer` takes the place of `pooling`."""
     unique = np.flatnonzero(groups.unique & peptides.is_scored)
     peptide, group = best_first_within(unique, groups.group_of_peptide[unique], peptides.rank)
     is_best = block_starts(group)
@@ -74,7 +74,7 @@ def mean_target_pep(peptides: PeptideTable) -> float:
 
 
 def pooled_log_odds(pep: Floats, is_best: Mask, prior_pep: float, pooling: float) -> Floats:
-    """z = logit(s_b) + max(-1, sum over the others j of ln(1 - a + a odds(s_j) / odds(p))), for each pool of peptides.
+    """Each pool's z = logit(s_b) + max(-1, sum over its other peptides j of ln(1 - a + a odds(s_j) / odds(p))).
 
     s = 1 - `pep` is a peptide's confidence, p = 1 - `prior_pep`, and a is `pooling`. The peptides of a pool lie
     together, its best one first, which `is_best` marks.
@@ -89,7 +89,7 @@ def pooled_log_odds(pep: Floats, is_best: Mask, prior_pep: float, pooling: float
 
 
 def _log_odds_of_being_right(pep: Floats) -> Floats:
-    """From the PEP itself, as 1 - PEP loses a tiny one."""
+    """logit(1 - PEP), computed without the subtraction, which would lose a tiny PEP."""
     return np.log1p(-pep) - np.log(pep)
 
 

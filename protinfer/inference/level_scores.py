@@ -15,9 +15,9 @@ from protinfer.proteins.graph import ColumnLevel, ProteinGraph
 from protinfer.util.arrays import Floats, Ints, Mask, entry_rows, equal_rows, incidence
 
 LEAST_RATIO = 1e-12
-"""A likelihood ratio of 0 would give infinite log odds."""
+"""The floor of a likelihood ratio, as 0 would give infinite log odds."""
 SCORE_DECIMALS = 10
-"""Sums that differ only by rounding must tie."""
+"""The decimals of a group's score z, so that sums that differ only by rounding are equal."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,14 +25,14 @@ class LevelScorer:
     likelihood_ratio: Floats
     """By peptide: how much likelier its rank is for a right peptide than for a wrong one."""
     is_scored: Mask
-    """By peptide."""
+    """Which peptides have a scored PSM."""
     mirrored: sparse.csr_array
     """Peptides by the counterparts of their entries. A row is empty if one of these is not in the graph."""
     own_side: Floats
     """By peptide: the chance that a wrong peptide of its entry or of the counterpart falls on its own side."""
 
     def of_groups(self, peptide: Ints, group: Ints, group_of_entry: Ints) -> Floats:
-        """By group, its z. `peptide` has the scored unique peptides, and `group` is indexed like it."""
+        """Each group's score z. `peptide` has the scored unique peptides, and `group` is indexed like it."""
         n_groups = group_of_entry.max(initial=-1) + 1
         shape = (len(self.is_scored), n_groups)
         mirrored = incidence(entry_rows(self.mirrored), group_of_entry[self.mirrored.indices], shape)
@@ -40,7 +40,7 @@ class LevelScorer:
         return self._pooled(peptide, group, n_opposed)
 
     def of_patterns(self, peptide: Ints, pattern: Ints, patterns: sparse.csr_array) -> Floats:
-        """By pattern, its z. `pattern` is indexed like `peptide`, and `patterns` is patterns by entries."""
+        """Each pattern's score z. `pattern` is indexed like `peptide`, and `patterns` is patterns by entries."""
         n_patterns = patterns.shape[0]
         label = equal_rows(sparse.vstack([patterns, self.mirrored], format="csr"))
         n_opposed = np.bincount(label[n_patterns:], minlength=label.max() + 1)[label[:n_patterns]]
@@ -54,7 +54,7 @@ class LevelScorer:
 
 
 def level_scorer(graph: ProteinGraph, peptides: PeptideTable) -> LevelScorer | None:
-    """None for proteins and genes, and for an input without decoys. These are scored by their best peptide."""
+    """The scorer for --level COLUMN; None for proteins, for genes and for an input without decoys."""
     level = graph.level
     if level is None or peptides.q_kind != QKind.TARGET_DECOY:
         return None
@@ -62,7 +62,7 @@ def level_scorer(graph: ProteinGraph, peptides: PeptideTable) -> LevelScorer | N
     counterpart = level.counterpart[edges.indices]
     counts = peptides.is_scored & ~(edges @ (level.counterpart == ColumnLevel.NO_COUNTERPART))
     own_side = np.where(peptides.is_decoy, peptides.decoy_ratio, 1) / (1 + peptides.decoy_ratio)
-    if not level.has_sound_decoys:  # the counterparts lack some of their peptides, so only the ranks can speak
+    if not level.has_sound_decoys:  # the counterparts lack some of their peptides, so only the ranks are used
         counts, own_side = np.zeros_like(counts), np.ones_like(own_side)
     return LevelScorer(
         likelihood_ratio=likelihood_ratios(peptides),
@@ -88,7 +88,7 @@ def likelihood_ratios(peptides: PeptideTable) -> Floats:
 
 
 def log_bayes_factor(ratio: Floats, pool: Ints, n_opposed: Ints) -> Floats:
-    """z = ln of the mean, over shares a, of (1 - a)^m times the product over the pool's peptides of (1 - a + a r).
+    """Each pool's z: ln of the mean, over shares a, of (1 - a)^m times the product over its peptides of (1 - a + a r).
 
     It weighs "a share a of the peptides of this pool and its counterpart are right, and these all lie on this side"
     against "all are wrong". The shares are 1, 1/2, 1/4 and so on, down to about one peptide. If all are wrong, e^z has

@@ -19,9 +19,9 @@ from protinfer.util.strings import matching, to_numpy
 ALL_BUT_CERTAIN = 0.95
 """The probability that a group's named proteins must reach between them, if the group's own is 1."""
 SAME_SCORE = 1e-7
-"""Scores this close count as equal. It is far more than the solver's error, so no name hangs on its last digits."""
+"""The tolerance within which scores are equal. It far exceeds the solver's error, so no name depends on last digits."""
 VERY_LARGE_GROUP = 50
-"""Few gene families have so many forms, so a merger of this size says little about any one protein."""
+"""The number of leaders from which an ambiguous group draws a warning. Few gene families have so many forms."""
 
 _REVIEWED = r"(^|_)sp\||(^|\|)NP_\d"
 _UNREVIEWED = r"(^|_)tr\||(^|\|)XP_\d"
@@ -38,18 +38,18 @@ class Role(IntEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Naming:
-    """An accepted group claims that at least one of its named proteins is present."""
+    """The proteins that each group names. An accepted group claims that at least one of them is present."""
 
     is_named: Mask
-    """By protein, as are the next two."""
+    """Which proteins their group names. The next two are by protein as well."""
     represents: Mask
     role: Ints
     explained_by: sparse.csr_array
     """Proteins by the groups that hold the peptides of a `subset` or `subsumed` protein."""
     representative: Ints
-    """By group, as is the next."""
+    """The protein that represents each group."""
     is_contaminant: Mask
-    """One of its named proteins is."""
+    """Which groups name a contaminant."""
 
 
 def name_proteins(
@@ -60,7 +60,7 @@ def name_proteins(
     projection: Scores,
     notes: Notes,
 ) -> Naming:
-    """`projection` has the scores of the model `calibrated`, whose bounds are the `patterns`."""
+    """Each group's named proteins, representative and roles. `projection` is from the model `calibrated`."""
     is_named = named_by_score(groups.group, groups.is_leader, projection.values)
     supports_group = graph.edges.T @ (peptides.confident & groups.unique)  # a product of Boolean arrays means "any"
     is_firm = firm_peptides(graph, peptides, patterns)
@@ -86,7 +86,7 @@ def name_proteins(
 
 
 def named_by_score(group: Ints, is_leader: Mask, score: Floats) -> Mask:
-    """The leaders, and then the other members from the highest score down, until they hold 95% of the group's total.
+    """Which proteins are named: the leaders, then others from the highest score down, up to 95% of the group's total.
 
     A total above 1 counts as 1, as a group claims only one protein. One wrong PSM can make an absent isoform lead the
     present one, and no decoy shows that error. With A{p, q, x} and B{p, q}, A scores the probability of x, and B the
@@ -110,14 +110,14 @@ def _totals_of_higher_scores(group: Ints, score: Floats) -> Floats:
 
 
 def firm_peptides(graph: ProteinGraph, peptides: PeptideTable, patterns: Patterns) -> Mask:
-    """By peptide: it is sure, and its pattern is all but certain. Any other confident peptide is marginal."""
+    """Which peptides are firm: sure, and of a pattern that is all but certain. Other confident ones are marginal."""
     probability = np.zeros(len(peptides))
     probability[graph.mapped] = patterns.probability[patterns.of_peptide]
     return peptides.sure & (probability >= ALL_BUT_CERTAIN)
 
 
 def _lacks_one_marginal_peptide(edges: sparse.csr_array, groups: ProteinGroups, confident: Mask, is_firm: Mask) -> Mask:
-    """By protein: it has all of its group's confident peptides but one, which is marginal.
+    """Which proteins have all of their group's confident peptides but one, which is marginal.
 
     In a deep search even a marginal peptide can be all but certain by the decoys. It still must not be all that puts
     a variant in the place of the canonical protein. `edges` is peptides by proteins.
@@ -133,7 +133,7 @@ def _lacks_one_marginal_peptide(edges: sparse.csr_array, groups: ProteinGroups, 
 def choose_representatives(graph: ProteinGraph, group: Ints, is_named: Mask, is_firm: Mask) -> Ints:
     """By group: its first named protein by the preferences below, and then by name. `is_firm` is by peptide.
 
-    Other peptides have no say, or one doubtful PSM would give the group the name of a variant. A variant's accession
+    Only firm peptides count, or one doubtful PSM would give the group the name of a variant. A variant's accession
     is often the canonical one with a suffix, so the shorter is preferred.
     """
     proteins, named = graph.proteins, np.flatnonzero(is_named)
@@ -158,7 +158,7 @@ def _has_gene_name(proteins: Proteins) -> Mask:
 
 
 def _roles(groups: ProteinGroups, *, is_named: Mask, is_dependent: Mask, lies_within_one: Mask) -> Ints:
-    """All by protein. A dependent protein leads a group that has no distinguishing peptide of its own."""
+    """Each protein's role. The masks are by protein; a dependent one leads a group without a peptide of its own."""
     names_several_sets = groups.is_merged | groups.having(is_named & ~groups.is_leader)
     first_that_holds = {
         Role.SUBSUMED: is_dependent & ~lies_within_one,
@@ -204,10 +204,10 @@ def _warn_of_very_large_groups(proteins: Proteins, groups: ProteinGroups, repres
 
 
 def _warn_of_cautious_names(n_groups: int, notes: Notes) -> None:
-    """The scores of a projection that stopped early depend on how far it got, so they decide no name."""
+    """Warn that groups were named without the projection, whose scores depend on where it was stopped."""
     if n_groups:
         notes.warn(
             "naming-stopped-early",
-            f"The projection that names the proteins stopped early. So in {count(n_groups, 'group')}, every member "
-            "with a confident unique peptide is named, which may be more than the evidence needs.",
+            f"The solver that chooses the proteins to name stopped early. So in {count(n_groups, 'group')}, every "
+            "member with a confident unique peptide is named, which may be more than the evidence needs.",
         )

@@ -1,7 +1,7 @@
 """Picked protein-group competition (The et al., Mol Cell Proteomics 21, 2022).
 
 A target and the decoy made from it are counterparts. An absent target is as likely to beat its decoy as to lose to it,
-so keeping only the winner leaves as many decoys as wrong targets, and spares the list the decoys of present proteins.
+so keeping only the winner leaves as many decoys as wrong targets, and drops the decoys of present proteins.
 """
 
 import numpy as np
@@ -15,13 +15,13 @@ from protinfer.util.strings import Keys, hash_strings, to_numpy
 NOT_BEATEN = -1
 
 _UP_TO_ACCESSION = r"^(\w*(?:sp|tr)\|[^|]+)\|.*"
-"""Some tools also change a decoy's entry name, so "sp|P02768|ALBU_HUMAN" is paired by "sp|P02768"."""
+"""The part that pairs a name, as "sp|P02768" of "sp|P02768|ALBU_HUMAN". Some tools change a decoy's entry name."""
 
 
 def picked_competition(proteins: Proteins, groups: ProteinGroups, rank: Ints, enters: Mask) -> Ints:
-    """Going down the ranking, a group drops out if the counterpart of one of its leaders leads a group that stayed.
+    """For each group, the protein that beat it, or NOT_BEATEN. `rank` (0 is best) and `enters` are by group.
 
-    `rank` (0 is best) and `enters` are by group. Returns, by group, the protein that beat it, or NOT_BEATEN.
+    Going down the ranking, a group drops out if the counterpart of one of its leaders leads a group that stayed.
     """
     leader = np.flatnonzero(groups.is_leader & enters[groups.group])
     accession = proteins.base.take(leader)
@@ -33,31 +33,31 @@ def picked_competition(proteins: Proteins, groups: ProteinGroups, rank: Ints, en
     contested = np.flatnonzero(np.isin(pair, pair[is_decoy]) & np.isin(pair, pair[~is_decoy]))
     order = contested[_best_first(rank, group[contested], is_decoy[contested], hash_strings(accession)[contested])]
     leader, group = leader[order], group[order]
-    challenger, rival = _meetings(pair[order], is_decoy[order])
+    challenger, rival = _contests(pair[order], is_decoy[order])
 
     beaten_by = [NOT_BEATEN] * len(groups)
-    meetings = zip(group[challenger].tolist(), group[rival].tolist(), leader[rival].tolist(), strict=True)
-    for own_group, rival_group, rival_protein in meetings:
+    contests = zip(group[challenger].tolist(), group[rival].tolist(), leader[rival].tolist(), strict=True)
+    for own_group, rival_group, rival_protein in contests:
         if beaten_by[own_group] == NOT_BEATEN and beaten_by[rival_group] == NOT_BEATEN:
             beaten_by[own_group] = rival_protein
     return np.array(beaten_by, np.int64)
 
 
-def _meetings(pair: Ints, is_decoy: Mask) -> tuple[Ints, Ints]:
-    """Each leader with each of its counterparts that stands before it, as places among the leaders, best first."""
+def _contests(pair: Ints, is_decoy: Mask) -> tuple[Ints, Ints]:
+    """The pairs of a leader and a counterpart that ranks before it, as places among the leaders, best first."""
     of_pair = incidence(np.arange(len(pair)), pair, (len(pair), pair.max(initial=0) + 1))
     same_pair = of_pair @ of_pair.T
     same_pair.sort_indices()
     challenger, rival = entry_rows(same_pair), same_pair.indices
-    meets = (rival < challenger) & (is_decoy[rival] != is_decoy[challenger])
-    return challenger[meets], rival[meets]
+    competes = (rival < challenger) & (is_decoy[rival] != is_decoy[challenger])
+    return challenger[competes], rival[competes]
 
 
 def _best_first(rank: Ints, group: Ints, is_decoy: Mask, accession_hash: Keys) -> Ints:
     """Order leaders by their group's rank, keeping each group's together. All but `rank` are by leader.
 
     A tie must favour neither targets nor decoys, or the FDR is biased, and must not depend on the order of the input.
-    So the last bit of the accession's hash serves as a coin.
+    So the last bit of the accession's hash decides which goes first.
     """
     group_hash = np.full(len(rank), np.iinfo(np.uint64).max, np.uint64)
     np.minimum.at(group_hash, group, accession_hash)

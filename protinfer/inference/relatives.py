@@ -8,12 +8,12 @@ from protinfer.util.arrays import Mask
 from protinfer.util.notes import Notes, count, examples
 
 STRAIN_SHARE = 0.05
-"""A strain that differs from its reference in half a percent of its residues differs in about this share of its
-peptides, and may have a relative's form of each."""
+"""The ratio of unique to shared peptides below which a taxon may be a strain of its relative. A strain that differs
+from its reference in 0.5% of its residues differs in about this share of its peptides."""
 
 
 def possible_strains(groups: ProteinGroups, confident: Mask, accepted: Mask) -> Mask:
-    """By group: it is accepted, but has few confident peptides of its own beside those that a larger one holds too."""
+    """Which accepted groups have few confident unique peptides beside those that they share with a larger one."""
     listed = np.flatnonzero(accepted)
     holds = groups.peptides[confident][:, listed].astype(np.int32)
     n_unique = holds.T @ groups.unique[confident].astype(np.int32)
@@ -25,7 +25,7 @@ def possible_strains(groups: ProteinGroups, confident: Mask, accepted: Mask) -> 
 def warn_of_possible_strains(
     groups: ProteinGroups, confident: Mask, accepted: Mask, names: pa.Array, notes: Notes
 ) -> None:
-    """`names` is by group."""
+    """Warn of accepted taxa that may be strains of another. `names` and `accepted` are by group."""
     if doubtful := names.filter(possible_strains(groups, confident, accepted)).to_pylist():
         notes.warn(
             "possible-strains",

@@ -18,7 +18,7 @@ from protinfer.util.arrays import Mask
 from protinfer.util.notes import Notes
 
 TRIAL_SETTINGS = ListSettings(fdr=0.01, min_peptides=1)
-"""The list that the field reports."""
+"""The settings of the trial list, which are those that the field usually reports."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,13 +50,13 @@ def settle_groups(
             settings=TRIAL_SETTINGS,
             notes=Notes(),  # the final list gives the warnings
         )
-        stranded = stranded_peptides(groups, peptides.sure, confidence.accepted | confidence.passing_decoys)
-        if not stranded.any():
+        unexplained = stranded_peptides(groups, peptides.sure, confidence.accepted | confidence.passing_decoys)
+        if not unexplained.any():
             return TrialList(groups=groups, evidence=evidence, confidence=confidence, scorer=scorer)
-        groups = merge_groups(groups, stranded)
+        groups = merge_groups(groups, unexplained)
 
 
 def stranded_peptides(groups: ProteinGroups, sure: Mask, passes: Mask) -> Mask:
-    """By peptide, as is `sure`: it is sure and lies in several groups, none of which `passes`."""
+    """Which sure peptides lie in several groups, none of which passes. `sure` is by peptide, and `passes` by group."""
     is_shared = np.diff(groups.peptides.indptr) > 1
     return sure & is_shared & ~(groups.peptides @ passes)  # a product of Boolean arrays means "any"

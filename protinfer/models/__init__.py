@@ -15,17 +15,17 @@ class Model:
     meaning: str
     """How to read one protein's score, in whole sentences."""
     method: str
-    """How they are found, for the methods paragraph. It may name `{budget}` and `{solver}`."""
+    """How the scores are found, for the methods paragraph. It may name `{budget}` and `{solver}`."""
     is_set_cover: bool = False
     settings: tuple[str, ...] = ()
     """The options that only some models take, and this one does."""
     ranks_groups: bool = True
-    """Groups rank by their best member's score, and one with a score of 0 is never accepted. Otherwise they rank by
+    """Whether groups rank by their best member's score, so that one with 0 is never accepted. Otherwise they rank by
     their unique peptides alone."""
     has_parts: bool = False
-    """A protein's score is the sum of parts, one from each of its peptides."""
+    """Whether a protein's score is the sum of parts, one from each of its peptides."""
     divides_among_indistinguishable: bool = True
-    """Indistinguishable proteins each get a part of one score, not the whole."""
+    """Whether indistinguishable proteins each get a part of one score, not the whole."""
 
 
 _CONIC = "a quadratic program solved by modified conic sampling (Serang 2012)"
@@ -37,7 +37,7 @@ _IN_THE_COVER = (
 )
 
 NAMING_MODEL = "calibrated"
-"""Its scores decide whom a group names, under every model."""
+"""The model whose scores decide which proteins a group names, whatever --model is."""
 
 MODELS = {
     "calibrated": Model(

@@ -18,7 +18,7 @@ class TooLarge(InputError):
 
 @dataclass(frozen=True, kw_only=True)
 class Patterns:
-    """Peptides with the same proteins form a pattern, and are one piece of evidence."""
+    """The patterns: sets of peptides with the same proteins, each of which is one piece of evidence."""
 
     matrix: sparse.csr_array
     """Boolean, patterns by proteins."""
@@ -38,11 +38,11 @@ class Evidence:
     """Each peptide's s = 1 - PEP."""
     confident: Mask
     patterns: Patterns | None = None
-    """Only the model `calibrated` needs them. They come from inference/calibration.py."""
+    """The calibrated patterns from inference/calibration.py, which only the model `calibrated` needs."""
 
 
 def evidence_of(graph: ProteinGraph, peptides: PeptideTable, patterns: Patterns | None = None) -> Evidence:
-    """The rows of the graph that are `mapped`."""
+    """A model's input: the peptides that have a protein, with their rows of the graph."""
     mapped = graph.mapped
     matrix = graph.edges if mapped.all() else graph.edges[mapped]
     return Evidence(
@@ -61,11 +61,11 @@ class Settings:
 @dataclass(frozen=True)
 class Scores:
     values: Floats
-    """One score a protein, rounded to 12 decimals."""
+    """Each protein's score, rounded to 12 decimals."""
     solver: dict[str, Any]
     """The `solver` entry of run.json: `method`, `status`, `seconds`, residuals and counts of steps."""
     multipliers: Floats | None = None
-    """One a peptide, where a protein's score is the sum over its peptides."""
+    """Each peptide's part in its proteins' scores, under a model whose scores are sums of such parts."""
     warnings: tuple[Message, ...] = ()
     unsettled: Mask | None = None
-    """By protein, from a cover projection that stopped early: its score may not be the optimum's."""
+    """Which proteins' scores may not be optimal, after a cover projection that stopped early."""

@@ -18,7 +18,7 @@ from protinfer_solvers.solution import residuals
 
 
 def evidence_to_explain(evidence: Evidence, settings: Settings) -> float:
-    """The paper's tau."""
+    """The total confidence that the scores must explain: the paper's tau."""
     if not 0 < settings.budget <= 1:
         raise InputError(f"--budget is a share of the evidence, above 0 and at most 1, not {settings.budget}.")
     return settings.budget * float(evidence.confidence.sum())

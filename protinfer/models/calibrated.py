@@ -24,7 +24,7 @@ def score(evidence: Evidence, settings: Settings) -> Scores:
 
 
 def _shares(pattern: Ints, confidence: Floats) -> Floats:
-    """By peptide: its share of its pattern's multiplier. They go by confidence, and are even if no peptide has any."""
+    """Each peptide's share of its pattern's multiplier: in proportion to confidence, or even if no peptide has any."""
     has_confidence = np.bincount(pattern, confidence) > 0
     weight = np.where(has_confidence[pattern], confidence, 1.0)
     return weight / np.bincount(pattern, weight)[pattern]

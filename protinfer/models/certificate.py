@@ -1,4 +1,4 @@
-"""From a solver's answer to `Scores`, by way of a check on the problem as it was before any presolve."""
+"""A solver's answer as `Scores`, after a check on the problem as it was before any presolve."""
 
 import time
 from dataclasses import asdict

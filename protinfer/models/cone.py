@@ -11,7 +11,7 @@ from protinfer.util.arrays import Floats
 from protinfer_solvers import Status
 
 _RIDGES = (1e-4,) * 5 + (1e-5, 1e-6, 1e-7, 1e-8) + (1e-9,) * 40
-"""One a pass. A weak ridge converges on long chains, but lets more rounding into an x that is not unique."""
+"""The ridge penalty of each pass. A weak one converges on long chains, but lets more rounding into a non-unique x."""
 
 
 def project_signal(matrix: sparse.csr_array, signal: Floats, seed: int = 0) -> Floats:

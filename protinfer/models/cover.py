@@ -18,7 +18,7 @@ from protinfer_solvers.projection import project
 from protinfer_solvers.solution import residuals
 
 MULTIPLIER_DECIMALS = 14
-"""Thousands of multipliers may add up to one score, so they keep more decimals than it does."""
+"""The decimals of a multiplier: more than a score has, as thousands of multipliers may add up to one score."""
 
 
 def problem(matrix: sparse.csr_array, need: Floats) -> Problem:
@@ -46,7 +46,7 @@ def project_onto_cover(model: str, matrix: sparse.csr_array, need: Floats, setti
 
 
 def _left_to_solver(passes: list[Reduction]) -> Mask:
-    """By protein: the presolve did not settle its score."""
+    """Which proteins' scores the presolve did not settle."""
     left = np.ones(len(passes[-1].smaller.lower), bool)
     for reduction in reversed(passes):
         left = reduction.columns_behind(left)

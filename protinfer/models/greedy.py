@@ -20,7 +20,7 @@ def score(evidence: Evidence, settings: Settings) -> Scores:
 
 
 def greedy_cover(matrix: sparse.csr_array, weights: Ints) -> Mask:
-    """A tie goes to the first column. Gains only fall, so a column's is brought up to date when it reaches the top."""
+    """The columns of a greedy cover; the first wins a tie. Gains only fall, so each is updated at the heap's top."""
     by_column = matrix.T.tocsr()
     starts, rows, open_weight = by_column.indptr.tolist(), by_column.indices.tolist(), weights.tolist()
     heap = [(-gain, j) for j, gain in enumerate((by_column @ weights).tolist()) if gain]

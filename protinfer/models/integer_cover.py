@@ -17,7 +17,7 @@ class IntegerCover(NamedTuple):
 
 
 def cheapest_cover(matrix: sparse.csr_array, costs: Floats, limit: SearchLimit) -> IntegerCover:
-    """Costs are whole numbers."""
+    """The cover of least cost, or the best found within the limit. Costs must be whole numbers."""
     import highspy
 
     if limit.is_reached:

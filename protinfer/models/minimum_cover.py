@@ -19,11 +19,11 @@ class _Findings:
     """What the minimum covers that were found show, by column."""
 
     used: Mask
-    """Some minimum cover uses it."""
-    spared: Mask
-    """Some minimum cover does without it."""
+    """Which columns some minimum cover uses."""
+    omitted: Mask
+    """Which columns some minimum cover leaves out."""
     is_complete: bool
-    """No other minimum cover would show more."""
+    """Whether it is proved that no other minimum cover would show more."""
 
 
 def membership(evidence: Evidence, time_limit: float | None = None) -> NDArray[np.str_]:
@@ -33,34 +33,34 @@ def membership(evidence: Evidence, time_limit: float | None = None) -> NDArray[n
     """
     cover = SetCover.of(evidence)
     reduced = reduce(cover.matrix, keep_every_optimum=True)
-    used, spared, searched = reduced.taken.copy(), ~reduced.taken, np.ones_like(reduced.taken)
+    used, omitted, searched = reduced.taken.copy(), ~reduced.taken, np.ones_like(reduced.taken)
     limit = SearchLimit.from_now(time_limit)
     for columns, block in smallest_first(reduced.rest):
         found = _explore(block, limit)
-        used[columns], spared[columns], searched[columns] = found.used, found.spared, found.is_complete
+        used[columns], omitted[columns], searched[columns] = found.used, found.omitted, found.is_complete
     for dropped, kept in reversed(reduced.replaced):
-        used[dropped], spared[kept], searched[dropped] = used[kept], True, searched[kept]
-    words = np.select([used & spared, ~searched, used], ["sometimes", "unknown", "always"], "never")
+        used[dropped], omitted[kept], searched[dropped] = used[kept], True, searched[kept]
+    words = np.select([used & omitted, ~searched, used], ["sometimes", "unknown", "always"], "never")
     return words[cover.columns.merged]
 
 
 def _explore(matrix: sparse.csr_array, limit: SearchLimit) -> _Findings:
-    """Each search asks for the minimum cover that shows most that is new. When one shows nothing, there is no more."""
+    """One cluster's findings. Each search asks for the minimum cover that adds most, until one adds nothing."""
     n = matrix.shape[1]
     whole = matrix.sum(axis=0) == matrix.shape[0]
     if whole.any():
-        return _Findings(used=whole, spared=~whole | (whole.sum() > 1), is_complete=True)
-    used, spared = np.zeros((2, n), bool)
+        return _Findings(used=whole, omitted=~whole | (whole.sum() > 1), is_complete=True)
+    used, omitted = np.zeros((2, n), bool)
     chosen = _one_minimum_cover(matrix, limit)
     while chosen is not None:
-        shows_more = (chosen & ~used).any() or (~chosen & ~spared).any()
+        shows_more = (chosen & ~used).any() or (~chosen & ~omitted).any()
         leaving, entering = _swaps(matrix, chosen)
-        used, spared = used | chosen | entering, spared | ~chosen | leaving
-        open_questions = n - np.count_nonzero(used & spared)
+        used, omitted = used | chosen | entering, omitted | ~chosen | leaving
+        open_questions = n - np.count_nonzero(used & omitted)
         if not shows_more or not open_questions:
-            return _Findings(used=used, spared=spared, is_complete=True)
-        chosen = _proved_cheapest(matrix, open_questions + 1.0 + ~spared - ~used, limit)
-    return _Findings(used=used, spared=spared, is_complete=False)
+            return _Findings(used=used, omitted=omitted, is_complete=True)
+        chosen = _proved_cheapest(matrix, open_questions + 1.0 + ~omitted - ~used, limit)
+    return _Findings(used=used, omitted=omitted, is_complete=False)
 
 
 def _one_minimum_cover(matrix: sparse.csr_array, limit: SearchLimit) -> Mask | None:

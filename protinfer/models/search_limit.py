@@ -9,7 +9,7 @@ from protinfer.models.set_cover import components
 from protinfer.util.arrays import Ints
 
 DEFAULT_SECONDS = 3.0
-"""For each search. The largest public data set of docs/solver-benchmarks.md needs a small part of this."""
+"""The time limit of each search. The largest public data set of docs/solver-benchmarks.md needs a small part of it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +19,7 @@ class SearchLimit:
 
     @classmethod
     def from_now(cls, time_limit: float | None) -> "SearchLimit":
-        """`time_limit` is --time-limit."""
+        """A limit that starts now. `time_limit` is --time-limit."""
         return cls(seconds=DEFAULT_SECONDS if time_limit is None else time_limit, began=time.perf_counter())
 
     @property

@@ -18,7 +18,7 @@ from protinfer.util.notes import Message
 
 @dataclass(frozen=True)
 class SetCover:
-    """A column is a class of proteins with the same confident peptides. A row is a set of equal peptides."""
+    """The cover problem. A column stands for proteins with the same confident peptides, and a row for a pattern."""
 
     matrix: sparse.csr_array
     peptides: Ints
@@ -33,7 +33,7 @@ class SetCover:
         return cls(columns.matrix, np.bincount(pattern), columns)
 
     def scores(self, x: Floats, began: float, solver: dict[str, Any], warnings: tuple[Message, ...] = ()) -> Scores:
-        """The proteins of a class share its value evenly."""
+        """The protein scores from a value `x` for each column, which its proteins share evenly."""
         solver = solver | {"seconds": time.perf_counter() - began, "objective": round(float(x.sum()), 8)}
         return Scores(rounded(self.columns.share(x)), solver, warnings=warnings)
 

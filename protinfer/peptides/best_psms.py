@@ -1,4 +1,4 @@
-"""Each peptide's best PSM, in memory that follows the peptides and not the PSMs."""
+"""Each peptide's best PSM, in memory that grows with the peptides and not with the PSMs."""
 
 from dataclasses import dataclass
 
@@ -11,20 +11,20 @@ from protinfer.util.notes import Notes
 
 @dataclass(frozen=True, kw_only=True)
 class BestPsms:
-    """An entry for each peptide that one score type has scored."""
+    """The best PSM of each peptide that one score type has scored."""
 
     peptide: Ints
     pep: Floats
     score: Floats
     q_value: Floats
-    """The lowest that the file gives any of the peptide's PSMs; infinite without one."""
+    """The lowest q-value that the file gives any of the peptide's PSMs; infinite without one."""
 
     def take(self, chosen: Mask) -> "BestPsms":
         return BestPsms(**{name: values[chosen] for name, values in vars(self).items()})
 
 
 def find_best_psms(psms: PsmTable, notes: Notes) -> list[BestPsms]:
-    """By score type. The best PSM has the lowest PEP, and among those the highest score."""
+    """The best PSMs of each score type. A peptide's best has the lowest PEP, and among those the highest score."""
     so_far = [_BestSoFar(len(psms.sequences)) for _ in psms.score_types]
     with notes.stage("peptides", doing := "Finding each peptide's best PSM"):
         for search in notes.counting(psms.searches, doing, len(psms.searches), "run"):
@@ -33,7 +33,7 @@ def find_best_psms(psms: PsmTable, notes: Notes) -> list[BestPsms]:
 
 
 def best_of_each_peptide(psms: Psms, chosen: Mask) -> BestPsms:
-    """Within one run, among the chosen PSMs."""
+    """Each peptide's best PSM among the chosen PSMs of one run."""
     scored = np.flatnonzero(chosen & psms.is_scored)
     order = scored[np.lexsort((-psms.score[scored], psms.pep[scored], psms.peptide[scored]))]
     best = order[block_starts(psms.peptide[order])]

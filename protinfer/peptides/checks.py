@@ -9,11 +9,11 @@ from protinfer.util.arrays import Ints, Mask
 from protinfer.util.notes import Notes, count, examples
 
 LOOSE_LEVEL = 0.1
-"""Even a poor search accepts some targets at this FDR, and any unfiltered one has q-values above it."""
+"""An FDR at which even a poor search accepts some targets, and above which any unfiltered one has q-values."""
 FILTERED_DECOY_SHARE = 0.05
-"""Unfiltered searches have a tenth to a half of decoys among their peptides."""
+"""The share of decoy peptides below which an input looks filtered. Unfiltered searches have a tenth to a half."""
 FILTERED_WORST_PEP = 0.5
-"""An unfiltered search has PSMs that are more likely wrong than right."""
+"""The worst PEP up to which an input looks filtered. An unfiltered one has PSMs that are more likely wrong."""
 
 
 def check_scores(
@@ -56,7 +56,7 @@ def check_scores(
 
 
 def _is_backwards(rank: Ints, is_decoy: Mask) -> bool:
-    """Decoys rank ahead on average, and the reverse order accepts clearly more than twice the targets."""
+    """Whether decoys rank ahead on average, and the reverse order accepts clearly more than twice the targets."""
     if not is_decoy.any() or rank[is_decoy].mean() >= rank[~is_decoy].mean():
         return False
 
@@ -67,7 +67,7 @@ def _is_backwards(rank: Ints, is_decoy: Mask) -> bool:
 
 
 def _sign_of_filtering(best: BestPsms, is_decoy: Mask, *, has_pep: bool) -> str:
-    """In words; empty if there is none."""
+    """The sign that the input was filtered already, in words; empty if there is none."""
     if is_decoy.any():
         few = len(is_decoy) >= fdr.ENOUGH_TARGETS and is_decoy.mean() < FILTERED_DECOY_SHARE
         return f"only {count(int(is_decoy.sum()), 'decoy')} among {count(len(is_decoy), 'peptide')}" if few else ""

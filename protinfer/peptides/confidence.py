@@ -29,7 +29,7 @@ from protinfer.util.notes import Notes
 
 @dataclass(frozen=True, kw_only=True)
 class _Confidence:
-    """Indexed like the ranked peptides that it was worked out from."""
+    """Peptides' q-values, and which are confident. Arrays are indexed like the `RankedPeptides` that they came from."""
 
     q_kind: QKind
     q_value: Floats
@@ -45,12 +45,12 @@ def estimate_peptide_confidence(
     settings: PeptideSettings,
     notes: Notes,
 ) -> PeptideTable:
-    """`best` and `rescoring` are by score type, and `is_decoy` by peptide."""
+    """All peptides with PEPs and q-values. `best` and `rescoring` are by score type, and `is_decoy` by peptide."""
     by_score_type = [
         _rank_score_type(score_type, own, outcome.score, is_decoy[own.peptide], settings, notes)
         for score_type, own, outcome in zip(psms.score_types, best, rescoring, strict=True)
     ]
-    _check_that_score_types_can_meet(psms.score_types, by_score_type, notes)
+    _check_score_types_can_merge(psms.score_types, by_score_type, notes)
     ranked = merge_score_types(by_score_type, settings.decoy_ratio)
     found = _confidence(ranked, settings, has_peps=all(score_type.ranking.pep for score_type in psms.score_types))
     engine = None if ranked.is_decoy.any() else engine_q_values(psms)
@@ -128,23 +128,22 @@ def _rank_score_type(
     return ranked
 
 
-def _check_that_score_types_can_meet(score_types: list[ScoreType], ranked: list[RankedPeptides], notes: Notes) -> None:
-    """They meet as PEPs, so either all of them have some, from the file or from decoys, or none has."""
-    blind = [
+def _check_score_types_can_merge(score_types: list[ScoreType], ranked: list[RankedPeptides], notes: Notes) -> None:
+    """Refuse a mix of score types with and without PEPs (from the file or the decoys), as they are merged by PEP."""
+    without_peps = [
         score_type
         for score_type, own in zip(score_types, ranked, strict=True)
         if own.pep_source not in (PepSource.DECOYS, PepSource.FILE)
     ]
-    if 0 < len(blind) < len(score_types):
+    if 0 < len(without_peps) < len(score_types):
         raise InputError(
-            f"{blind[0].files}: has neither decoys nor probabilities, so its PSMs cannot be weighed against those "
-            "of the other inputs. Export it with its decoys, or run it on its own."
+            f"{without_peps[0].files}: has neither decoys nor probabilities, so its PSMs cannot be weighed against "
+            "those of the other inputs. Export it with its decoys, or run it on its own."
         )
     if len(score_types) > 1:
         notes.assume(
             "several-score-types",
-            f"The inputs have {len(score_types)} kinds of score. Each became PEPs on its own before they were "
-            "combined.",
+            f"The inputs have {len(score_types)} kinds of score. Each was converted to PEPs before they were combined.",
         )
 
 
@@ -155,10 +154,10 @@ def _confidence(ranked: RankedPeptides, settings: PeptideSettings, *, has_peps: 
 
 
 def _by_the_engine(ranked: RankedPeptides, engine: EngineQValues, level: float) -> _Confidence:
-    """Without decoys, the engine's own q-values rest on more than a mean of PEPs does.
+    """Confidence by the engine's own q-values, for an input without decoys. They are sounder than a mean of PEPs.
 
-    They serve where the input is the engine's finished list, and where the PEPs would leave no peptide at all. Other
-    inputs have q-values of PSMs alone, which let too many peptides pass.
+    They are used where the input is the engine's finished list, and where the PEPs would leave no peptide at all. Other
+    inputs have only PSM-level q-values, which let too many peptides pass.
     """
     q_value = engine.of_peptide[ranked.peptide]
     confident = fdr.at_most(q_value, level)
@@ -167,7 +166,7 @@ def _by_the_engine(ranked: RankedPeptides, engine: EngineQValues, level: float) 
 
 
 def _q_values(ranked: RankedPeptides, decoy_ratio: float, *, has_peps: bool) -> tuple[QKind, Floats]:
-    """From the decoys if there are any, else from the files' PEPs."""
+    """The peptides' q-values and their kind: from the decoys if there are any, else from the files' PEPs."""
     if ranked.is_decoy.any():
         return QKind.TARGET_DECOY, fdr.target_decoy_q(ranked.rank, ranked.is_decoy, decoy_ratio)
     if has_peps:
@@ -176,12 +175,12 @@ def _q_values(ranked: RankedPeptides, decoy_ratio: float, *, has_peps: bool) -> 
 
 
 def _confident(ranked: RankedPeptides, q_value: Floats, level: float) -> tuple[ConfidentBy, Mask]:
-    """By the q-value. Where none is low enough, by the PEP; failing that, by a clear lead over all decoys."""
+    """The confident peptides, by the first rule that finds any: q-value, PEP, or a clear lead over all decoys."""
     if (by_q_value := fdr.at_most(q_value, level)).any():
         return ConfidentBy.Q_VALUE, by_q_value
     if (by_pep := fdr.at_most(ranked.pep, level)).any():
         return ConfidentBy.PEP, by_pep
-    # PEPs that were fitted from a short list cannot get low. Those of a file can, so theirs is the last word.
+    # PEPs that were fitted from a short list cannot get low. Those of a file can, so they need no fallback.
     if ranked.pep_source == PepSource.DECOYS:
         lead = fdr.above_first_decoy(ranked.rank, ranked.is_decoy)
         if lead.sum() >= fdr.CLEAR_LEAD:
@@ -208,8 +207,10 @@ def _remark_on(found: _Confidence, level: float, notes: Notes) -> None:
 def _threshold_after_rescoring(
     best: BestPsms, is_decoy: Mask, confident: Mask, settings: PeptideSettings
 ) -> PsmThreshold:
-    """Only best PSMs are rescored. So the others are held to the engine's own order, and a confident peptide's best PSM
-    always counts. The masks are indexed like `best`."""
+    """The threshold for confident PSMs, in the engine's order, as only each peptide's best PSM was rescored.
+
+    A confident peptide's best PSM always counts. The masks are indexed like `best`.
+    """
     rank = order_by_scores(best)
     passes = fdr.at_most(fdr.target_decoy_q(rank, is_decoy, settings.decoy_ratio), settings.peptide_fdr)
     return replace(psm_threshold(best, rank, passes), spared=best.take(confident & ~passes))
@@ -228,7 +229,7 @@ def _count_all_psms(psms: PsmTable, thresholds: list[PsmThreshold]) -> tuple[Int
 def _is_repeatable_from_peps(
     merged: RankedPeptides, found: _Confidence, best: list[BestPsms], settings: PeptideSettings
 ) -> bool:
-    """Judge the peptides again as a run on an export would, which has just their combined PEPs and ranks."""
+    """Whether a run on an export, which has just the merged PEPs and ranks, would judge the peptides alike."""
     q_value = np.full(len(merged.peptide), np.inf)
     for own in best:
         np.minimum.at(q_value, np.searchsorted(merged.peptide, own.peptide), own.q_value)

@@ -1,6 +1,6 @@
 """The assumption behind every target-decoy q-value: a wrong PSM is as likely a decoy as a target.
 
-It shows in two places. The worst peptides are all wrong, so they should be decoys and targets alike. And where the file
+Two tests check it. The worst peptides are all wrong, so they should be decoys and targets alike. And where the file
 has PEPs, these say how many wrong targets, and so how many decoys, to expect near the top.
 """
 
@@ -22,26 +22,26 @@ BEST_DECOYS_MISSING = "the best decoys are missing, so the q-values are too low"
 RUNS_WITHOUT_DECOYS = "some runs came without decoys, so the q-values are too low"
 
 CHANCE = 1e-4
-"""A check fails only on figures that a sound input gives less often than this, over all its runs together."""
+"""The significance level of each check. It is divided among the runs or the cut-offs tested (Bonferroni)."""
 TOLERATED_IMBALANCE = 1.3
-"""Sound searches are not exactly even: a few right PSMs score poorly, and a target database is no mirror of its decoy.
-Their worst peptides have up to about 1.15 of one side for each of the other."""
-MOST_RISE_IN_NOISE = 2
-"""Where a filter has cut the list, right targets outnumber wrong ones even at its end. But their surplus for each decoy
-then grows about as fast as the decoys thin out, which is 2.7 times from the worse half of the decoys to the next three
-eighths. Where decoys are missing, the surplus stays level."""
-RISE_CHANCE = 0.01
-"""A cut list needs this much luck to look level. It takes no smaller chance, as most lists are not cut."""
+"""The tolerated ratio of targets to decoys, or the reverse, among the worst peptides. Sound searches reach about 1.15,
+as a few right PSMs score poorly, and a target database is not exactly like its decoy."""
+SURPLUS_RISE_IF_FILTERED = 2
+"""The factor by which the surplus of targets per decoy must rise towards the top for a list to count as score-filtered.
+In such a list right targets outnumber wrong ones even at the end, but their surplus rises about 2.7 times from the
+worse half of the decoys to the next three eighths. Where decoys are missing, it stays constant."""
+FILTER_CHANCE = 0.01
+"""The significance level at which a score filter is ruled out: looser than CHANCE, as most lists are unfiltered."""
 NOISE_PEP = 0.8
-"""Targets with such a mean PEP are nearly all wrong by the file's own word, so no filter has cut the list."""
+"""The mean PEP from which the worst targets are nearly all wrong by the file itself, which rules out a score filter."""
 TOP_PEP = 0.5
-"""The top of the list is where a target is more likely right than wrong."""
+"""The PEP that ends the top of the list, within which a target is more likely right than wrong."""
 TOP_DECOYS = (0, 1, 3, 10, 30, 100)
-"""The top is tried down to just before the first decoy, and then with each of these numbers of decoys in it."""
+"""The cut-offs at which the top is tested, as the numbers of decoys above them."""
 LEAST_PEP_ERROR, MOST_PEP_ERROR = 2, 8
-"""Engines' PEPs are rough. They may expect twice the decoys of a sound search, and more if they do so throughout."""
+"""The factor by which PEPs may overstate the number of decoys: the first, or up to the second if all are too high."""
 PSMS_CHECKED_IN_A_RUN = 10_000
-"""So many show a shortfall of a third beyond doubt. A larger run is sampled by peptide, to bound the time."""
+"""About the most PSMs checked in a run; a larger one is sampled by peptide. So many show a shortfall of a third."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,32 +66,32 @@ class Tally:
 
 @dataclass(frozen=True, kw_only=True)
 class WorstPeptides:
-    """The end of a list, cut by the decoys' own ranks, so that it is noise however good the search."""
+    """The low-scoring end of a list. The decoys' own ranks delimit it, so it is noise however good the search."""
 
     worst: Tally
-    """From the median decoy down."""
+    """The peptides from the median decoy down."""
     next_worst: Tally
-    """From there up to the best eighth of the decoys."""
+    """The peptides from there up to the best eighth of the decoys."""
     mean_target_pep: float
-    """In `worst`, by the file; 0 if it has no PEPs."""
+    """The mean of the file's PEPs over the targets in `worst`; 0 if it has none."""
 
     def lacks_decoys(self, decoy_ratio: float, chance: float) -> bool:
-        """There are clearly too few, and not because a filter has cut the list before its noise."""
+        """Whether the decoys are too few at the significance level `chance`, and no score filter explains it."""
         by_the_peps = self.mean_target_pep >= NOISE_PEP
         wrong_share = self.mean_target_pep if by_the_peps else 1
         too_few = self.worst.chance_of_so_few_decoys(wrong_share * decoy_ratio / TOLERATED_IMBALANCE) < chance
-        return too_few and (by_the_peps or self._surplus_is_level(decoy_ratio))
+        return too_few and (by_the_peps or self._surplus_is_constant(decoy_ratio))
 
-    def _surplus_is_level(self, decoy_ratio: float) -> bool:
-        """The next peptides have clearly more decoys than they would have if the surplus of targets were right ones."""
-        # One standard error in favour of a cut list, as the surplus is itself an estimate.
+    def _surplus_is_constant(self, decoy_ratio: float) -> bool:
+        """Whether `next_worst` has clearly more decoys than it would if the surplus targets in `worst` were right."""
+        # One standard error in favour of a score filter, as the surplus is itself an estimate.
         surplus = self.worst.targets / (self.worst.decoys + np.sqrt(self.worst.decoys)) - 1 / decoy_ratio
-        targets_per_decoy = 1 / decoy_ratio + MOST_RISE_IN_NOISE * max(surplus, 0)
-        return self.next_worst.chance_of_so_many_decoys(1 / targets_per_decoy) < RISE_CHANCE
+        targets_per_decoy = 1 / decoy_ratio + SURPLUS_RISE_IF_FILTERED * max(surplus, 0)
+        return self.next_worst.chance_of_so_many_decoys(1 / targets_per_decoy) < FILTER_CHANCE
 
 
 def worst_peptides(rank: Ints, is_decoy: Mask, file_pep: Floats) -> WorstPeptides:
-    """All three have an entry for each peptide of a list that has decoys."""
+    """The targets and decoys at the end of a list that has decoys. All three arguments are by peptide."""
     best_eighth, median = np.quantile(rank[is_decoy], [1 / 8, 1 / 2], method="lower")
     is_worst = rank >= median
 
@@ -136,7 +136,7 @@ def _worst_of(best: BestPsms, is_decoy: Mask) -> WorstPeptides:
 
 
 def _worst_by_run(psms: PsmTable, score_type: int, is_decoy: Mask) -> dict[str, WorstPeptides]:
-    """For the runs that have both sides. Decoys that were searched apart may go by run names of their own."""
+    """The worst peptides of each run with targets and decoys. Decoys searched apart may have their own run names."""
     found = {}
     for search in psms.searches:
         if search.score_type == score_type and 0 < search.n_decoy_rows < search.n_rows:
@@ -170,8 +170,11 @@ def _check_too_few(
 def _check_too_many(
     score_type: ScoreType, overall: WorstPeptides, by_run: dict[str, WorstPeptides], decoy_ratio: float
 ) -> Message | None:
-    """Over many runs a wrong target turns out to be a peptide that some run has rightly, and leaves the worst ones.
-    A decoy never does. So a surplus of decoys overall counts only if the runs show it one by one as well."""
+    """A warning if the worst peptides have too many decoys, overall or in some runs.
+
+    Over many runs, a wrong target may be rightly identified in another run and so leave the worst peptides. A decoy
+    never does. So a surplus of decoys overall counts only if the sum over the single runs shows it too.
+    """
 
     def has_too_many(tally: Tally, chance: float) -> bool:
         return tally.chance_of_so_many_decoys(decoy_ratio * TOLERATED_IMBALANCE) < chance
@@ -193,7 +196,7 @@ def _check_too_many(
 
 
 def _check_the_top(score_type: ScoreType, best: BestPsms, is_decoy: Mask, decoy_ratio: float) -> Message | None:
-    """The PEPs of the targets add up to the number of wrong ones. Decoys come by chance, so their number is Poisson."""
+    """A warning if the best peptides have fewer decoys than the sum of the targets' PEPs expects, by a Poisson test."""
     if not score_type.ranking.pep:
         return None
     at_top = best.pep <= TOP_PEP

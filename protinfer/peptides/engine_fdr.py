@@ -15,22 +15,22 @@ from protinfer.util.strings import to_numpy
 
 @dataclass(frozen=True, kw_only=True)
 class EngineQValues:
-    """Arrays are by peptide, and 1 where the engine gives nothing."""
+    """The engine's own q-values. Arrays are by peptide, and 1 where the engine gives nothing."""
 
     engine: str
-    """For messages: the titles of the formats."""
+    """The titles of the formats, for messages."""
     of_peptide: Floats
-    """The lowest among its PSMs, where a PSM has the higher of its q-values in its run and in the whole experiment."""
+    """The lowest q-value of its PSMs, where a PSM has the higher of its run's and the whole experiment's."""
     of_protein: Floats | None
-    """The lowest that the engine gives the peptide's protein or group; None unless every file has such a column."""
+    """The lowest q-value of the peptide's protein or group; None unless every file has such a column."""
     is_engines_list: bool
-    """The files are the engine's own report, after its FDR over the whole experiment, and not just scored PSMs."""
+    """Whether the files are the engine's final report, after its experiment-wide FDR, and not just scored PSMs."""
     n_reports: int
-    """Each controls its FDR on its own."""
+    """The number of files, each of which controls its FDR on its own."""
 
 
 def engine_q_values(psms: PsmTable) -> EngineQValues | None:
-    """None unless every file has q-values."""
+    """The q-values that the files give each peptide and its protein; None unless every file has q-values."""
     sources = [source for score_type in psms.score_types for source in score_type.rankings]
     if not all(source.preferred_score(Kind.Q_VALUE, Kind.GLOBAL_Q_VALUE) for source in sources):
         return None

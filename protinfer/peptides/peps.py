@@ -12,12 +12,12 @@ from protinfer.util.arrays import Floats, Ints, Mask, dense_rank
 
 class PepSource(Enum):
     DECOYS = auto()
-    """Fitted from the share of decoys along the order."""
+    """PEPs fitted from the share of decoys along the order."""
     FILE = auto()
     FILE_Q_VALUES = auto()
-    """0 where the file's q-value passes, and 1 elsewhere."""
+    """A PEP of 0 where the file's q-value passes, and of 1 elsewhere."""
     NOTHING = auto()
-    """0 for all."""
+    """A PEP of 0 for all."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +28,7 @@ class PeptideSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class RankedPeptides:
-    """An entry for each peptide that has a scored PSM."""
+    """The rank and PEP of each peptide that has a scored PSM."""
 
     peptide: Ints
     is_decoy: Mask
@@ -65,7 +65,7 @@ def rank_peptides(
 
 
 def merge_score_types(by_score_type: list[RankedPeptides], decoy_ratio: float) -> RankedPeptides:
-    """Scores of different engines meet as PEPs, and a peptide keeps its lowest.
+    """One ranking from those of several score types, in which each peptide keeps its lowest PEP.
 
     Among equal PEPs, the peptide's place within its own score type decides, as a share of that list's length.
     """

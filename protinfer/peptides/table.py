@@ -24,21 +24,21 @@ class QKind(StrEnum):
 
 
 class ConfidentBy(StrEnum):
-    """The first of these rules that finds any peptide decides which are confident."""
+    """The rule that decides which peptides are confident: the first of these that finds any."""
 
     Q_VALUE = auto()
     PEP = auto()
     LEAD = auto()
-    """Too few peptides for any error rate, so those before the first decoy count."""
+    """The peptides before the first decoy, where there are too few for any error rate."""
     NOTHING = auto()
 
 
 @dataclass(frozen=True, kw_only=True)
 class PeptideTable:
-    """Arrays are by peptide. One without a scored PSM ranks last, with a PEP of 1 and no q-value."""
+    """All peptides, with arrays by peptide. One without a scored PSM ranks last, with a PEP of 1 and no q-value."""
 
     sequence: pa.Array
-    """Sorted."""
+    """The plain sequences, sorted."""
     is_decoy: Mask
     rank: Ints
     """0 is best, and peptides that tie share a rank."""
@@ -48,29 +48,29 @@ class PeptideTable:
     n_psms: Ints
     n_confident_psms: Ints
     level: float
-    """--peptide-fdr."""
+    """The value of --peptide-fdr."""
     decoy_ratio: float
     """The decoys for each target in the database."""
     q_kind: QKind
     engine_q_values: EngineQValues | None
-    """Given if `q_kind` is ENGINE."""
+    """The engine's own q-values, if `q_kind` is ENGINE."""
     confident_by: ConfidentBy
     psm_thresholds: list[PsmThreshold]
-    """By score type."""
+    """For each score type, what a PSM must beat to be confident."""
     rescoring: list[Rescoring]
-    """By score type."""
+    """For each score type, the outcome of rescoring."""
     repeatable_from_peps: bool
-    """A run on one file with these PEPs and ranks would find the same PEPs and confident peptides."""
+    """Whether a run on one file with these PEPs and ranks would find the same PEPs and confident peptides."""
 
     def __len__(self) -> int:
         return len(self.sequence)
 
     @property
     def is_scored(self) -> Mask:
-        """It has a PSM with a score. One that was only matched between runs is no evidence."""
+        """Which peptides have a PSM with a score. One that was only matched between runs is no evidence."""
         return self.n_psms > 0
 
     @property
     def sure(self) -> Mask:
-        """Confident by its own PEP, not only as one of a list. A short list may allow no PEP that low."""
+        """Which confident peptides have a PEP of at most --peptide-fdr or, where none is that low, the lowest PEP."""
         return self.confident & fdr.at_most(self.pep, max(self.level, self.pep.min()))

@@ -27,7 +27,7 @@ _NOT_ANNOTATION = ("name", "base", "is_decoy", "entry", "row")
 
 @dataclass(frozen=True, kw_only=True)
 class Proteins:
-    """By protein, sorted by `base`."""
+    """The graph's proteins, sorted by `base`. Arrays are by protein."""
 
     name: pa.Array
     base: pa.Array
@@ -45,7 +45,7 @@ class Proteins:
 
 @dataclass(frozen=True, kw_only=True)
 class ColumnLevel:
-    """Under --level COLUMN, the graph's "proteins" are the values of that column."""
+    """What --level COLUMN adds to a graph, whose "proteins" are then the values of that column."""
 
     NO_COUNTERPART: ClassVar[int] = -1
 
@@ -53,7 +53,7 @@ class ColumnLevel:
     counterpart: Ints
     """By protein: a target's decoy or a decoy's target, if that has a peptide."""
     has_sound_decoys: bool
-    """The decoys have values of the column as often as wrong targets do, so they can show the errors."""
+    """Whether decoys have values of the column as often as wrong targets do, so that they can estimate the errors."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,18 +63,18 @@ class ProteinGraph:
     proteins: Proteins
     decoy_tags: list[str]
     enzyme: Enzyme | None = None
-    """That of the search, from --enzyme or from the FASTA. With neither, `core.enzymes.detect_enzyme` can tell."""
+    """The search's enzyme, from --enzyme or from the FASTA. With neither, `core.enzymes.detect_enzyme` can tell."""
     sites: PeptideSites | None = None
     """Where the peptides lie in their proteins, and the proteins' sequences. None without a FASTA."""
     accessions: pa.Table | None = None
     """Under --level gene: a row for each target `protein`, which is a gene, and each `accession` that it stands for."""
     level: ColumnLevel | None = None
     has_several_proteins: Mask | None = None
-    """By peptide, where genes or a column have replaced the proteins: it had more than one before."""
+    """Which peptides had several proteins before genes or a column's values replaced these. None at protein level."""
 
     @property
     def mapped(self) -> Mask:
-        """By peptide."""
+        """Which peptides have a protein."""
         return np.diff(self.edges.indptr) > 0
 
 
@@ -100,7 +100,7 @@ def map_to_proteins(psms: PsmTable, settings: ProteinSettings, notes: Notes) -> 
 def build_graph(
     mapping: ProteinMapping, peptides: PeptideTable, settings: ProteinSettings, notes: Notes
 ) -> ProteinGraph:
-    """A target peptide loses its decoy proteins, so no edge joins a target and a decoy."""
+    """The annotated graph of a mapping. A target peptide loses its decoy proteins, so no edge joins the two sides."""
     database, by_accession = mapping.database, mapping
     _check_contaminant_tag(mapping, settings.contaminant_tag, notes)
     with notes.stage("graph", "Building the graph"):
@@ -137,7 +137,7 @@ def build_graph(
 
 
 def _with_accessions(graph: ProteinGraph, by_accession: ProteinMapping, by_gene: ProteinMapping) -> ProteinGraph:
-    """The two mappings have the same edges, in the same order."""
+    """The gene graph with each gene's accessions. The two mappings have the same edges, in the same order."""
     names = flat(by_accession.proteins["name"]).dictionary_encode()
     edge = np.flatnonzero(~by_accession.to_decoy & ~by_accession.is_decoy[by_accession.peptide])
     accession, n_accessions = to_numpy(names.indices)[by_accession.protein[edge]], len(names.dictionary)
@@ -173,7 +173,7 @@ def _distinct_proteins(mapping: ProteinMapping, contaminant_tag: str | None) -> 
 
 
 def _check_contaminant_tag(mapping: ProteinMapping, tag: str | None, notes: Notes) -> None:
-    """A tag that the database has is right, even if none of those proteins was found."""
+    """Warn if no accession carries --contaminant-tag. One in the database suffices, even if it was not found."""
     tables = [mapping.proteins, *([mapping.database.entries] if mapping.database else [])]
     if tag and not any(carries_tag(flat(table["base"]), tag).any() for table in tables):
         notes.warn(

@@ -18,13 +18,13 @@ NO_GROUP = -1
 @dataclass(frozen=True, kw_only=True)
 class ProteinGroups:
     group: Ints
-    """By protein, as are the next two."""
+    """Each protein's group. The next two are by protein as well."""
     same_set: Ints
-    """Equal for indistinguishable proteins: those with the same distinguishing peptides."""
+    """A label that indistinguishable proteins share: those with the same distinguishing peptides."""
     is_leader: Mask
-    """No other protein has all of its distinguishing peptides and more."""
+    """Which proteins lead: no other has all of their distinguishing peptides and more."""
     is_merged: Mask
-    """By group: it is an ambiguous group, with leaders of several sets."""
+    """Which groups are ambiguous, with leaders of several sets."""
     distinguishing: sparse.csr_array
     """Proteins by the peptides on which they were compared."""
     peptides: sparse.csr_array
@@ -35,7 +35,7 @@ class ProteinGroups:
 
     @property
     def unique(self) -> Mask:
-        """By peptide: it lies in one group alone."""
+        """Which peptides lie in exactly one group."""
         return np.diff(self.peptides.indptr) == 1
 
     @cached_property
@@ -46,11 +46,11 @@ class ProteinGroups:
         return group
 
     def having(self, chosen: Mask) -> Mask:
-        """By group: it has one of the chosen proteins."""
+        """Which groups have one of the chosen proteins."""
         return np.bincount(self.group[chosen], minlength=len(self)) > 0
 
     def clusters(self, linking: Mask) -> Ints:
-        """By group: a label from 0, which groups share if a chain of `linking` peptides (a mask) joins them."""
+        """Each group's cluster, from 0: those that a chain of `linking` peptides joins. `linking` is by peptide."""
         return _linked(self.peptides[linking])
 
     def members(self, chosen: Mask) -> sparse.csr_array:
@@ -59,7 +59,7 @@ class ProteinGroups:
 
 
 def group_proteins(edges: sparse.csr_array, peptides: PeptideTable) -> ProteinGroups:
-    """`edges` is peptides by proteins. Indistinguishable proteins form a *set*, and the rules work on these sets."""
+    """Group the proteins. `edges` is peptides by proteins. The rules work on *sets* of indistinguishable proteins."""
     distinguishing = distinguishing_peptides(edges, peptides.confident)
     same_set = equal_rows(distinguishing)
     peptides_of_set = distinguishing[first_appearances(same_set)]
@@ -85,7 +85,7 @@ def group_proteins(edges: sparse.csr_array, peptides: PeptideTable) -> ProteinGr
 def distinguishing_peptides(edges: sparse.csr_array, confident: Mask) -> sparse.csr_array:
     """Proteins by their confident peptides or, where they have none, by the peptides that they have (steps 1 and 3).
 
-    Weak peptides have no say beside confident ones, or one junk PSM would split isoforms that the good ones cannot
+    Weak peptides are ignored beside confident ones, or one junk PSM would split isoforms that the good ones cannot
     tell apart. `edges` is peptides by proteins, and `confident` is by peptide.
     """
     has_confident = edges.T @ confident  # a product of Boolean arrays means "any"
@@ -121,7 +121,7 @@ def merge_groups(groups: ProteinGroups, linking: Mask) -> ProteinGroups:
 
 
 def _linked(holders: sparse.csr_array) -> Ints:
-    """`holders` is peptides by sets or groups. Those that a chain of these peptides joins get the same number."""
+    """The connected component of each column of `holders`, which is peptides by sets or groups."""
     first_holder = holders.indices[holders.indptr[entry_rows(holders)]]
     n_holders = holders.shape[1]
     _, label = connected_components(incidence(holders.indices, first_holder, (n_holders, n_holders)), directed=False)

@@ -22,7 +22,7 @@ _FROM_A_FASTA_ALONE = {"organism": pa.string(), "length": pa.int64(), "coverage"
 def annotate_as_listed(
     mapping: ProteinMapping, listed: pa.Table | None, settings: ProteinSettings, notes: Notes
 ) -> ProteinMapping:
-    """`listed` has cells of `proteins` with their `gene` and `description`."""
+    """Add the input's genes and descriptions. `listed` has cells of `proteins` with their `gene` and `description`."""
     listed = ANNOTATIONS.empty_table() if listed is None else listed
     if not len(listed) and settings.level != "gene":
         return mapping
@@ -42,7 +42,7 @@ def annotate_as_listed(
 
 
 def _with_headers_parsed(listed: pa.Table) -> pa.Table:
-    """Some engines pass on the rest of the FASTA header as the description, with the gene in it."""
+    """The table with gene and description parsed out where an engine gave a FASTA header as the description."""
     is_header = matching(flat(listed["description"]), _FIELD_OF_A_HEADER)
     headers = listed.filter(is_header)
     parsed = parse_headers(pc.binary_join_element_wise("name", flat(headers["description"]), " "))
@@ -52,7 +52,7 @@ def _with_headers_parsed(listed: pa.Table) -> pa.Table:
 
 
 def _of_proteins(listed: pa.Table, column: str, bases: pa.Array, tags: DecoyTags) -> pa.Array:
-    """Null for a protein of which nothing is said.
+    """Each protein's gene or description, as `column` says; null where the input gives none.
 
     Engines do not list genes in the order of the proteins. So a row of the protein alone is believed first, and then
     the row that names the fewest. If that names several, the protein gets them all.
@@ -74,7 +74,7 @@ def _of_proteins(listed: pa.Table, column: str, bases: pa.Array, tags: DecoyTags
 
 
 def _gene_table(mapping: ProteinMapping, gene: pa.Array, settings: ProteinSettings, notes: Notes) -> pa.Table:
-    """A contaminant, or a protein without a single gene, keeps its own name. A decoy follows its target."""
+    """The proteins named by gene, a decoy by its target's. A contaminant, or one with no single gene, stays as is."""
     base, is_decoy = flat(mapping.proteins["base"]), flat(mapping.proteins["is_decoy"])
     is_contaminant = mapping.are_contaminants(base, settings.contaminant_tag)
     is_named = matching(gene, "^[^;]+$") & ~is_contaminant
@@ -96,6 +96,6 @@ def _gene_table(mapping: ProteinMapping, gene: pa.Array, settings: ProteinSettin
 
 
 def _first_of_each_gene(gene: pa.Array, description: pa.Array) -> pa.Array:
-    """The proteins of a gene get one description, whatever their order."""
+    """For each protein, the alphabetically first description of its gene, which does not depend on their order."""
     table = pa.table({"gene": gene, "description": description}).sort_by([("description", "ascending")])
     return flat(table["description"]).take(pc.index_in(gene, flat(table["gene"])))

@@ -24,24 +24,24 @@ _DATE = r"^\d{1,2}-(Mar|Sep|Dec|Oct|Nov|Feb|Apr)$|^\d{4}-\d\d-\d\d$"
 
 @dataclass(frozen=True, kw_only=True)
 class ProteinMapping:
-    """Edges may repeat, and so may rows of `proteins`: equal names are one protein."""
+    """Edges from peptides to proteins. Edges may repeat, and so may rows of `proteins`: equal names are one protein."""
 
     peptide: Ints
-    """By edge, as is the next."""
+    """The peptide of each edge. The next is its row in `proteins`."""
     protein: Ints
     proteins: pa.Table
     """`name`, `base` (the name without its decoy tag) and `is_decoy`, and any annotation."""
     is_decoy: Mask
-    """By peptide."""
+    """Which peptides are decoys."""
     tags: DecoyTags
     database: "Database | None" = None
     flagged_contaminants: tuple[str, ...] = ()
-    """The accessions that the input flags as such."""
+    """The accessions that the input flags as contaminants."""
     listed_annotations: pa.Table | None = None
     """What the input says of genes and descriptions."""
 
     def plus(self, peptide: Ints, protein: Ints, proteins: pa.Table) -> "ProteinMapping":
-        """With further edges, whose `protein` is a row of the further `proteins`."""
+        """The mapping with further edges, whose `protein` is a row of the further `proteins`."""
         return replace(
             self,
             peptide=np.concatenate([self.peptide, peptide]),
@@ -54,7 +54,7 @@ class ProteinMapping:
 
     @property
     def to_decoy(self) -> Mask:
-        """By edge."""
+        """Which edges lead to a decoy protein."""
         return to_numpy(self.proteins["is_decoy"])[self.protein]
 
     def are_contaminants(self, names: pa.Array, asked_tag: str | None) -> Mask:
@@ -66,7 +66,7 @@ class ProteinMapping:
         return is_tagged | to_numpy(pc.is_in(bare_accessions(names), flagged))
 
     def reached(self, edges: Mask | None = None) -> Mask:
-        """By peptide: it has an edge, or one of these edges."""
+        """Which peptides have an edge, or one of these edges."""
         found = np.zeros(len(self.is_decoy), bool)
         found[self.peptide if edges is None else self.peptide[edges]] = True
         return found

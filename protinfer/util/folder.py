@@ -18,7 +18,7 @@ from pathlib import Path
 from protinfer.errors import InputError
 
 RECORDS = ("run.json", "comparison.json")
-"""Each command's record lists, under `files`, what it wrote."""
+"""The files in which the commands list, under `files`, what they wrote."""
 
 _PARTIAL, _COMPLETE, _OUTDATED = ".protinfer-partial-", ".protinfer-complete", ".outdated"
 
@@ -35,7 +35,7 @@ def own_files(folder: Path, records: Iterable[str] = RECORDS) -> set[str]:
 
 
 def check_writable(folder: Path) -> None:
-    """Fail now, not after a long run."""
+    """Refuse an output folder that cannot be written, before a long run and not after it."""
     with _reported(folder):
         existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
         if not existing.is_dir():
@@ -156,7 +156,7 @@ def _lock(folder: Path) -> Iterator[bool]:
 
 
 def _may_exchange(folder: Path) -> bool:
-    """Only a folder of our own that holds nothing but files can be rebuilt beside itself."""
+    """Whether the folder can be rebuilt beside itself and swapped in: it must be the user's, and hold only files."""
     if sys.platform != "linux" or folder.is_mount() or folder == Path.cwd() or not os.access(folder.parent, os.W_OK):
         return False
     return folder.stat().st_uid == os.geteuid() and not any(path.is_dir() for path in folder.iterdir())

@@ -8,11 +8,11 @@ import numpy as np
 from protinfer.util.arrays import Ints
 
 LEAST_SHRINKAGE = 0.9
-"""A round that leaves more than this share of the blocks is slower than pooling the rest one by one."""
+"""The share of blocks left by a vectorised round above which pooling the rest one by one is faster."""
 
 
 def isotonic_blocks(hits: Ints, trials: Ints) -> Ints:
-    """The bounds of the blocks within which the best rising fit to `hits / trials` is level, the last end included.
+    """The bounds of the blocks within which the best rising fit to `hits / trials` is constant, the last end included.
 
     Each point weighs as much as its trials, of which it has at least one.
     """
@@ -28,7 +28,7 @@ def isotonic_blocks(hits: Ints, trials: Ints) -> Ints:
 
 
 def _pool_one_by_one(all_hits: list[int], all_trials: list[int]) -> list[int]:
-    """The places that stay bounds. Both lists are running totals."""
+    """The bounds that remain after pooling, as places in the two lists, which are running totals."""
 
     def rises(start: int, middle: int, end: int) -> bool:
         before = (all_hits[middle] - all_hits[start]) * (all_trials[end] - all_trials[middle])

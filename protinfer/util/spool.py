@@ -11,7 +11,7 @@ import pyarrow as pa
 from protinfer.errors import InputError
 
 MEMORY_BYTES = 64 << 20
-"""Half a million PSMs with their features. More would gain little time, and add to the peak of a large run."""
+"""The most that stays in memory: half a million PSMs with features. More would gain little time, and raise the peak."""
 
 Key = TypeVar("Key", bound=Hashable)
 

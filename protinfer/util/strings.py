@@ -53,7 +53,7 @@ def rewrite(strings: pa.Array, chosen: Mask, change: Callable[[str], str]) -> pa
 
 
 def raw(strings: pa.Array) -> tuple[NDArray[np.uint8], Ints]:
-    """The bytes of all strings end to end, and the offsets that part them."""
+    """The bytes of all strings end to end, and the offsets at which they start and end."""
     _, offset_buffer, data = strings.buffers()
     if not len(strings) or data is None:
         return np.zeros(0, np.uint8), np.zeros(len(strings) + 1, np.int32)

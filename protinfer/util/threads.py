@@ -29,7 +29,7 @@ def helpers(threads: int) -> Iterator[Executor]:
 
 @contextmanager
 def meanwhile(tasks: Iterable[Callable[[], object]], pool: Executor) -> Iterator[None]:
-    """The helpers start on the tasks. When the caller's own work is done, it takes on those that still wait."""
+    """Run the tasks on the pool during the `with` block. At its end, the caller runs those that have not started."""
     submitted = [(pool.submit(task), task) for task in tasks]
     yield
     for future, task in reversed(submitted):

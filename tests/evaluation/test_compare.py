@@ -130,7 +130,7 @@ def test_truth_lists_add_up_and_a_poor_fit_is_said(tmp_path):
     (tmp_path / "b").write_text("BIG\tno\n")
     _, record = compared(frame(SAMPLE), tmp_path, *COVER, "--truth", tmp_path / "a.xlsx", "--truth", tmp_path / "b")
     assert record["models"]["cover"]["truth"]["true"] == 2
-    for warning in ("1 of the 4 entries of a.xlsx", "whatever the other cells say", "lack 3 of the 5 groups"):
+    for warning in ("1 of the 4 entries of a.xlsx", "whatever those cells say", "lack 3 of the 5 groups"):
         assert warning in " ".join(record["warnings"])
 
 

@@ -91,7 +91,7 @@ def test_printed_parts_add_up_to_the_score_of_the_table(example):
 def test_other_models_and_filters(tmp_path):
     out = run_on(every_outcome(), tmp_path, "--model", "parsimony", "--min-peptides", 2)
     _, lines, rows = explained(out, "TWIN1")
-    assert lines["Score"].startswith("0.5, by the model parsimony")
+    assert lines["Score"].startswith("0.5, by the 'parsimony' model")
     assert rows[0][0] == sequence("e")
     assert "asks for 2 confident unique peptides, and the group has 1" in explained(out, "SINGLE")[1]["Reason"]
     assert "gives the whole group a score of 0" in explained(out, "WEAK")[1]["Reason"]

@@ -1,4 +1,4 @@
-"""Whom a group names and who represents it, and the merger of groups that strand a sure peptide."""
+"""Whom a group names and who represents it, and the merger of groups that share a sure peptide and all fail."""
 
 from unittest import mock
 

@@ -37,7 +37,7 @@ def printed_amounts(folder, name, *flags):
 
 def test_the_section_opens_with_the_failed_run(visit, study):
     page, result = visit(study / "report.html"), load(study)
-    assert page.inner_text("#run-summary").startswith("60 runs in 2 conditions. Far from their fellows")
+    assert page.inner_text("#run-summary").startswith("60 runs in 2 conditions. Outliers, marked in orange")
     _, failed, *rows = page.eval_on_selector_all("#run-table tr", CELLS)
     assert failed[0].startswith(f"{MARKUP}Has far fewer confident peptides")
     assert page.evaluate("window.hit") is None

@@ -300,7 +300,7 @@ def test_a_chosen_protein_is_explained_and_drawn(visit, outcomes):
 def test_other_models(visit, tmp_path, model):
     out = run_on(every_outcome(), tmp_path, "--model", model, "--min-peptides", 2)
     methods = text_of(out, "paragraph")
-    assert f"by the model {model} (" in methods
+    assert f"(option --model {model})" in methods
     assert ("conic sampling" in methods) == ("conic sampling" in MODELS[model].method)
     assert "fewer than 2 confident unique peptides" in methods
     if model in ("budget", "parsimony"):

@@ -138,8 +138,8 @@ class _Placer:
     def _why_ours_alone(self, protein: int, group: int) -> tuple[str, str]:
         text = f"We accept its group, which has {self._evidence(group)}."
         bounds = self._their_members.indptr
-        if len(fellows := self._their_members.indices[bounds[group] : bounds[group + 1]]):
-            return "other_member", f"{text} Of that group, they accept {self._named(fellows)}."
+        if len(their_members := self._their_members.indices[bounds[group] : bounds[group + 1]]):
+            return "other_member", f"{text} Of that group, they accept {self._named(their_members)}."
         if not self._other.lists[protein]:
             return "not_in_their_list", text
         q_value = self._other.q_value[protein]

@@ -34,8 +34,8 @@ def disputed_clusters(comparison: Comparison) -> list[dict[str, Any]]:
 
 
 def _subjects(comparison: Comparison, is_disputed: Mask) -> list[int]:
-    """One group of each cluster. First come those on which the first model and its rival differ, gains and losses in
-    turn, and among them those that share peptides."""
+    """The group that titles each cluster's card. First come those on which the first model and its rival differ, gains
+    and losses in turn, and among them those that share peptides."""
     first, rival, cluster = comparison.first, comparison.rival, comparison.cluster
     if rival is None:
         return []
@@ -78,7 +78,7 @@ def _row(comparison: Comparison, group: int, reasons: list[Reasons]) -> dict[str
 
 
 def _dispute(comparison: Comparison, group: int) -> str:
-    """Names the smaller camp."""
+    """Which models accept the group, in words that name the minority."""
     takers = [model for model, result in comparison.results.items() if result.confidence.accepted[group]]
     others = [model for model in comparison.results if model not in takers]
     if len(takers) <= len(others):
@@ -87,7 +87,7 @@ def _dispute(comparison: Comparison, group: int) -> str:
 
 
 def _bundles(comparison: Comparison, groups: Ints) -> dict[str, Any]:
-    """Peptides that lie in the same of these groups. Of the weak ones, only the unique ones bear on acceptance.
+    """The bundles to draw: peptides that lie in the same of these groups. Weak peptides are drawn only if unique.
 
     Each group's first bundle is drawn before any second one, so that no group seems to have no peptide. Then come
     those of the first group, which is the card's subject, and then the confident and the large ones.

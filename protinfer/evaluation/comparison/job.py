@@ -36,7 +36,7 @@ def compare_models(
     conclude: Callable[[str, Notes], Inference],
     notes: Notes,
 ) -> Comparison:
-    """`conclude` takes the study to its accepted list under the model of a name."""
+    """Run and check each model of the plan. `conclude` takes the study to its accepted list under the named model."""
     tag = plan.entrapment_tag
     entrapment = entrapment_of(study, tag, plan.entrapment_ratio, notes) if tag else None
     is_entrapment = entrapment.proteins if entrapment else None

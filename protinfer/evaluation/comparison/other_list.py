@@ -22,7 +22,7 @@ from protinfer.util.arrays import Floats, Mask
 from protinfer.util.notes import Notes, count, examples
 
 _ENOUGH = 0.5
-"""Two searches of one sample against one database have at least this share of their proteins in common."""
+"""The least share of their proteins that two searches of one sample against one database have in common."""
 _CONTAMINANT_TAG = r"^(?:con__?|cont_|contam_|contaminant_|crap-)"
 
 
@@ -33,7 +33,7 @@ class OtherList:
     """What messages and pages call it."""
     tool: str
     lists: Mask
-    """By protein of our input, as are the next two. It is in the file, accepted or not."""
+    """Which proteins of our input are in the file, accepted or not. The next two are by such a protein as well."""
     accepts: Mask
     q_value: Floats
     groups: list[list[int]]
@@ -89,7 +89,7 @@ def _passes(group: ListedGroup, listed: ProteinList, level: float) -> bool:
 
 
 def _with_decoys_marked(study: Study, groups: list[ListedGroup]) -> list[ListedGroup]:
-    """A group of tagged names is a decoy, and a group of both kinds keeps its targets."""
+    """The groups, with those of only tagged names marked as decoys. A group of both kinds keeps its targets."""
     names = pa.array(sorted({name for group in groups for name in group.proteins}), pa.string())
     is_tagged = detect_tags(names, None).match(names)
     for tags in filter(None, (placed_tag(names, text) for text in study.graph.decoy_tags)):
@@ -120,7 +120,7 @@ def _match_names(study: Study, names: list[str]) -> dict[str, list[int]]:
 
 
 def _spellings(names: pa.Array) -> list[pa.Array]:
-    """From the strictest to the loosest. Tools differ in how they tag contaminants, and in whether they do."""
+    """The names in each spelling, from the strictest to the loosest. Tools differ in how they tag contaminants."""
     bare = pc.utf8_lower(bare_accessions(names))
     return [names, bare, pc.utf8_lower(entry_names(names)), pc.replace_substring_regex(bare, _CONTAMINANT_TAG, "")]
 

@@ -28,16 +28,16 @@ MEMBERSHIPS = ("always", "sometimes", "never", "unknown")
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
     results: dict[str, Inference]
-    """By model. The first gives the groups their numbers."""
+    """Each model's result. The first gives the groups their numbers."""
     checks: dict[str, FdrCheck]
-    """By model."""
+    """The verdict on each model's FDR."""
     minimum_cover: np.ndarray
-    """By group, as is the next."""
+    """Each group's membership of the minimum covers. The next is by group as well."""
     cluster: Ints
     truth: Truth | None
     entrapment: Entrapment | None
     overlaps: list[Overlap]
-    """Of the first model's list with each of --against."""
+    """The overlap of the first model's list with each list of --against."""
 
     @property
     def first(self) -> Inference:
@@ -51,12 +51,12 @@ class Comparison:
 
     @property
     def accepted(self) -> Mask:
-        """Models by groups."""
+        """Which model accepts which group, as models by groups."""
         return np.array([result.confidence.accepted for result in self.results.values()])
 
 
 def run_models(models: list[str], conclude: Callable[[str, Notes], Inference], notes: Notes) -> dict[str, Inference]:
-    """A warning that not every model raises says which did. A model whose solver refuses is left out."""
+    """Each model's result, except where its solver refuses. A warning that not every model raises says which did."""
     results, raised, refusals = {}, dict[Message, list[str]](), {}
     for model in models:
         own = Notes(progress=notes.progress, seconds=notes.seconds)
@@ -77,7 +77,7 @@ def run_models(models: list[str], conclude: Callable[[str, Notes], Inference], n
 
 
 def minimum_cover(study: Study, notes: Notes) -> np.ndarray:
-    """`always` if one and the same member is in every minimum cover, `never` if none is in any, else `sometimes`.
+    """For each group: `always` if one member is in every minimum cover, `never` if none is in any, else `sometimes`.
 
     A member that is `unknown` might be in every cover, so it decides unless another is known to be.
     """
@@ -97,7 +97,7 @@ def minimum_cover(study: Study, notes: Notes) -> np.ndarray:
 
 
 def clusters(result: Inference) -> Ints:
-    """Groups that confident peptides link share a number. Numbers run from 1, in the order of the best groups."""
+    """Each group's cluster, as confident peptides link them. Numbers run from 1, in the order of the best groups."""
     label = result.groups.clusters(result.peptides.confident)
     best = np.full(label.max(initial=-1) + 1, len(label))
     np.minimum.at(best, label, result.group_number)

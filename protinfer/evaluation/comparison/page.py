@@ -37,7 +37,7 @@ from protinfer.writers.report.folders import without_folders
 from protinfer.writers.report.page import write_page
 
 _MOST_PLACEMENTS = 400
-"""For each reason, over all lists of --against. That keeps the page to a few MB; comparison_against.tsv has all."""
+"""The most proteins shown for each reason, over all lists of --against. That keeps the page to a few MB."""
 
 
 def write_comparison_page(path: Path, comparison: Comparison, record: Mapping[str, Any]) -> None:

@@ -19,7 +19,7 @@ class Plan:
     entrapment_ratio: float | None = None
 
     def check(self, *, level: str, has_solver: bool) -> None:
-        """`level` is --level, and `has_solver` says that --solver was given."""
+        """Refuse options that do not fit together. `level` is --level; `has_solver` says that --solver was given."""
         if unknown := [model for model in self.models if model not in MODELS]:
             raise InputError(f"--model cannot be '{unknown[0]}'. Choose from: {', '.join(MODELS)}.")
         if has_solver and set(served := models_with("solver")).isdisjoint(self.models):

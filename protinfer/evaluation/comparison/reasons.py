@@ -13,11 +13,11 @@ from protinfer.results.analysis import Inference
 @dataclass(frozen=True, kw_only=True)
 class Reason:
     key: str
-    """For tables that programs read."""
+    """The reason's code, for tables that programs read."""
     label: str
     """A few words, for a cell."""
     clause: str
-    """It follows "because"."""
+    """The words that follow "because"."""
 
 
 _BY_STATUS = {
@@ -42,14 +42,14 @@ _SHORT_LIST = Reason(
 
 
 class Reasons:
-    """Those of one model."""
+    """Why one model does not accept each group."""
 
     def __init__(self, result: Inference) -> None:
         self._result = result
         self._has_confident_peptide = result.groups.peptides.T @ result.peptides.confident
 
     def of(self, group: int) -> Reason:
-        """For a group that is not accepted."""
+        """The reason for a group that is not accepted."""
         confidence = self._result.confidence
         status = Status(confidence.status[group])
         if status == Status.ZERO_SCORE and MODELS[self._result.model].is_set_cover:

@@ -24,7 +24,7 @@ def is_tested(record: Mapping[str, Any]) -> bool:
 
 
 def agreement_text(record: Mapping[str, Any]) -> str:
-    """For two models or more."""
+    """A sentence on how far two or more models agree."""
     agreement, n_models = record["agreement"], len(record["models"])
     everyone = "Both models" if n_models == 2 else f"All {n_models} models"
     if not agreement["accepted_by_some"]:
@@ -36,7 +36,7 @@ def agreement_text(record: Mapping[str, Any]) -> str:
 
 
 def against_text(entry: Mapping[str, Any], model: str) -> str:
-    """`entry` is one of the record's `against`."""
+    """The sentences on the overlap with another tool's list. `entry` is one of the record's `against`."""
     groups, proteins = entry["groups"], entry["proteins"]
     return (
         f"{entry['name']} ({entry['tool']}) accepts {count(groups['theirs'], 'group')}, of which "
@@ -47,7 +47,7 @@ def against_text(entry: Mapping[str, Any], model: str) -> str:
 
 
 def summary_table(record: Mapping[str, Any]) -> list[list[str]]:
-    """A header, then a row for each model."""
+    """The table of the models: a header, then a row for each."""
     first = next(iter(record["models"]))
     rows = []
     for model, entry in record["models"].items():

@@ -24,13 +24,13 @@ _MANY_GROUPS = 20
 @dataclass(frozen=True, kw_only=True)
 class Truth:
     present: Mask
-    """By protein."""
+    """Which proteins are in the sample."""
     is_credible: bool
-    """It leaves out what is absent, so that a lack of false groups means something."""
+    """Whether the lists leave out what is absent, so that a lack of false groups means something."""
 
 
 def truth_of(study: Study, lists: Mapping[Path, list[list[str]]], is_entrapment: Mask | None, notes: Notes) -> Truth:
-    """`is_entrapment` is by protein. Entrapments are absent by definition, whatever a list says."""
+    """The truth from --truth. Entrapments (`is_entrapment`, by protein) are absent, whatever a list says."""
     present = present_proteins(study, lists, unit_of(study.options["level"]), notes)
     if is_entrapment is not None and (wrong := present & is_entrapment).any():
         notes.warn(
@@ -51,7 +51,7 @@ def truth_of(study: Study, lists: Mapping[Path, list[list[str]]], is_entrapment:
 
 
 def _names_the_whole_database(study: Study, present: Mask) -> bool:
-    """Groups without a confident peptide are mostly chance hits, so a list of the sample's proteins lacks many."""
+    """Whether the lists name all targets, or nearly all groups without a confident peptide (mostly chance hits)."""
     is_target = ~study.groups.having(study.proteins.is_decoy) & ~study.naming.is_contaminant
     is_weak = is_target & ~(study.groups.peptides.T @ study.peptides.confident)
     is_true = true_groups(study, present)
@@ -59,7 +59,7 @@ def _names_the_whole_database(study: Study, present: Mask) -> bool:
 
 
 def present_proteins(study: Study, lists: Mapping[Path, list[list[str]]], level: str, notes: Notes) -> Mask:
-    """By protein. A list may give full names, bare accessions or entry names, in any letter case."""
+    """Which proteins the lists name, by full name, bare accession or entry name, in any letter case."""
     proteins = study.proteins
     targets = np.flatnonzero(~proteins.is_decoy)
     names = proteins.name.take(targets)
@@ -100,8 +100,8 @@ def _remark_on(
     if any(len(entry) > hit > 0 for entry, hit in zip(entries, hits.tolist(), strict=True) if len(entry) > 1):
         notes.warn(
             "truth-further-cells",
-            f"{path.name} has more on a line than names of the input. Every {level} that it names counts as present, "
-            "whatever the other cells say.",
+            f"{path.name} has lines with further cells that name no {level} of the input. Every {level} that it names "
+            "counts as present, whatever those cells say.",
         )
 
 
@@ -110,7 +110,7 @@ def true_groups(study: Study, present: Mask) -> Mask:
 
 
 def errors(result: Inference, present: Mask) -> dict[str, int | float | None]:
-    """The mean squared error is that of the protein scores against 1 and 0, over targets with a confident peptide."""
+    """The true and false accepted groups, and the scores' mean squared error over targets with a confident peptide."""
     graph, accepted, is_true = result.graph, result.confidence.accepted, true_groups(result, present)
     judged = ~graph.proteins.is_decoy & (graph.edges.T @ result.peptides.confident)
     misses = result.scores.values[judged] - present[judged]

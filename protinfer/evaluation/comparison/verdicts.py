@@ -37,7 +37,7 @@ class FdrCheck:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Sighting:
+class _Bounds:
     """What one source shows of the errors in an accepted list."""
 
     text: str
@@ -46,30 +46,30 @@ class _Sighting:
 
 
 def least_fdr(n_wrong: int, n_accepted: int) -> float:
-    """Under any lower FDR, so many wrong groups would turn up with a chance below RISK."""
+    """The lower confidence bound of the FDR: under any lower one, so many wrong groups have a chance below RISK."""
     if not n_wrong:
         return 0.0
     return min(float(nbdtrin(n_wrong - 1, 1 - RISK, 1 / 2)) / n_accepted, 1.0)
 
 
 def most_fdr(n_seen: int, n_accepted: int, *, share_seen: float = 1.0) -> float:
-    """Under any higher FDR, so few would. `share_seen` is the chance that a wrong group can be seen to be wrong."""
+    """The upper confidence bound of the FDR. `share_seen` is the chance that a wrong group can be seen to be wrong."""
     return min(float(nbdtrin(n_seen, RISK, 1 / (1 + share_seen))) / n_accepted, 1.0)
 
 
 def check_fdr(result: Inference, truth: Truth | None, entrapment: Entrapment | None) -> FdrCheck:
-    """One source is enough for a failure. For a success, every source that could show one must do so."""
+    """The verdict on a model's FDR. One source is enough for a failure; a success needs all that could show one."""
     level, control = result.confidence.level, result.confidence.control
     if not result.confidence.accepted.any():
         return FdrCheck(verdict=Verdict.UNDECIDED, reason="It accepts no group, so there is nothing to test.")
-    sightings = [
+    bounds = [
         *([_by_truth(result, truth)] if truth else []),
         *([_by_entrapment(result, entrapment)] if entrapment else []),
     ]
-    if not sightings:
+    if not bounds:
         return FdrCheck(verdict=Verdict.UNDECIDED, reason="Nothing can test it. Give --truth or --entrapment-tag.")
-    at_least = max(sighting.at_least for sighting in sightings)
-    at_most = max((sighting.at_most for sighting in sightings if sighting.at_most is not None), default=None)
+    at_least = max(bound.at_least for bound in bounds)
+    at_most = max((bound.at_most for bound in bounds if bound.at_most is not None), default=None)
 
     if at_least > level and control.has_q_values:
         verdict, why = Verdict.FAILS, f"Allowing for chance, the true FDR is at least {at_least:.2%}."
@@ -81,29 +81,29 @@ def check_fdr(result: Inference, truth: Truth | None, entrapment: Entrapment | N
         verdict, why = Verdict.HOLDS, f"Allowing for chance, the true FDR is at most {at_most:.2%}."
     else:
         verdict, why = Verdict.UNDECIDED, f"Allowing for chance, the true FDR is {at_least:.2%} to {at_most:.2%}."
-    seen = " and ".join(sighting.text for sighting in sightings)
+    seen = " and ".join(bound.text for bound in bounds)
     reason = f"Of {count(int(result.confidence.accepted.sum()), 'group')}, {seen}. {why}"
     return FdrCheck(verdict=verdict, reason=reason, at_least=at_least, at_most=at_most)
 
 
-def _by_truth(result: Inference, truth: Truth) -> _Sighting:
-    """Contaminants that no list names may well be present, so they prove no failure and help no success."""
+def _by_truth(result: Inference, truth: Truth) -> _Bounds:
+    """The FDR's bounds by the truth. Unlisted contaminants may be present, so they count only in the upper bound."""
     accepted = result.confidence.accepted
     false = accepted & ~true_groups(result, truth.present)
     n_accepted, n_false = int(accepted.sum()), int(false.sum())
-    return _Sighting(
+    return _Bounds(
         text=f"{n_false:,} ({n_false / n_accepted:.1%}) {'is' if n_false == 1 else 'are'} not in the truth",
         at_least=least_fdr(int((false & ~result.naming.is_contaminant).sum()), n_accepted),
         at_most=most_fdr(n_false, n_accepted) if truth.is_credible else None,
     )
 
 
-def _by_entrapment(result: Inference, entrapment: Entrapment) -> _Sighting:
-    """The lower bound of Wen et al. can show a failure, and their combined estimate a success."""
+def _by_entrapment(result: Inference, entrapment: Entrapment) -> _Bounds:
+    """The FDR's bounds by entrapment, from the lower bound and the combined estimate of Wen et al."""
     accepted, ratio = result.confidence.accepted, entrapment.ratio
     n_accepted, n_trapped = int(accepted.sum()), int((accepted & entrapment.groups).sum())
     are = "is an entrapment" if n_trapped == 1 else "are entrapments"
-    return _Sighting(
+    return _Bounds(
         text=f"{n_trapped:,} ({n_trapped / n_accepted:.1%}) {are}",
         at_least=least_fdr(n_trapped, n_accepted),
         at_most=None if ratio is None else most_fdr(n_trapped, n_accepted, share_seen=ratio / (1 + ratio)),
@@ -111,7 +111,7 @@ def _by_entrapment(result: Inference, entrapment: Entrapment) -> _Sighting:
 
 
 def warn_of_failures(checks: Mapping[str, FdrCheck], level: float, notes: Notes) -> None:
-    """One warning, with the figures of the first model that fails."""
+    """Warn once of all models whose FDR fails, with the figures of the first."""
     if failing := [model for model, check in checks.items() if check.verdict == Verdict.FAILS]:
         others = f" It also fails under {', '.join(failing[1:])}." if failing[1:] else ""
         notes.warn(

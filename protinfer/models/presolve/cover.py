@@ -11,7 +11,7 @@ from protinfer_solvers import Problem
 
 @dataclass(frozen=True)
 class Cover:
-    """Column j stands for `copies[j]` proteins that each score `x[j] >= lower[j]`. Row i needs a total of `need[i]`.
+    """A cover projection: row i needs `need[i]`, and column j stands for `copies[j]` proteins with `x[j] >= lower[j]`.
 
     At the optimum `x = matrix' u`, plus the multiplier of the bound.
     """
@@ -79,7 +79,7 @@ class Reduction:
 
 
 def presolve(cover: Cover) -> list[Reduction]:
-    """Merged columns leave new rows of one column, so passes repeat while they pay."""
+    """The passes of the presolve. Merged columns leave new rows of one column, so they repeat while they shrink it."""
     passes = [Reduction(cover)]
     while passes[-1].smaller.matrix.nnz < 0.9 * cover.matrix.nnz:
         cover = passes[-1].smaller

@@ -25,7 +25,7 @@ class Reduced:
 
 
 def reduce(matrix: sparse.csr_array, *, keep_every_optimum: bool = False) -> Reduced:
-    """With `keep_every_optimum`, a column is dropped only for an equal one, since a lesser one may serve as well."""
+    """The reduced cover. With `keep_every_optimum`, a column is dropped only for an equal one, never for a superset."""
     state = _State(matrix, keep_every_optimum)
     state.exhaust()
     rows = [sorted(row) for row in state.columns_of if row]

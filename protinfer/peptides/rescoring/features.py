@@ -1,7 +1,7 @@
 """The features of each peptide.
 
 None may come from a peptide's proteins, its neighbours in them, or the order of its residues beyond the enzyme's rule.
-Those tell a wrong target from a decoy, and the FDR would be lost without a sign.
+Those tell a wrong target from a decoy, so the q-values would be too low, and nothing would show it.
 """
 
 import re
@@ -17,13 +17,13 @@ from protinfer.util.arrays import Floats, Ints, Mask
 from protinfer.util.threads import helpers
 
 LEAST_KNOWN = 0.5
-"""A feature is used if this share of the peptides has it ..."""
+"""The least share of the peptides that must have a value for a feature to be used."""
 MOST_KNOWN_GAP = 0.1
-"""... and the shares among targets and among decoys are no further apart. Else its absence would give a side away."""
+"""The most by which that share may differ between targets and decoys. Else a missing value would reveal the label."""
 ISOTOPE_STEP = 1.00335
-"""Between carbon 13 and carbon 12, in daltons."""
+"""The mass difference between carbon 13 and carbon 12, in daltons."""
 BASIC_RESIDUES = "KRH"
-"""These carry a peptide's charges, beside its N-terminus."""
+"""The residues that carry a peptide's charges, beside its N-terminus."""
 
 _MASS_ERROR_IN_A_PIN = re.compile(r"dm|deltamass|massdiff|masserror|(precursor)?ppm")
 
@@ -41,7 +41,7 @@ def peptide_features(
     sequences: Sequences,
     threads: int = 1,
 ) -> Features:
-    """By name. All but `sequences` are indexed like `best`; `rank` and `confident` are by the engine's order."""
+    """The usable features. All but `sequences` are indexed like `best`; `rank` and `confident` are the engine's."""
     with helpers(threads) as pool:
         of_sequence = pool.submit(_sequence_features, sequence, sequences.residues[best.peptide], traits, confident)
         features = {
@@ -65,9 +65,9 @@ def _engine_features(scores: dict[Score, Floats], confident: Mask) -> Features:
         if score.name == MASS_ERROR_DA:
             isotopes = np.round(values / ISOTOPE_STEP)
             features["isotope error"] = np.log1p(np.abs(isotopes))
-            features["mass error"] = _off_centre(values - isotopes * ISOTOPE_STEP, confident)
+            features["mass error"] = _log_deviation(values - isotopes * ISOTOPE_STEP, confident)
         elif score.name == MASS_ERROR_PPM or _MASS_ERROR_IN_A_PIN.fullmatch(normal_name(score.name)):
-            features["mass error"] = _off_centre(values, confident)
+            features["mass error"] = _log_deviation(values, confident)
         elif score.kind == Kind.LOWER and (values[np.isfinite(values)] >= 0).all():  # an expectation or a p-value
             features[f"log {score.name}"] = np.log(np.maximum(values, np.finfo(values.dtype).tiny))
         else:
@@ -75,8 +75,8 @@ def _engine_features(scores: dict[Score, Floats], confident: Mask) -> Features:
     return features
 
 
-def _off_centre(error: Floats, confident: Mask) -> Floats:
-    """The size of an error about the confident peptides' median, on a logarithmic scale beyond their usual one."""
+def _log_deviation(error: Floats, confident: Mask) -> Floats:
+    """The log-scaled distance of each error from the confident peptides' median, in units of their median deviation."""
     usual = error[confident & np.isfinite(error)]
     if not len(usual):
         return np.abs(error)
@@ -86,7 +86,7 @@ def _off_centre(error: Floats, confident: Mask) -> Floats:
 
 
 def _repetition_features(best: BestPsms, traits: Traits) -> Features:
-    """A right peptide tends to be seen again, and well."""
+    """Features of how often and how well a peptide was seen again, as a right one tends to be."""
     leading = np.sort(-best.pep if best.pep.any() else best.score)
     n_as_good, has_second = np.full(len(leading), len(leading)), traits.second_best > -np.inf
     n_as_good[has_second] -= np.searchsorted(leading, traits.second_best[has_second])

@@ -1,7 +1,7 @@
 """Semi-supervised learning of a score, after Percolator (Käll et al., Nat Methods 4, 2007), by logistic regression.
 
 The decoys are examples of wrong peptides, and the best targets of right ones. A peptide is never scored by a model that
-has seen it, or the model could learn the wrong targets by heart and tell them from the decoys.
+has seen it, or the model could overfit the wrong targets and tell them from the decoys.
 """
 
 from dataclasses import dataclass
@@ -16,29 +16,29 @@ from protinfer.util.threads import each_in_order
 
 FOLDS = 3
 ROUNDS = 4
-"""Each round takes its right examples from the order of the one before. Later rounds change next to nothing."""
+"""The rounds of training, each with the positives of the order before. More change next to nothing."""
 TRAINING_FDR = 0.05
-"""Looser than the list's, so that the examples reach down to where the order matters."""
+"""The FDR up to which targets are positive examples: loose, so that they reach down to where the order matters."""
 LEAST_EXAMPLES = 50
-"""Of right and of wrong peptides, in each training set. With fewer, some twenty weights are mostly noise."""
+"""The fewest positives, and the fewest decoys, in a training set. With fewer, some twenty weights are mostly noise."""
 MOST_EXAMPLES = 60_000
-"""More do not improve so few weights, and only cost time."""
+"""About the most peptides to train on. More do not improve so few weights, and only cost time."""
 MOST_DEVIATIONS = 5
-"""A feature is clipped at so many standard deviations, so that no single odd value outweighs all others."""
+"""The standard deviations at which a feature is clipped, so that no single outlier outweighs all other values."""
 RIDGE = 10.0
-"""The penalty on the squared weights of the standardised features. The right examples are picked by the score itself,
+"""The penalty on the squared weights of the standardised features. The positives are picked by the score itself,
 so they are all but separable from the decoys, and a weak penalty would let a small search put weight on noise."""
 NEWTON_STEPS, NEWTON_TOLERANCE = 25, 1e-3
 DECOY_ANCHORS = (0.5, 0.98)
-"""The folds' scores are put on one scale, on which these quantiles of their training decoys lie at 0 and 1."""
+"""The quantiles of each fold's training decoys that are scaled to 0 and 1, so that the folds' scores are comparable."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Learnt:
     score: Floats
-    """By peptide; higher is better."""
+    """The cross-validated score of each peptide; higher is better."""
     weights: Floats
-    """By feature: the mean over the folds, on the scale of `score`, for one standard deviation."""
+    """Each feature's weight for one standard deviation, on the scale of `score`, averaged over the folds."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,14 +48,14 @@ class _Model:
 
 
 def fold_of(sequence_hash: Keys) -> Ints:
-    """A peptide's fold depends on its sequence alone."""
+    """Each peptide's cross-validation fold, which depends on its sequence alone."""
     return (sequence_hash % np.uint64(FOLDS)).astype(np.intp)
 
 
 def learn(
     features: list[Floats], is_decoy: Mask, first_rank: Ints, sequence_hash: Keys, decoy_ratio: float, threads: int = 1
 ) -> Learnt | None:
-    """None if there are too few examples. Each feature and each other array is by peptide."""
+    """A cross-validated score, or None if there are too few examples. Each feature and each array is by peptide."""
     standard = list(each_in_order(_standardised, features, threads))
     fold = fold_of(sequence_hash)
     is_example = sequence_hash // np.uint64(FOLDS) % np.uint64(-(-len(fold) // MOST_EXAMPLES)) == 0
@@ -80,7 +80,7 @@ def learn(
 
 
 def _standardised(feature: Floats) -> np.ndarray:
-    """A missing value becomes the mean, for targets and decoys alike."""
+    """The feature as clipped z-scores. A missing value becomes the mean, for targets and decoys alike."""
     known = np.isfinite(feature)
     values = feature if known.all() else feature[known]
     standard = ((feature - values.mean()) / (values.std() or 1)).astype(np.float32)

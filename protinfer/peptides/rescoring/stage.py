@@ -26,12 +26,12 @@ from protinfer.util.strings import hash_strings
 LEVEL = 0.01
 """The FDR at which the two orders are compared. It is fixed, so that --peptide-fdr changes no q-value."""
 MOST_DECOY_GAIN, LEAK_CHANCE = 1.15, 1e-3
-"""An honest order leaves its worst peptides decoys and targets alike. If the decoys there have clearly grown by more
-than this, some feature tells them from the wrong targets."""
+"""The factor by which rescoring may raise the decoys per target among the worst peptides, and the significance level of
+that test. A greater rise means that some feature tells decoys from wrong targets."""
 FEATURES_NAMED = 4
 
 _LEARNT_FROM = (Kind.HIGHER, Kind.LOWER, Kind.FEATURE, Kind.AUXILIARY)
-"""PEPs and q-values come from the labels themselves."""
+"""The kinds of score that serve as features. PEPs and q-values do not, as they come from the labels themselves."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,20 +44,20 @@ class RescoreSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class Rescoring:
-    """What came of one score type."""
+    """The outcome of rescoring one score type."""
 
     format: str
     score: Floats | None = None
-    """Indexed like its best PSMs, and higher is better. None where the engine's order stays."""
+    """The learnt score of each best PSM; higher is better. None where the engine's order is kept."""
     reason: str = ""
-    """Why it stays."""
+    """Why the engine's order is kept."""
     accepted_before: int | None = None
-    """Target peptides at LEVEL, as is the next."""
+    """The target peptides that pass at LEVEL in the engine's order; the next is the same in the learnt one."""
     accepted_after: int | None = None
     weights: dict[str, float] | None = None
 
     def as_record(self) -> dict[str, Any]:
-        """Its entry under `rescoring` in run.json."""
+        """The entry under `rescoring` in run.json."""
         return {
             "format": self.format,
             "used": self.score is not None,
@@ -71,7 +71,7 @@ class Rescoring:
 def rescore(
     psms: PsmTable, best: list[BestPsms], is_decoy: Mask, settings: RescoreSettings, notes: Notes
 ) -> list[Rescoring]:
-    """By score type, as is `best`. `is_decoy` is by peptide."""
+    """Rescore each score type that allows it. The result and `best` are by score type, and `is_decoy` by peptide."""
     if settings.rescore == "on" and not is_decoy.any():
         raise InputError(f"{psms.files}: has no decoys for --rescore on to learn from. Add them, or drop the option.")
     outcomes = []
@@ -79,7 +79,7 @@ def rescore(
         if reason := _reason_not_to_try(score_type, is_decoy[own.peptide], settings):
             outcome = Rescoring(format=score_type.format.name, reason=reason)
         else:
-            # The sums of several threads differ in their last digits.
+            # BLAS gets one thread, as sums over several differ in their last digits.
             with notes.stage("rescore", "Rescoring peptides"), threadpool_limits(1, user_api="blas"):
                 outcome = _try(psms, number, own, is_decoy[own.peptide], settings, notes)
             _remark_on(outcome, score_type, notes)
@@ -111,7 +111,7 @@ def _reason_not_to_try(score_type: ScoreType, is_decoy: Mask, settings: RescoreS
 def _try(
     psms: PsmTable, number: int, best: BestPsms, is_decoy: Mask, settings: RescoreSettings, notes: Notes
 ) -> Rescoring:
-    """`is_decoy` is indexed like `best`."""
+    """Learn a score for one score type, and keep it if it is better and unbiased. `is_decoy` is indexed like `best`."""
     decoy_ratio, threads = settings.decoy_ratio, settings.workers
     score_type, rank = psms.score_types[number], order_by_scores(best)
     name, q_value = score_type.format.name, fdr.target_decoy_q(rank, is_decoy, decoy_ratio)
@@ -158,8 +158,8 @@ def _try(
         notes.warn(
             "rescoring-rejected",
             f"In {score_type.files}, some feature tells decoys from wrong targets (most weight is on "
-            f"{_strongest(weights)}), so rescoring would lose the FDR and was not used. Check that targets and decoys "
-            "were searched and exported alike.",
+            f"{_strongest(weights)}), so rescoring would make the q-values too low and was not used. Check that "
+            "targets and decoys were searched and exported alike.",
         )
     return Rescoring(
         format=name,
@@ -172,7 +172,7 @@ def _try(
 
 
 def _scores_of_all_files(score_type: ScoreType) -> list[Score]:
-    """A score that some files lack could tell their side."""
+    """The scores that every file has. One that some lack could reveal the label, if decoys have files of their own."""
     of_each = [
         {s for s, rows in source.scores.items() if rows and s.kind in _LEARNT_FROM} for source in score_type.rankings
     ]
@@ -181,8 +181,8 @@ def _scores_of_all_files(score_type: ScoreType) -> list[Score]:
 
 def _tells_decoys_from_wrong_targets(rank: Ints, new_rank: Ints, is_decoy: Mask, decoy_ratio: float) -> bool:
     before, after = (worst_peptides(order, is_decoy, np.zeros(len(order))).worst for order in (rank, new_rank))
-    honest = max(decoy_ratio, before.decoys / max(before.targets, 1))
-    return after.chance_of_so_many_decoys(MOST_DECOY_GAIN * honest) < LEAK_CHANCE
+    expected_ratio = max(decoy_ratio, before.decoys / max(before.targets, 1))
+    return after.chance_of_so_many_decoys(MOST_DECOY_GAIN * expected_ratio) < LEAK_CHANCE
 
 
 def _strongest(weights: dict[str, float]) -> str:

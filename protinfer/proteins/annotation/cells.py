@@ -18,10 +18,10 @@ NO_VALUE = frozenset({"", "-", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL",
 
 _LINEAGE_HEADER = re.compile(r"(?i)lineage|taxonomy$|^classification$")
 _STARTS_WITH_A_RANK = r"^[dk]__[^;|]*[;|] ?[kp]__"
-"""As GTDB, QIIME and MetaPhlAn write a lineage."""
+"""The start of a lineage as GTDB, QIIME and MetaPhlAn write it."""
 _LINEAGE_SEPARATORS = ";|>,"
 _IDENTIFIER = r"(?:[A-Za-z][\w:.-]*\d[\w.-]*|\d+(?:\.[\w-]+){3})"
-"""Such as GO:0005737, ko:K00001 or the EC number 1.1.1.1, and unlike a word or a part of a decimal number."""
+"""An identifier such as GO:0005737, ko:K00001 or the EC number 1.1.1.1, but no word or part of a decimal number."""
 _EMPTY_RANK = re.compile(r"[a-z]__")
 
 
@@ -31,10 +31,10 @@ class CellRule:
 
     separator: str
     is_lineage: bool
-    """Its cells are paths from the root. Otherwise they are lists, whose order means nothing."""
+    """Whether the cells are paths from the root. Otherwise they are lists, whose order means nothing."""
 
     def items(self, cell: str) -> list[str]:
-        """The ranks of a lineage, or the values of a list. A separator within brackets parts nothing."""
+        """The ranks of a lineage, or the values of a list. A separator within brackets is ignored."""
         pattern = rf"{re.escape(self.separator)}(?![^()]*\))" if "(" in cell else re.escape(self.separator)
         items = [item.strip() for item in re.split(pattern, cell)]
         if not self.is_lineage:
@@ -51,7 +51,7 @@ class CellRule:
         return (self.separator + space).join(_without_empty_end([ranks[0] for ranks in agreed]))
 
     def merged(self, cells: Sequence[str]) -> str:
-        """For the rows of one accession: all their values. A protein has one lineage, so of these what is agreed."""
+        """One cell for the rows of one accession: all their values, or the common ancestor of their lineages."""
         given = [cell for cell in cells if cell not in NO_VALUE]
         if len(given) < 2:
             return "".join(given)
@@ -67,7 +67,7 @@ def _without_empty_end(ranks: list[str]) -> list[str]:
 
 
 def rule_of(name: str, cells: pa.Array) -> CellRule:
-    """Commas and bars also occur within names, so they part a list only if it has nothing but identifiers."""
+    """How to read a column. Commas and bars also occur in names, so they separate only lists of identifiers."""
     cells = cells.unique()
 
     def has(mark: str) -> np.ndarray:
@@ -100,9 +100,9 @@ class Annotation:
 
     cells: pa.Table
     rules: dict[str, CellRule]
-    """By column."""
+    """How each column is read."""
 
     def shared_by(self, sets: sparse.csr_array) -> "Annotation":
-        """With a row for each set, which has what all its members share. `sets` is sets by this one's rows."""
+        """The annotation with a row for each set, which has what all its members share. `sets` is sets by rows."""
         cells = {name: combine(sets, self.cells[name].combine_chunks(), self.rules[name].shared) for name in self.rules}
         return Annotation(cells=pa.table(cells), rules=self.rules)

@@ -19,13 +19,13 @@ from protinfer.util.arrays import Ints, Mask, entry_rows, incidence
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import flat, sort_order, to_numpy
 
-DECOYS_DO_NOT_FOLLOW = "decoys have a value in the annotation table less often than wrong targets do"
+DECOYS_LACK_VALUES = "decoys have a value in the annotation table less often than wrong targets do"
 NO_DECOYS_AT_LEVEL = "without decoys, nothing shows how many wrong peptides each value collects"
 
-LEAST_FOLLOWING = 0.9
-"""Decoy peptides must reach a value at least so often, as a share of how often the wrong targets do."""
+LEAST_DECOY_COVERAGE = 0.9
+"""The least share of decoy peptides with a value, relative to that share among the wrong targets."""
 BY_CHANCE = 1e-3
-"""A shortfall that is likelier than this is put down to chance."""
+"""The significance level for a shortfall of decoys with a value."""
 
 
 def level_column(level: str, table: AnnotationTable, *, has_fasta: bool) -> str | None:
@@ -50,7 +50,7 @@ class _Values:
 
     text: pa.Array
     name: pa.Array
-    """Without white space and semicolons, like the name of a protein."""
+    """Each value as a name: without white space and semicolons, like that of a protein."""
     of_rows: sparse.csr_array
     """The table's rows by their values."""
 
@@ -58,7 +58,7 @@ class _Values:
 def graph_at_level(
     graph: ProteinGraph, index: AnnotationIndex, column: str, peptides: PeptideTable, decoy_prefix: str, notes: Notes
 ) -> ProteinGraph:
-    """A decoy has the values of its target. Contaminants keep their names, and all proteins without a value are one."""
+    """The graph of values. A decoy has its target's, contaminants stay, and all proteins without a value are one."""
     proteins, values = graph.proteins, _values_of(index.annotation, column)
     is_kept = proteins.is_contaminant
     has = values.of_rows[np.where(is_kept, index.no_row, index.rows_of(proteins.base))]
@@ -88,7 +88,7 @@ def graph_at_level(
 
 
 def _values_of(annotation: Annotation, column: str) -> _Values:
-    """A lineage is one value. It is called by its last rank, unless another lineage ends in the same."""
+    """A column's distinct values. A lineage is one, named by its last rank unless another lineage ends in the same."""
     rule, cells = annotation.rules[column], flat(annotation.cells[column]).dictionary_encode()
     lists = [rule.items(cell) for cell in cells.dictionary.to_pylist()]
     if rule.is_lineage:
@@ -143,7 +143,7 @@ def _distinct_entries(
 
 
 def _annotation_of(entries: Proteins, values: _Values, index: AnnotationIndex, column: str) -> Annotation:
-    """A value has what all rows with it share, whether or not their proteins were found. A contaminant has its row."""
+    """Each value's annotation: what all its rows share, even of proteins not found. A contaminant has its own row."""
     value = pc.if_else(entries.is_decoy, None, pc.index_in(entries.base, values.name))
     valued = np.flatnonzero(to_numpy(value.is_valid()))
     kept = np.flatnonzero(entries.is_contaminant & ~entries.is_decoy)
@@ -179,19 +179,19 @@ def _check_decoys(has_value: Mask, peptides: PeptideTable, index: AnnotationInde
     if peptides.q_kind != QKind.TARGET_DECOY:
         notes.warn(
             "level-without-decoys",
-            f"The input has no decoys, so the FDR is not controlled at --level {column}, whatever its engine held it "
-            "to. Wrong peptides alone can bring a large absent taxon or function into the list, so distrust groups "
-            "with few confident unique peptides. Include the decoy PSMs.",
+            f"The input has no decoys, so the FDR is not controlled at --level {column}, whatever FDR its engine "
+            "applied. Wrong peptides alone can bring a large absent taxon or function into the list, so distrust "
+            "groups with few confident unique peptides. Include the decoy PSMs.",
             fdr_doubt=NO_DECOYS_AT_LEVEL,
         )
         return False
     from scipy.stats import fisher_exact
 
-    # Right peptides may lie in better known proteins, so the decoys are held against the worse half of their ranks.
+    # Right peptides may lie in better known proteins, so only those from the median decoy down are compared.
     is_decoy = peptides.is_decoy & peptides.is_scored
     is_weak = peptides.is_scored & (peptides.rank >= np.median(peptides.rank[is_decoy]))
     sides = [has_value[is_weak & is_decoy], has_value[is_weak & ~is_decoy]]
-    if not len(sides[1]) or sides[0].mean() >= LEAST_FOLLOWING * sides[1].mean():
+    if not len(sides[1]) or sides[0].mean() >= LEAST_DECOY_COVERAGE * sides[1].mean():
         return True
     if fisher_exact([[side.sum(), (~side).sum()] for side in sides], alternative="less").pvalue > BY_CHANCE:
         return True
@@ -200,6 +200,6 @@ def _check_decoys(has_value: Mask, peptides: PeptideTable, index: AnnotationInde
         f"Of the weakest peptides, {sides[1].mean():.0%} of the targets but {sides[0].mean():.0%} of the decoys have a "
         f"value of '{column}', so the FDR is not controlled. {index.path.name} must cover the whole database, not only "
         "the proteins found, and each decoy must be named after its target or be rebuilt from --fasta.",
-        fdr_doubt=DECOYS_DO_NOT_FOLLOW,
+        fdr_doubt=DECOYS_LACK_VALUES,
     )
     return False

@@ -18,10 +18,10 @@ from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import flat, split_rows, to_numpy
 
 FEW_MATCHED = 0.5
-"""If a smaller share of the proteins has a row, the table may be for another database."""
+"""The share of proteins with a row below which the table may be for another database."""
 
 _ISOFORM = r"^([A-Z]\d[A-Z\d]{3}\d(?:[A-Z][A-Z\d]{2}\d)?)-\d+$|^(?:sp|tr)\|([^|]+)-\d+\|.*"
-"""Other databases use the dash otherwise, so it takes the shape of a UniProt accession or name."""
+"""A UniProt isoform's accession or name. The whole shape must fit, as other databases use the dash otherwise."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,11 +29,11 @@ class AnnotationIndex:
     path: Path
     first_header: str
     accession: pa.Array
-    """Distinct."""
+    """The table's distinct accessions."""
     annotation: Annotation
     """A row for each accession, and then an empty one."""
     n_repeated: int
-    """The accessions that had several rows."""
+    """The number of accessions that had several rows."""
     contaminant_tag: str | None
 
     @property
@@ -69,7 +69,7 @@ class AnnotationIndex:
 
 
 def index_annotation(table: AnnotationTable, contaminant_tag: str | None) -> AnnotationIndex:
-    """The first cell may be a whole FASTA header, or several accessions with semicolons between them."""
+    """The table with one row for each accession. A first cell may be a FASTA header, or accessions with semicolons."""
     written = pc.replace_substring_regex(pc.utf8_ltrim(table.accession, "> "), r"\s*;\s*", ";")
     row, names = split_rows(header_names(written), ";")
     coded = names.dictionary_encode()
@@ -88,7 +88,7 @@ def index_annotation(table: AnnotationTable, contaminant_tag: str | None) -> Ann
 
 
 def check_matches(index: AnnotationIndex, names: pa.Array, has_row: np.ndarray, notes: Notes) -> None:
-    """`names` are those of the targets that should have a row, and `has_row` is indexed like them."""
+    """Report how many targets have a row, and refuse a table that fits none. `has_row` is indexed like `names`."""
     first = bare_accessions(pa.array([index.first_header.lstrip(">")]))
     if index.first_header and pc.is_in(first, bare_accessions(names).cast(pa.string()))[0].as_py():
         raise InputError(

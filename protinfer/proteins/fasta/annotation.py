@@ -49,7 +49,7 @@ def annotate(
 
 
 def _target_entries(database: Database, names: pa.Array, confident: Mask) -> pa.Table:
-    """Those of these names, the best covered first. That one speaks for all entries of its name, or of its gene."""
+    """The target entries of these names, the best covered first. The first of a name or gene gives its annotation."""
     is_target = ~to_numpy(database.entries["is_decoy"])
     chosen = np.flatnonzero(is_target & to_numpy(pc.is_in(database.entries["name"], names)))
     entries = database.entries.take(chosen).append_column("entry", [chosen])
@@ -77,7 +77,7 @@ def _covered(database: Database, confident: Mask) -> Ints:
 def _gene_names(
     mapping: ProteinMapping, names: pa.Array, about: pa.Table, settings: ProteinSettings, notes: Notes
 ) -> pa.Array:
-    """By entry. A contaminant, or an entry without a gene, keeps its own name."""
+    """The gene of each entry. A contaminant, or an entry without a gene, keeps its own name."""
     gene, organism = flat(about["gene"]), flat(about["organism"])
     contaminant = mapping.are_contaminants(names, settings.contaminant_tag)
     named = to_numpy(pc.not_equal(gene, "")) & ~contaminant

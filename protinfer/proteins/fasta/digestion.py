@@ -23,15 +23,15 @@ from protinfer.util.arrays import Ints, Mask, distinct
 from protinfer.util.notes import Notes, count
 
 PROVISIONAL_FDR = 0.01
-"""Fixed, so that --peptide-fdr does not change which proteins a peptide has."""
+"""The FDR of the peptides that detect the enzyme. It is fixed, so that --peptide-fdr changes no peptide's proteins."""
 
 LEAST_SEMI_SPECIFIC_CUTS = 0.4
-"""In a semi-specific search about half of all cuts, or more, are the enzyme's. Peptides from the ends of proteins
-would otherwise pass as semi-specific under any enzyme."""
+"""The least share of cuts that must be the enzyme's in a semi-specific search, which has about half or more. Peptides
+from the ends of proteins would otherwise pass as semi-specific under any enzyme."""
 
 
 def provisionally_confident(psms: PsmTable, notes: Notes) -> Mask:
-    """By peptide: the targets that are confident by the input's own decoy labels, or all targets if none is."""
+    """Which peptides are confident targets by the input's own decoy labels; all targets if none is."""
     is_decoy = psms.listed_proteins.peptide_is_decoy
     confident, settings = np.zeros(len(is_decoy), bool), PeptideSettings(peptide_fdr=PROVISIONAL_FDR)
     for score_type, best in zip(psms.score_types, find_best_psms(psms, notes), strict=True):
@@ -95,9 +95,9 @@ def detect_in_database(found: Occurrences, sequences: pa.Array) -> Enzyme:
 
 
 def _before_proline_if_needed(found: Occurrences, enzyme: Enzyme) -> Enzyme:
-    """Trypsin so seldom cuts before proline that a trypsin/p search may have only a few such peptides.
+    """The enzyme's /p form if several peptides need it, and these are most of those that do not fit; else the enzyme.
 
-    They are told from other exceptions by their number: more than one, and most of all that do not fit.
+    Trypsin so seldom cuts before proline that a trypsin/p search may have only a few such peptides.
     """
     wider = replace(ENZYMES.get(f"{enzyme.name}/p", enzyme), specificity=enzyme.specificity)
     still_unexplained = _misfits(found, wider)
@@ -105,7 +105,7 @@ def _before_proline_if_needed(found: Occurrences, enzyme: Enzyme) -> Enzyme:
 
 
 def could_be_found(found: Occurrences, enzyme: Enzyme, may_be_origin: Mask) -> Mask:
-    """By occurrence: the search could have found the peptide there.
+    """Which occurrences are specific enough for the search to have found the peptide there.
 
     A peptide for which the input lists no protein must have come from somewhere, and `may_be_origin` marks the
     candidates. The most specific of them count even if they break the enzyme's rule.
@@ -134,7 +134,7 @@ def _misfits(found: Occurrences, enzyme: Enzyme) -> int:
 
 
 def _most_by_peptide(peptide: Ints, ends: Ints) -> Ints:
-    """-1 for a peptide without an occurrence."""
+    """Each peptide's highest number of specific ends; -1 for one without an occurrence."""
     most = np.full(peptide.max(initial=-1) + 1, -1, ends.dtype)
     np.maximum.at(most, peptide, ends)
     return most

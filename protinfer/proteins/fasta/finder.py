@@ -18,32 +18,31 @@ WORD = 8
 """The residues that fit into one number, and so the longest prefix."""
 
 SELECTIVE_PREFIX = 6
-"""With shorter prefixes too many places would pass, so shorter peptides get a pass of their own."""
+"""The shortest prefix that rules out most places. Shorter peptides get a pass of their own."""
 
 SLOTS_PER_PREFIX = 64
-"""One place in so many passes the table by chance."""
+"""The size of the hash table for each prefix. One place in so many passes it by chance."""
 
 LARGEST_TABLE_BITS = 26
 PLACES_AT_ONCE = 1 << 16
-"""So that the arrays of one step stay in the processor's cache."""
+"""The places in one step: so few that its arrays stay in the processor's cache."""
 
 _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Matches:
-    """By match."""
+    """Peptides' places in a text. Arrays are by match."""
 
     peptide: Ints
     start: Ints
-    """In the text, as is the next."""
     end: Ints
     is_exact: Mask
-    """It does not depend on taking I for L."""
+    """Whether the match holds without taking I for L."""
 
 
 class PeptideFinder:
-    """Once made, it may serve several threads."""
+    """An index of peptides to search texts with. Several threads may use it at once."""
 
     def __init__(self, peptides: pa.Array, *, distinct_il: bool) -> None:
         self._distinct_il = distinct_il
@@ -138,7 +137,7 @@ def _hash(words: Keys, start: Ints, length: Ints) -> Keys:
 
 
 def _equal(words: Keys, start: Ints, other_words: Keys, other_start: Ints, length: Ints) -> Mask:
-    """By window: both texts have the same residues there."""
+    """Which windows have the same residues in both texts."""
     same, left = np.ones(len(start), bool), np.arange(len(start))
     for step in range(0, length.max(initial=0), WORD):
         left = left[length[left] > step]

@@ -38,11 +38,11 @@ _PATTERNS = {
         r"^\S*[A-Z]P_\d\S*\s.*\[(?P<x>[^\[\]=]+)\]$",
     ),
 }
-"""The first that fits counts."""
+"""The patterns of each field, of which the first that fits counts."""
 
 
 def parse_headers(headers: pa.Array) -> dict[str, pa.Array]:
-    """A field that a header lacks is empty."""
+    """The `gene`, `description` and `organism` of each header; empty where it lacks one."""
     headers = pc.replace_substring_regex(headers, r"\x01.*", "")  # NCBI joins the headers of equal sequences
     return {field: _first_fit(headers, patterns) for field, patterns in _PATTERNS.items()}
 

@@ -14,8 +14,8 @@ from protinfer.util.arrays import Mask, block_starts, distinct
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import flat, hash_strings, to_numpy
 
-MOST_STRANGERS = 0.5
-"""If more of the input's proteins have no entry, the two name their proteins in different ways."""
+MOST_UNMATCHED = 0.5
+"""The share of the input's proteins without an entry above which input and database seem to use different names."""
 
 
 def match_names(
@@ -47,7 +47,7 @@ def match_names(
         entries, meant = _with_bases(entries, _replaced(flat(entries["base"]), old, new)), _replaced(meant, old, new)
 
     base = meant.take(pc.index_in(flat(listed["base"]), own))
-    _warn_of_strangers(listed, to_numpy(base.is_null()), notes)
+    _warn_of_unmatched(listed, to_numpy(base.is_null()), notes)
     return _with_bases(listed, pc.coalesce(base, flat(listed["base"]))), entries
 
 
@@ -71,7 +71,7 @@ class _NameIndex:
         return found
 
     def find_contaminants(self, wanted: pa.Array) -> pa.Array:
-        """As `find`, for names with a contaminant's tag that the database writes in another way, or not at all."""
+        """The database's names for contaminants whose tag it writes in another way, or not at all."""
         untagged = without_contaminant_tags(wanted, self._contaminant_tag)
         return pc.coalesce(self._find_tagged(bare_accessions(untagged)), self.find(untagged))
 
@@ -110,25 +110,25 @@ def _replaced(names: pa.Array, old: pa.Array, new: pa.Array) -> pa.Array:
 
 
 def _with_bases(proteins: pa.Table, base: pa.Array) -> pa.Table:
-    """A decoy keeps its name; its base says whose counterpart it is."""
+    """The proteins with these bases, which also rename the targets. A decoy keeps its name."""
     is_decoy = flat(proteins["is_decoy"])
     return pa.table({"name": pc.if_else(is_decoy, flat(proteins["name"]), base), "base": base, "is_decoy": is_decoy})
 
 
-def _warn_of_strangers(listed: pa.Table, has_no_entry: Mask, notes: Notes) -> None:
+def _warn_of_unmatched(listed: pa.Table, has_no_entry: Mask, notes: Notes) -> None:
     is_target = ~to_numpy(listed["is_decoy"])
-    strangers = has_no_entry & is_target
-    if strangers.sum() > MOST_STRANGERS * is_target.sum():
+    unmatched = has_no_entry & is_target
+    if unmatched.sum() > MOST_UNMATCHED * is_target.sum():
         notes.warn(
             "proteins-not-in-fasta",
-            f"The database has no entry named like {count(int(strangers.sum()), 'protein')} of the input "
-            f"({examples(listed['name'].filter(strangers).to_pylist())}), so these are listed beside the "
+            f"The database has no entry named like {count(int(unmatched.sum()), 'protein')} of the input "
+            f"({examples(listed['name'].filter(unmatched).to_pylist())}), so these are listed beside the "
             "database's own.",
         )
 
 
 def repeated_entries(entries: pa.Table, store: EntryStore, notes: Notes) -> Mask:
-    """By entry: another one has its name and its sequence, and stands for it. Warns of names with several sequences.
+    """Which entries repeat another's name and sequence. Warns of names with several sequences.
 
     `entries` has `name` and `digest`. The header decides which copy stands, so that the order of the files does not.
     """

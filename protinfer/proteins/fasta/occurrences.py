@@ -10,7 +10,7 @@ from protinfer.proteins.fasta.finder import Matches
 from protinfer.util.arrays import Ints, Mask
 
 GAP = ord("\n")
-"""Stands before and after every sequence of a text."""
+"""The separator before and after every sequence of a text."""
 
 STOP = ord("*")
 """A stop codon within a translated sequence, which ends one protein and starts the next."""
@@ -18,16 +18,16 @@ STOP = ord("*")
 
 @dataclass(frozen=True, kw_only=True)
 class Occurrences:
-    """By occurrence."""
+    """Peptides' places in database entries. Arrays are by occurrence."""
 
     peptide: Ints
     entry: Ints
     start: Ints
-    """In the entry, from 0."""
+    """The first residue's position in the entry, from 0."""
     is_exact: Mask
-    """It does not depend on taking I for L."""
+    """Whether the match holds without taking I for L."""
     before: Residues
-    """`GAP` at an end of the entry, as is `after`."""
+    """The residue before the peptide; `GAP` at an end of the entry, as is `after`."""
     first: Residues
     last: Residues
     after: Residues
@@ -37,7 +37,7 @@ class Occurrences:
 
     @property
     def starts_protein(self) -> Mask:
-        """Also after the first methionine, which cells often remove."""
+        """Which occurrences lie at a protein's N-terminus, or after its first methionine, which cells often remove."""
         return (self.before == GAP) | (self.before == STOP) | ((self.start == 1) & (self.before == ord("M")))
 
     @property
@@ -52,7 +52,7 @@ class Occurrences:
 
 
 def locate(matches: Matches, text: Residues, gaps: Ints) -> Occurrences:
-    """From places in a text to places in its entries. `gaps` are the places of `GAP`."""
+    """Matches in a text as occurrences in its entries. `gaps` are the places of `GAP`."""
     entry = np.searchsorted(gaps, matches.start) - 1
     return Occurrences(
         peptide=matches.peptide.astype(np.int32),

@@ -15,7 +15,7 @@ from protinfer.proteins.fasta.scan import Search
 from protinfer.util.arrays import distinct
 
 LEAST_SHARE = 0.2
-"""A recipe that places fewer of the peptides has found them by chance."""
+"""The least share of the decoy peptides that a recipe must place. Fewer are found by chance."""
 
 
 def recipes(decoy_peptides: pa.Array) -> dict[str, Search]:
@@ -37,7 +37,7 @@ def recipes(decoy_peptides: pa.Array) -> dict[str, Search]:
 
 
 def best_recipe(found: Mapping[str, Occurrences], n_peptides: int, enzyme: Enzyme) -> str | None:
-    """The one that places most peptides where the search could have found them, if it places enough."""
+    """The recipe that places most peptides where the search could have found them; None if even that places too few."""
     placed = {
         recipe: len(distinct(own.peptide[own.specific_ends(enzyme) >= enzyme.specificity]))
         for recipe, own in found.items()
@@ -51,7 +51,7 @@ def _reverse(text: Residues) -> Residues:
 
 
 def _reverse_as_maxquant(text: Residues) -> Residues:
-    """Swapping from left to right moves a stretch of K and R up by one, and the residue before it to its end."""
+    """The text reversed, with each K and R swapped with the residue before it, from left to right, as MaxQuant does."""
     backwards = _reverse(text)
     moves = (backwards == ord("K")) | (backwards == ord("R"))
     moves[1:] &= backwards[:-1] != GAP

@@ -24,7 +24,7 @@ TERMINUS = ord("-")
 
 @dataclass(frozen=True, kw_only=True)
 class PeptideSites:
-    """Arrays are by site: an occurrence of a peptide in one of its proteins. Sorted by peptide, protein and start.
+    """The occurrences of peptides in their proteins. Arrays are by such a site, sorted by peptide, protein and start.
 
     Proteins that the database lacks have no sites, and nor have decoys that were rebuilt.
     """
@@ -34,25 +34,25 @@ class PeptideSites:
     entry: Ints
     """The entry of the database in which `start` counts. A gene has several, and so has a name that is used twice."""
     start: Ints
-    """From 0."""
+    """The first residue's position, from 0."""
     before: Residues
-    """As a byte of ASCII, with `-` at an end of the protein. So is `after`."""
+    """The residue before the peptide as a byte of ASCII, with `-` at an end of the protein. `after` is alike."""
     after: Residues
     is_exact: Mask
-    """It does not depend on taking I for L."""
+    """Whether the match holds without taking I for L."""
     fits_enzyme: Mask
-    """Its ends are as specific as the search demanded."""
+    """Whether the peptide's ends are as specific as the search demanded."""
     entry_of_protein: Ints
     """By protein: the entry that gives it its sequence, length and coverage; `NO_ENTRY` if the database has none."""
     _store: EntryStore
 
     @property
     def in_protein_sequence(self) -> Mask:
-        """By site: `start` counts in the sequence that `sequences_of` gives, and not in another entry of the gene."""
+        """Which sites lie in the sequence that `sequences_of` gives, and not in another entry of the gene."""
         return self.entry == self.entry_of_protein[self.protein]
 
     def sequences_of(self, proteins: Ints) -> pa.Array:
-        """Null for a protein that the database lacks, or in which none of the peptides occurs.
+        """The proteins' sequences; null for one that the database lacks, or in which none of the peptides occurs.
 
         Each call reads through a temporary file, so ask for many proteins at once.
         """
@@ -64,7 +64,7 @@ class PeptideSites:
         return self._store.sequences(entries)
 
     def names_of_entries(self, entries: Ints) -> pa.Array:
-        """As the database writes them."""
+        """The entries' names, as the database writes them."""
         wanted, place = np.unique(entries, return_inverse=True)
         return header_names(self._store.headers(wanted)).take(place)
 

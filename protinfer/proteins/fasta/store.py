@@ -9,7 +9,7 @@ from protinfer.util.strings import flat
 
 
 class EntryStore:
-    """Entries are numbered through all files, from 0. Batches may be added in any order, and from any thread."""
+    """The entries of all files, numbered from 0. Batches may be added in any order, and from any thread."""
 
     def __init__(self) -> None:
         self._spool: Spool[tuple[str, int]] = Spool()
@@ -24,7 +24,7 @@ class EntryStore:
         return self._take("header", entries)
 
     def sequences(self, entries: Ints) -> pa.Array:
-        """Null for an entry in which no peptide occurs."""
+        """The entries' sequences; null for one in which no peptide occurs."""
         return self._take("sequence", entries)
 
     def _take(self, field: str, entries: Ints) -> pa.Array:

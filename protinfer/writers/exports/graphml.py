@@ -35,13 +35,13 @@ def write(path: Path, job: ExportJob) -> None:
 
 
 def _nodes(table: pa.Table, kind: str) -> pa.Table:
-    """Cytoscape shows `name`, and Gephi `label`."""
+    """The table with the node attributes `name`, which Cytoscape shows, `label`, which Gephi shows, and `kind`."""
     own = {"name": table[kind], "label": table[kind], "kind": constant(kind, len(table))}
     return pa.table(own | {name: table[name] for name in table.column_names if name != kind})
 
 
 def _key(name: str) -> str:
-    """A key must be one XML token, which a column of the user's annotation table need not be."""
+    """A column's name as one XML token, which a name from the user's annotation table need not be."""
     return re.sub(r"\W", lambda mark: f"-{ord(mark[0]):x}-", name, flags=re.ASCII)
 
 

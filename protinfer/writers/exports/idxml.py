@@ -36,9 +36,9 @@ from protinfer.writers.exports.text import (
 )
 
 _NAMES_IN_OPENMS = {"MS:1002351": "Posterior Error Probability", "MS:1002354": "q-value"}
-"""Its tools look for these scores by name."""
+"""The names by which OpenMS's tools look for these scores."""
 _WITHOUT_A_MASS = "BXZ"
-"""OpenMS refuses a whole file that adds a shift to such a residue."""
+"""The residues without a mass. OpenMS refuses a whole file that adds a shift to one."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +46,7 @@ class _GroupScore:
     name: str
     higher_is_better: bool
     values: Floats
-    """By group."""
+    """Each group's score."""
     worst: float
 
 
@@ -87,7 +87,7 @@ search_parameters_ref="SP_0">
 
 
 def _parameter(kind: str, name: str, value: Any) -> Any:
-    """`value` is ready for XML. A column of them gives nothing where it is null."""
+    """A UserParam element. `value` is escaped already; a column of values gives nothing where it is null."""
     start = f'<UserParam type="{kind}" name="{xml(name)}" value="'
     return f'{start}{value}"/>' if isinstance(value, str) else optional(start, value, '"/>')
 
@@ -120,7 +120,7 @@ def _put_proteins(file: IO[bytes], analysis: Analysis, note: str) -> None:
 
 
 def _protein_hits(analysis: Analysis, protein: Ints, score: _GroupScore) -> pa.Array:
-    """A subset protein is not claimed, so it gets the worst score whatever its group has."""
+    """The ProteinHit elements. A subset protein is not claimed, so it gets the worst score whatever its group has."""
     proteins, confidence, about = analysis.proteins, analysis.confidence, analysis.proteins.annotations
     group, is_named = analysis.groups.group[protein], analysis.naming.is_named[protein]
     probability = np.where(is_named, 1 - confidence.error_probability[group], np.nan)
@@ -139,7 +139,7 @@ def _protein_hits(analysis: Analysis, protein: Ints, score: _GroupScore) -> pa.A
 
 
 def _put_psms(file: IO[bytes], analysis: Analysis, scores: list[PsmScore]) -> int:
-    """Returns the number of PSMs whose sequence lacks a modification."""
+    """Write the PSMs, and return the number whose sequence lacks a modification."""
     catalogue, sizes, incomplete = Catalogue(analysis.psms), np.diff(analysis.graph.edges.indptr), 0
     places = Places(analysis)
     for run, (_, of_run) in enumerate(psms_by_spectrum(analysis)):
@@ -224,7 +224,7 @@ def _sequences(analysis: Analysis, psms: pa.Table, catalogue: Catalogue) -> tupl
 
 
 def in_openms_notation(sequence: str, changes: Modifications) -> tuple[str, bool]:
-    """As in `.(UniMod:1)AS[+79.966]K`, and whether every modification could be written. Each place holds only one."""
+    """The sequence as in `.(UniMod:1)AS[+79.966]K`, and whether it has every modification. A place holds only one."""
     places = [".", *sequence, "."]
     marks: dict[int, str] = {}
     for change in changes:

@@ -72,7 +72,7 @@ def _metadata(analysis: Analysis, scores: list[PsmScore]) -> Iterator[tuple[str,
 
 
 def _put_section(file: IO[bytes], head: str, prefix: str, parts: Iterator[Mapping[str, Any]]) -> None:
-    """A column is one string for all rows, or an array in which null stands for no value."""
+    """Write a header and its rows. A column is one string for all rows, or an array with null for no value."""
     for number, columns in enumerate(parts):
         if not number:
             put(file, "\t".join(["\n" + head, *columns]) + "\n")
@@ -172,7 +172,7 @@ def _database(analysis: Analysis) -> dict[str, str]:
 
 
 def _listing(changes: Modifications) -> str | None:
-    """mzTab has no way to write a modification that is known by a name alone."""
+    """The cell `modifications`; None if one is known by a name alone, which mzTab has no way to write."""
     return None if any(change.name for change in changes) else as_list(changes) or None
 
 
@@ -188,7 +188,7 @@ def _free_text(cells: Any, *, guard: bool = True) -> pa.Array:
 
 
 def _accessions(names: pa.Array, reserved: str = _RESERVED) -> pa.Array:
-    """mzTab has no quoting, so what would split or hide a name is written as in a URL. Our reader undoes this."""
+    """The names, percent-encoded where a character would split or hide one, as mzTab has no quoting."""
 
     def encoded(name: str) -> str:
         name = re.sub("^." if name.lower() in MISSING else reserved, percent_codes, name)

@@ -12,7 +12,7 @@ _FLANKS = pa.array([chr(code) if chr(code) in "ABCDEFGHIJKLMNOPQRSTUVWXYZ-" else
 
 
 class Places:
-    """Of several places in one protein it keeps the first that the enzyme can have cut, or else the first."""
+    """One place for each peptide in each of its proteins: the first that fits the enzyme, or else the first."""
 
     def __init__(self, analysis: Analysis) -> None:
         self._n_proteins = len(analysis.proteins)

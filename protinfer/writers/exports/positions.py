@@ -17,7 +17,7 @@ from protinfer.writers.exports.text import LINES_AT_ONCE
 from protinfer.writers.tsv import write_batches
 
 _LETTERS = pa.array(["" if code == TERMINUS else chr(code) for code in range(128)], pa.string())
-"""By byte. An end of the protein is an empty cell, as a spreadsheet would take `-` for the start of a formula."""
+"""Each byte's letter. An end of the protein is an empty cell, as a spreadsheet would take `-` for a formula."""
 
 
 def write(path: Path, job: ExportJob) -> None:

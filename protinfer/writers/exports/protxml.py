@@ -27,7 +27,7 @@ _ENZYMES = {
     **{name: name for name in ("trypsin/p", "lys-c/p", "arg-c/p", "chymotrypsin/p")},
     **{"glu-c": "v8-e", "glu-c-de": "v8-de", "pepsin-a": "pepsina", "none": _NO_ENZYME},
 }
-"""From our names to those that OpenMS knows. It refuses a file with any other."""
+"""OpenMS's names for our enzymes. It refuses a file with any other."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +36,7 @@ class _Entries:
     one for each subset protein. Arrays are by entry."""
 
     protein: Ints
-    """The one in `protein_name`."""
+    """The protein in `protein_name`."""
     group: Ints
     is_lead: Mask
     probability: Floats
@@ -75,7 +75,7 @@ def _enzyme(analysis: Analysis) -> str:
 
 
 def _group_probabilities(analysis: Analysis) -> Floats:
-    """By group; 0 for one that took no part in the FDR."""
+    """Each group's probability; 0 for one that took no part in the FDR."""
     if not provenance.has_error_rates(analysis):
         return analysis.confidence.accepted.astype(float)
     return np.nan_to_num(1 - analysis.confidence.error_probability)
@@ -107,7 +107,7 @@ def _entries(analysis: Analysis) -> _Entries:
 
 
 def _weights(holders: sparse.csr_array, probability: Floats, is_lead: Mask) -> sparse.csr_array:
-    """As protXML means them: a peptide's weights add up to 1, in proportion to the probabilities of its entries.
+    """protXML's weights: those of a peptide add up to 1, in proportion to the probabilities of its entries.
 
     Where all of those are 0, the leading entries share it equally or, without any, the subset proteins.
     """

@@ -17,9 +17,9 @@ from protinfer.util.strings import to_numpy
 
 _SETTINGS = ("level", "model", "fdr", "peptide_fdr", "min_peptides", "pooling")
 _CHANGE_SCORES = ("budget",)
-"""Of the models' own settings. Any solver finds the same optimum."""
+"""The models' own settings that change their scores. --solver does not, as any solver finds the same optimum."""
 NO_TIME = "1970-01-01T00:00:00"
-"""Where a format demands a time. The real one would make two runs on the same input differ."""
+"""The time given where a format demands one. The real one would make two runs on the same input differ."""
 
 
 def settings(analysis: Analysis) -> dict[str, str]:
@@ -59,13 +59,13 @@ def uri(path: str) -> str:
 
 
 def run_files(analysis: Analysis) -> list[str]:
-    """For lists that spaces or commas part: each run's spectrum file, or else its name, as a URI if it must be."""
+    """Each run's spectrum file, or else its name, as a URI where a space or comma in it would split a list."""
     files = spectrum_files(analysis)
     return [location or (run if re.fullmatch(r"[\w./-]+", run) else uri(run)) for run, location in files.items()]
 
 
 def has_error_rates(analysis: Analysis) -> bool:
-    """The groups have q-values and error probabilities. From a bare list of peptides they get none."""
+    """Whether the groups have q-values and error probabilities. From a bare list of peptides they get none."""
     return analysis.confidence.control.basis != Basis.NO_Q_VALUES
 
 
@@ -74,7 +74,7 @@ def percent_coverage(annotations: pa.Table, protein: Ints) -> Floats:
 
 
 def note_stand_ins(standard: str, path: Path, stand_ins: list[str], notes: Notes) -> str:
-    """Tells the user, and returns the same words for the file."""
+    """Tell the user which values are stand-ins, and return the same words for the file."""
     note = f"{standard} demands values that we do not have, so {path.name} has stand-ins: {'; '.join(stand_ins)}."
     notes.assume("export-stand-ins", note)
     return note

@@ -23,7 +23,7 @@ class ExportedScores:
     has_pep: bool
     has_q_value: bool
     name: str
-    """Of the score; empty without one."""
+    """The score's name; empty without one."""
     higher: bool
 
     @property
@@ -34,10 +34,10 @@ class ExportedScores:
 @dataclass(frozen=True)
 class PsmScore:
     accession: str
-    """In the PSI-MS vocabulary; empty for a score that it lacks."""
+    """The accession in the PSI-MS vocabulary; empty for a score that it lacks."""
     name: str
     values: Callable[[pa.Table], pa.Array]
-    """From a table of PSMs."""
+    """The function that takes the score's values from a table of PSMs."""
 
 
 def exported_scores(score_type: ScoreType) -> ExportedScores:

@@ -38,7 +38,7 @@ def text(*parts: Any, between: str = "") -> pa.Array:
 
 
 def optional(*parts: Any) -> pa.Array:
-    """As `text`, with nothing in place of null."""
+    """Strings and columns side by side, as in `text`, with an empty string in place of null."""
     return text(*parts).fill_null("")
 
 
@@ -47,7 +47,7 @@ def where(chosen: Mask, values: Any, otherwise: Any = "") -> pa.Array:
 
 
 def filled(strings: pa.Array) -> pa.Array:
-    """Null in place of an empty string."""
+    """The strings, with null in place of an empty one."""
     return pc.if_else(pc.equal(column(strings), ""), None, column(strings))
 
 
@@ -57,7 +57,7 @@ def gathered(lines: Any, bounds: Ints, between: str = "") -> pa.Array:
 
 
 def portions(lines: Ints) -> Iterator[slice]:
-    """Cut items that make so many lines each into stretches that are cheap to hold."""
+    """Slices of the items that make about LINES_AT_ONCE lines each. `lines` has the number that each item makes."""
     starts = np.flatnonzero(block_starts(np.cumsum(lines, dtype=np.int64) // LINES_AT_ONCE))
     return (slice(start, end) for start, end in pairwise([*starts.tolist(), len(lines)]))
 

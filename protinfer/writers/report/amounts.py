@@ -10,7 +10,7 @@ from protinfer.qc.conditions import QUARTILES, pieces
 from protinfer.writers.report.packing import pack
 
 MOST_VALUES = 1_000_000
-"""Groups times samples. Each takes about 2 bytes of the page."""
+"""The most values (groups times samples) that the page carries. Each takes about 2 bytes."""
 MOST_QUARTILES = 300_000
 
 

@@ -35,14 +35,14 @@ class Axis:
 class Series:
     label: str
     style: str
-    """Its classes in page.css."""
+    """The series' classes in page.css."""
     x: np.ndarray
     y: np.ndarray
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Each series is drawn as steps: a value holds until the next x."""
+    """A chart whose series are drawn as steps: a value holds until the next x."""
 
     x: Axis
     y: Axis
@@ -64,7 +64,7 @@ class Chart:
 
 
 def linear_axis(label: str, high: float, write: Callable[[float], str], least_step: float = 0) -> Axis:
-    """From 0 to a round number at or above `high`."""
+    """An axis from 0 to a round number at or above `high`."""
     rough = max(high / 5, least_step) or 1
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough * (1 - 1e-9))

@@ -39,7 +39,7 @@ function offsets(sizes) {
   return starts;
 }
 
-// An edge is one peptide in one protein. A protein's edges are in the order in which its peptides are told.
+// An edge is one peptide in one protein. A protein's edges are in the order in which its peptides are shown.
 async function loadResult(packed, about) {
   const columns = await unpackAll(packed), { groups, proteins, peptides, edges, sites } = columns;
   const { protein: name, gene, description } = proteins.facts, size = name.length;

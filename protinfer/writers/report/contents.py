@@ -23,9 +23,9 @@ from protinfer.writers.report.packing import pack, packed_size
 MOST_BYTES = 9_000_000
 _MOST_UNPACKED_BYTES = 30_000_000
 _PACKED_BYTES_PER_RESIDUE = 0.77
-"""Huffman coding needs about 4.6 bits for a residue, and Base64 a third more."""
+"""The packed size of a residue. Huffman coding needs about 4.6 bits, and Base64 a third more."""
 _PACKED_BYTES_PER_PEPTIDE, _PACKED_BYTES_PER_EDGE, _PACKED_BYTES_PER_SITE = 2, 1.2, 2
-"""Guesses, which only spare packing what will not fit."""
+"""Rough packed sizes, used only to avoid packing what will not fit."""
 
 Columns = dict[str, Any]
 """Packed columns by name, which may be nested."""
@@ -41,13 +41,13 @@ class Contents:
 
 
 def contents_of(result: Analysis, tables: Mapping[str, pa.Table], record: Mapping[str, Any], taken: int) -> Contents:
-    """`taken` bytes of the page's room have gone to other columns."""
+    """As much of the result as fits into the page, of whose room other columns have `taken` so many bytes."""
     source, most_bytes = _Source(result, tables, record), MOST_BYTES - taken
     return _with_every_protein(source, most_bytes) or _with_fewer_proteins(source, tables["proteins"], most_bytes)
 
 
 def _with_every_protein(source: "_Source", most_bytes: int) -> Contents | None:
-    """With all weak peptides, or those of targets, of accepted groups or of none: the most that fit."""
+    """All proteins with the most weak peptides that fit (all, the targets', the accepted groups', none), or None."""
     if source.bytes_by_protein.sum() > _MOST_UNPACKED_BYTES:
         return None
     proteins = np.arange(len(source.bytes_by_protein))
@@ -62,7 +62,7 @@ def _with_every_protein(source: "_Source", most_bytes: int) -> Contents | None:
 
 
 def _with_fewer_proteins(source: "_Source", table: pa.Table, most_bytes: int) -> Contents:
-    """Accepted groups have the first claim on the room and decoys the last; within each, the representatives."""
+    """As many proteins as fit: accepted groups first and decoys last, and within each, the representatives first."""
     tier = np.where(to_numpy(table["accepted"]), 0, 2 + 2 * to_numpy(table["is_decoy"]))
     claims = np.argsort((tier + ~source.represents).astype(np.int8), kind="stable")
     needs = np.cumsum(source.bytes_by_protein[claims])
@@ -78,9 +78,10 @@ def _with_fewer_proteins(source: "_Source", table: pa.Table, most_bytes: int) ->
 
 
 class _Source:
-    """Proteins and groups are numbered as in their tables, where a group's representative comes first.
+    """The result, from which the page's columns are packed.
 
-    Peptides are numbered as in the graph, and are carried in the order in which an explanation tells them.
+    Proteins and groups are numbered as in their tables, where a group's representative comes first. Peptides are
+    numbered as in the graph, and are carried in the order in which an explanation shows them.
     """
 
     def __init__(self, result: Analysis, tables: Mapping[str, pa.Table], record: Mapping[str, Any]) -> None:
@@ -111,7 +112,7 @@ class _Source:
         self.bytes_by_protein = self._bytes_by_protein()
 
     def lies_in(self, proteins: Ints) -> Mask:
-        """By peptide."""
+        """Which peptides lie in any of these proteins."""
         chosen = np.zeros(len(self._in_graph), bool)
         chosen[self._in_graph[proteins]] = True
         return np.asarray(self._result.graph.edges @ chosen)
@@ -138,7 +139,7 @@ class _Source:
         return self._script.group[proteins[self.represents[proteins]]]
 
     def _bytes_by_protein(self) -> np.ndarray:
-        """Roughly, before compression, with the notable peptides. The holders of a peptide share its cost."""
+        """Each protein's rough size before compression, with its share of its notable peptides."""
         edges = self._result.graph.edges[np.flatnonzero(self.is_notable)]
         peptides = edges.T @ (3 + (self._lengths[self.is_notable] + 10) / np.maximum(np.diff(edges.indptr), 1))
         texts = [name for name in ("protein", "gene", "description") if name in self._proteins.column_names]
@@ -173,7 +174,7 @@ class _Source:
         }
 
     def _peptide_columns(self, rows: Ints, proteins: Ints) -> Columns:
-        """An *edge* is one of these peptides in one of these proteins. Edges go by peptide, and then by protein."""
+        """The packed peptides and their edges to these proteins. Edges go by peptide, and then by protein."""
         peptides, whole = self._result.peptides, self._result.graph.edges[rows]
         edges = whole[:, self._in_graph[proteins]]
         edges.sort_indices()
@@ -219,7 +220,7 @@ def cluster_sizes(result: Analysis) -> Ints:
 
 
 def _best_of_each_protein(edges: sparse.csr_array, best_first: Ints) -> Ints:
-    """`edges` is peptides by proteins, and `best_first` lists all peptides."""
+    """Each protein's best peptide. `edges` is peptides by proteins, and `best_first` lists all peptides."""
     place = np.empty(len(best_first), np.int64)
     place[best_first] = np.arange(len(best_first))
     best = np.full(edges.shape[1], len(best_first) - 1)

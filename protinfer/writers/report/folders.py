@@ -1,4 +1,4 @@
-"""A page gets passed on, so it names the sender's files but none of their folders."""
+"""Removes folders from the paths that a page shows, as a page gets passed on to others."""
 
 import os
 import re
@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 A_FOLDER = "(a folder)"
-"""Stands for a folder that a message names by itself, and for a path that a message cut short."""
+"""The placeholder for a folder that a message names by itself, and for a path that a message cut short."""
 
 _PATH_OPTIONS = ("fasta", "design", "truth")
 _SEPARATOR = r"[/\\]"
@@ -20,11 +20,11 @@ _MAY_HOLD_A_PATH = re.compile(r"[/\\:\s]")
 _FOLDERS_OF_ANY_PATH = re.compile(
     rf"{_START}(?:(?:[A-Za-z]:|\\)\\(?:[^\\\n:*?\"<>|,]+(?<! )\\)+|(?:file:/*|[A-Za-z]:|~|\.\.?)?/(?:[^\s/]+/)+)"
 )
-"""Of Windows and of POSIX. An input's own text may quote such paths, as of its raw files."""
+"""The folders of any Windows or POSIX path. An input's own text may quote such paths, as of its raw files."""
 
 
 def file_name(path: str) -> str:
-    """A collected file may come from another system, so both kinds of slash count."""
+    """The last part of a path. A collected file may come from another system, so both kinds of slash count."""
     return re.split(_SEPARATOR, path)[-1]
 
 
@@ -61,7 +61,7 @@ class _Known:
         self._lengths = sorted({len(text) for text in self._texts}, reverse=True)
 
     def replaced(self, text: str, replacement: Callable[[str, str, int], tuple[str, int] | None]) -> str:
-        """`replacement` gets a find, the text and the find's end. It may give what to write and where to go on."""
+        """The text with finds replaced. `replacement(find, text, end)` may give what to write and where to go on."""
         pieces, done = [], 0
         for start in (word.start() for word in re.finditer(_START, text)):
             finds = (text[start : start + length] for length in self._lengths if done <= start <= len(text) - length)
@@ -73,7 +73,7 @@ class _Known:
 
 
 def _for_folder(folder: str, text: str, end: int) -> tuple[str, int] | None:
-    """A plain word is taken for a folder only where a slash or a colon follows it."""
+    """The replacement for a known folder. A plain word is taken for one only where a slash or a colon follows it."""
     if further := _FURTHER_FOLDERS.match(text, end):
         return "", further.end()
     is_named = _END.match(text, end) if folder != file_name(folder) else text.startswith(":", end)
@@ -81,7 +81,7 @@ def _for_folder(folder: str, text: str, end: int) -> tuple[str, int] | None:
 
 
 class _FolderRemover:
-    """Known paths are matched as they are, as only then may they be relative or hold spaces."""
+    """Cuts paths in a text to file names. Known paths are matched literally, so they may be relative or hold spaces."""
 
     def __init__(self, paths: list[str]) -> None:
         self._names = _distinct_names(paths)
@@ -104,7 +104,7 @@ class _FolderRemover:
         return (self._names[path], end) if _END.match(text, end) else None
 
     def _without_cut_paths(self, text: str) -> str:
-        """Messages shorten long items to "start...", where the start may end in the middle of a folder's name."""
+        """The text without paths that a message shortened to "start...", perhaps in the middle of a folder's name."""
         *pieces, last = text.split("...")
         for number, piece in enumerate(pieces):
             for start in re.finditer(_START, piece):
@@ -116,7 +116,7 @@ class _FolderRemover:
 
 
 def _distinct_names(paths: list[str]) -> dict[str, str]:
-    """By path. Files of one name, as FragPipe's psm.tsv, are numbered so that messages still tell them apart."""
+    """Each path's file name. Files of one name, as FragPipe's psm.tsv, are numbered so that they can be told apart."""
     total, seen, names = Counter(map(file_name, paths)), Counter[str](), {}
     for path in paths:
         name = file_name(path)

@@ -72,8 +72,8 @@ def _rescoring(record: Mapping[str, Any]) -> str:
     n_features = len({name for entry in used for name in entry["weights"]})
     return (
         f"Each peptide's best PSM was rescored from {n_features} features of its match, its sequence and its "
-        "repetition, by semi-supervised ridge logistic regression of confident targets against decoys, with "
-        "three-fold cross-validation (after Käll et al. 2007)."
+        "repeated identification, by semi-supervised ridge logistic regression of confident targets against "
+        "decoys, with three-fold cross-validation (after Käll et al. 2007)."
     )
 
 
@@ -89,9 +89,11 @@ def _grouping(record: Mapping[str, Any], basis: Basis, confident_by_q_value: boo
         peptides = f"{confident} with {kind or 'a target-decoy'} q-value of at most {options['peptide_fdr']:g}"
     return (
         f"Grouping used the {peptides}: {unit}s that these could not tell apart formed one group, and "
-        "those with a subset of another's peptides joined its group. Groups that shared a sure peptide were merged if "
-        "none of them passed alone. Each group names its leading members, and as many others as it takes to hold 95% "
-        "of its probability under the model calibrated; no member was left out for lack of one marginal peptide."
+        "those with a subset of another's peptides joined its group. Groups that shared a confident peptide with a "
+        f"posterior error probability of at most {options['peptide_fdr']:g} (or the lowest of the input) were merged "
+        "if none of them passed alone. Each group lists its leading members, and as many others as are needed to hold "
+        "95% of its estimated probability of presence; no member was left out for lack of a single peptide, unless "
+        "that peptide was identified with near certainty."
     )
 
 
@@ -99,7 +101,8 @@ def _model(record: Mapping[str, Any]) -> str:
     options, solver = record["options"], record["solver"]
     model = options["model"]
     how = MODELS[model].method.format(budget=percent(options["budget"]), solver=options["solver"])
-    text = f"Each {unit_of(options['level'])} was scored by the model {model} ({MODELS[model].idea}), {how}."
+    units = f"{unit_of(options['level']).capitalize()}s"
+    text = f"{units} were scored by finding {MODELS[model].idea} (option --model {model}), {how}."
     if solver["status"] not in ("optimal", "feasible"):
         text += " The solver stopped before it had proved the optimum, so these scores are approximate."
     return text

@@ -11,14 +11,11 @@ import pyarrow.compute as pc
 from protinfer.util.strings import flat, raw, to_numpy
 
 LONGEST_TEXT = 2000
-"""As long as the longest line of the command."""
+"""The length at which a text is cut, which is that of the longest line that the command prints."""
 
 
 def pack(column: np.ndarray | pa.Array | pa.ChunkedArray, *, repetitive: bool = True) -> dict[str, Any]:
-    """Whole numbers from 0 to 2^32 - 1, text, or a dictionary of texts.
-
-    A missing number becomes 0.
-    """
+    """Pack a column of texts, of dictionary-coded texts, or of whole numbers below 2^32. A missing number becomes 0."""
     if isinstance(column, np.ndarray):
         return _numbers(column)
     column = flat(column)
@@ -42,14 +39,14 @@ def pack_decimals(values: np.ndarray, decimals: int) -> dict[str, Any]:
 
 
 def packed_size(packed: Any) -> int:
-    """Of a packed column, or of dictionaries and lists of them, as JSON with its quotes, brackets and commas."""
+    """The bytes that a packed column, or dictionaries and lists of them, take as JSON."""
     if isinstance(packed, dict | list):
         return 2 + sum(map(packed_size, [*packed, *packed.values()] if isinstance(packed, dict) else packed))
     return len(str(packed)) + (4 if isinstance(packed, str) else 2)
 
 
 def _numbers(values: np.ndarray) -> dict[str, Any]:
-    """All the lowest bytes first, then all the second: the high ones are mostly runs of zeros."""
+    """Whole numbers packed by byte plane, the lowest first, as the high planes are mostly runs of zeros."""
     width = max((int(values.max(initial=0)).bit_length() + 7) // 8, 1)
     planes = values.astype("<u4").view(np.uint8).reshape(-1, 4).T[:width]
     return {"width": width, "bytes": _deflated(np.ascontiguousarray(planes).ravel(), zlib.Z_RLE)}

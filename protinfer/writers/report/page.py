@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def write_page(path: Path, template: str, record: Mapping[str, Any], **values: Any) -> None:
-    """`record` has been through `without_folders`."""
+    """Fill a template and write it. `record` must have been through `without_folders`."""
     page = _environment().get_template(template).render(record=record, settings=_settings(record["options"]), **values)
     path.write_bytes(page.encode(errors="replace"))
 

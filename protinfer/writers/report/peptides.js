@@ -75,7 +75,7 @@ function siteSection(result, { protein, peptide: sought }) {
   const LANE = 12, CHAIN = 6, LABELS = 16, own = result.edgesOf(protein);
   const marks = own.flatMap((edge) => result.placesOf(edge).map((place) => ({ ...place, peptide: edges.peptide[edge] })));
   const bottom = assignLanes(marks) * LANE + 2, share = (residues) => `${(100 * residues) / length}%`;
-  // The telling marks are drawn last, in case they overlap.
+  // The marks that matter most are drawn last, in case they overlap.
   marks.sort((a, b) => (a.peptide === sought) - (b.peptide === sought) || peptides.confident[a.peptide] - peptides.confident[b.peptide]);
   const bars = marks.map(({ from, to, peptide, lane }) => {
     const style = ["site", !peptides.unique[peptide] && "shared", !peptides.confident[peptide] && "weak", peptide === sought && "sought"];

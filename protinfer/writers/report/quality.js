@@ -12,7 +12,7 @@ const shareTick = (share) => `${short(100 * share)}%`;
 const textColumn = (title, values) => values.some(Boolean) && { title, values, text: (row) => values[row] };
 const numberColumn = (title, values, write) => hasAny(values) && { title, values, isNumber: true, text: (row) => orEmpty(write)(values[row]) };
 
-// A table that can be sorted, and searched by its texts. It opens with the rows that are far from their fellows.
+// A table that can be sorted, and searched by its texts. It opens with the outliers.
 function listing({ id, noun, file, columns, outlier, rules }) {
   const all = outlier.map((_, row) => row), body = html("tbody", {}), found = html("span", { class: "found", role: "status" });
   const search = html("input", { type: "search", placeholder: `Find a ${noun} or condition`, "aria-label": `Find a ${noun} or condition` });
@@ -119,10 +119,10 @@ function sampleCharts({ samples, variation, pairs }, about) {
   const ofConditions = { ...cv, names: repeated.map((i) => variation.condition[i] || (hasConditions ? "no condition" : "all samples")), conditions: [], isFar: undefined };
   const charts = [
     strip("log2 intensities as measured", before, intensityAxis, short, withRange(before, fixed(2)), "The median and the quartiles of each sample's precursors."),
-    strip("log2 intensities after normalisation", after, intensityAxis, short, withRange(after, fixed(2)), "They need not be level if samples differ in what is missing."),
+    strip("log2 intensities after normalisation", after, intensityAxis, short, withRange(after, fixed(2)), "The medians need not be equal if samples differ in what is missing."),
     strip("Missing quantities", { value: missing }, () => linearAxis([...missing], { fromZero: true, leastStep: 0.01 }), shareTick, (i) => percent(missing[i]),
       "Of the groups that any sample has."),
-    strip("Correlation with the fellows", { value: correlation }, () => linearAxis([...correlation, 1], { leastStep: 0.01, ceiling: 1 }), short, (i) => fixed(3)(correlation[i]) || "unknown",
+    strip("Correlation with the replicates", { value: correlation }, () => linearAxis([...correlation, 1], { leastStep: 0.01, ceiling: 1 }), short, (i) => fixed(3)(correlation[i]) || "unknown",
       `Pearson's r of the log2 quantities with the mean of the other samples${hasConditions ? " of the condition, or of all if it is alone there" : ""}.`),
     strip(hasConditions ? "Variation within conditions" : "Variation among all samples", ofConditions, () => linearAxis(cv.high, { fromZero: true, leastStep: 0.01 }), shareTick, withRange(cv, percent),
       `The median and the quartiles of the groups' coefficients of variation.${hasConditions ? "" : " Give --design to have them by condition."}`),

@@ -55,7 +55,7 @@ def quality_summary(quality: Quality) -> list[str]:
         sentences.append(f"{which} share few peptides, as fractions do, so a single one draws no warning.")
     if any(far.values()):
         which = " and ".join(count(number, unit) for unit, number in far.items() if number)
-        sentences.append(f"Far from their fellows, and marked in orange: {which}.")
+        sentences.append(f"Outliers, marked in orange: {which}.")
     elif n_fractions + n_alone < n_runs:
         sentences.append(f"None is far from the others{' of its condition' if named else ''}.")
     if n_runs == 1:

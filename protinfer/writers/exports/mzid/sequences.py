@@ -32,16 +32,16 @@ _ID_FORMATS = {
 @dataclass(frozen=True)
 class Index:
     form: Ints
-    """By PSM, over all runs."""
+    """Each PSM's modified form, over all runs."""
     peptide: Ints
-    """By form, as is the next."""
+    """Each form's peptide. The next is its place in `sets`."""
     changes: Ints
     sets: list[Modifications]
     evidence: sparse.csr_array
     """Forms by proteins."""
     id_formats: dict[str, str]
     lacking: Counter[str]
-    """The PSMs without each detail."""
+    """The number of PSMs without each detail."""
 
 
 def index_psms(analysis: Analysis) -> Index:

@@ -1,7 +1,7 @@
 """The PSI-MS terms for software, files and thresholds.
 
 PSI's mapping file for mzIdentML 1.2 demands a specific term in each of these places, and allows neither a general one
-nor free text. Where no true one is known there is a stand-in, which `stand_ins` owns up to.
+nor free text. Where no true one is known there is a stand-in, which `stand_ins` lists.
 """
 
 import re
@@ -12,7 +12,7 @@ from protinfer.writers.exports import provenance
 from protinfer.writers.exports.mzid.params import cv, user
 
 OUR_SOFTWARE = cv("MS:1003146", "pyteomics", "protinfer")
-"""PSI-MS has no analysis software that stands for any other, so this names a library that protinfer is built on."""
+"""The term for protinfer. PSI-MS has no general one for analysis software, so it names a library that we use."""
 FASTA = cv("MS:1001348", "FASTA format")
 
 _SOFTWARE = {
@@ -27,7 +27,7 @@ _SOFTWARE = {
     "sage": ("MS:1004007", "Sage"),
     "xtandem": ("MS:1001476", "X!Tandem"),
 }
-"""By the first word of the name of a format that only this program writes."""
+"""The terms of search engines, by the first word of the name of a format that only this engine writes."""
 _SPECTRUM_FORMATS = {
     "mzml": ("MS:1000584", "mzML format"),
     "mzmlb": ("MS:1002838", "mzMLb format"),
@@ -37,7 +37,7 @@ _SPECTRUM_FORMATS = {
     "wiff": ("MS:1000562", "ABI WIFF format"),
     "wiff2": ("MS:1003448", "SCIEX WIFF2 format"),
 }
-"""By ending. Several vendors use .raw and .d, so those do not tell."""
+"""The terms of spectrum files, by ending. Several vendors use .raw and .d, so those do not tell."""
 _NO_THRESHOLD = cv("MS:1001494", "no threshold")
 
 
