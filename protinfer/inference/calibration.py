@@ -60,8 +60,7 @@ def _pooled_by_pattern(peptide: Ints, pattern: Ints, peptides: PeptideTable, poo
 
 
 def _with_group_scores(z: Floats, matrix: sparse.csr_array, group_of_pattern: Ints, group_z: Floats) -> Floats:
-    """The patterns' z, with one of each group raised to the group's z, so that its members' scores sum to its
-    probability.
+    """The patterns' z, with one in each group raised to the group's z, so that its scores sum to its probability.
 
     The bound is assigned to a pattern because a score must be a sum over the protein's own peptides. The one chosen is
     the widest unique pattern that has all proteins of the strongest, as it says least about which member is present.

@@ -27,9 +27,9 @@ TOLERATED_IMBALANCE = 1.3
 """The tolerated ratio of targets to decoys, or the reverse, among the worst peptides. Sound searches reach about 1.15,
 as a few right PSMs score poorly, and a target database is not exactly like its decoy."""
 SURPLUS_RISE_IF_FILTERED = 2
-"""The factor by which the surplus of targets per decoy must rise towards the top for a list to count as score-filtered.
-In such a list right targets outnumber wrong ones even at the end, but their surplus rises about 2.7 times from the
-worse half of the decoys to the next three eighths. Where decoys are missing, it stays constant."""
+"""The least factor by which a score filter makes the surplus of targets per decoy rise towards the top. In a filtered
+list right targets outnumber wrong ones even at the end, but their surplus rises about 2.7 times from the worse half of
+the decoys to the next three eighths. Where decoys are missing, it stays constant."""
 FILTER_CHANCE = 0.01
 """The significance level at which a score filter is ruled out: looser than CHANCE, as most lists are unfiltered."""
 NOISE_PEP = 0.8
