@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from protinfer.qc.outliers import FEW_PEPTIDES, far_members, median_of_the_others
+from protinfer.qc.outliers import FEW_PEPTIDES, LOW_INTENSITY, far_members, median_of_the_others
 from tests.shared import shared
 from tests.support import cli, infer, sequence
 
@@ -144,3 +144,24 @@ def test_iprg_without_the_good_psms_of_one_run(tmp_path):
     (warning,) = [line for line in done.err.splitlines() if "Quality by run" in line]
     assert warning.startswith("Warning: The run 'B2' has far fewer confident peptides")
     assert "The run &#39;B2&#39; has" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("gap", "is_far"), [(3.6, False), (3.8, True)])
+def test_a_gap_is_measured_in_standard_deviations_and_not_in_median_deviations(gap, is_far):
+    """The median absolute deviation is 0.5, so five standard deviations are 5 x 1.4826 x 0.5 = 3.71."""
+    log2_intensities = np.array([20.5, 20.5, 20, 20, 20, 19.5, 19.5, 20 - gap])
+    assert list(far_members(log2_intensities, np.arange(8), LOW_INTENSITY)) == [(7, 20)] * is_far
+
+
+@pytest.mark.parametrize("is_reference", [False, True])
+def test_a_reference_is_not_judged_as_a_sample(tmp_path, is_reference):
+    """The last channel has 32 times less signal, as a reference may have by design."""
+    psms, channels = run("x", share=1), ["126", "127", "128", "129"]
+    for channel, loading in zip(channels, [1, 1, 1, 1 / 32], strict=True):
+        psms[f"reporter_{channel}"] = psms.intensity * loading
+    sheet = pd.DataFrame(
+        {"run": "x", "channel": channels, "sample": list("abcd"), "reference": [0, 0, 0, int(is_reference)]}
+    )
+    sheet.to_csv(tmp_path / "sheet.csv", index=False)
+    samples = infer(psms, design=tmp_path / "sheet.csv").samples
+    assert list(samples.outlier) == ["", "", "", "" if is_reference else "low_intensity"]

@@ -14,6 +14,7 @@ from lxml import etree
 from protinfer import InputError
 from protinfer.core.localization import probability_of
 from protinfer.core.peptidoforms import SHIFTS, common_name, named, parse
+from tests.quant.studies import cells, evidence, fragpipe, fragpipe_ion, sage, sage_lfq, save
 from tests.support import EXAMPLE, EXAMPLE_FASTA, infer
 
 #            1        10        20        30
@@ -103,6 +104,46 @@ def test_a_precursor_whose_psms_repeat_its_intensity_counts_once(tmp_path):
     common = {"Peptide": "GGSYFPR", "Protein": "A", "Mapped Proteins": "", "Probability": 0.999}
     sites, _ = sites_of(pd.DataFrame(rows, columns=columns).assign(**common), tmp_path)
     assert sites[["position", "n_psms", "intensity x"]].to_numpy().tolist() == [[10, 3, 15]]
+
+
+def test_two_psms_of_one_peak_give_a_site_what_they_give_the_quantity(tmp_path):
+    sites, result = sites_of(plain(*[("AS[+79.966]TDEK", "x", 0.001, 100)] * 2), tmp_path)
+    assert list(sites["intensity x"]) == [cells(result)["A"]["x"]] == [100]
+    assert list(result.intensities.x) == [200]  # the plain sum over PSMs, as its readers expect
+
+
+@pytest.mark.parametrize(("has_table", "expected"), [(True, [1000, 500]), (False, [0, 0])])
+def test_sage_gives_the_peaks_of_its_table_and_never_its_fragments(tmp_path, has_table, expected):
+    peptide = "AS[+79.9663]TDEK"
+    psms = [sage(1, peptide), sage(2, peptide, run="y.mzML", ms2_intensity=70)]
+    save(tmp_path / "search/results.sage.tsv", psms)
+    if has_table:
+        save(tmp_path / "search/lfq.tsv", [sage_lfq(peptide, x=1000, y=500), sage_lfq("ASTDEK", x=1, y=1)])
+    sites, _ = sites_of(tmp_path / "search", tmp_path)
+    assert sites[["position", "n_psms", "intensity x", "intensity y"]].fillna(0).to_numpy().tolist() == [
+        [3, 2, *expected]
+    ]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "expected"),
+    [(None, {"x": 1, "y": 2, "z": 500}), ({"run": list("xyz"), "sample": list("aab")}, {"a": 1000, "b": 500})],
+)
+def test_fragpipe_gives_an_experiments_peak_to_the_column_that_has_all_its_runs(tmp_path, sheet, expected):
+    more = {"Assigned Modifications": "2S(79.9663)"}
+    for folder, runs in {"liver": {"x": 1, "y": 2}, "brain": {"z": 4}}.items():
+        psms = [fragpipe(1, "ASTDEK", run=run, intensity=value, more=more) for run, value in runs.items()]
+        save(tmp_path / "search" / folder / "psm.tsv", psms)
+    ion = fragpipe_ion("ASTDEK", liver=1000, brain=500) | {"Modified Sequence": "AS[79.9663]TDEK"}
+    save(tmp_path / "search/combined_ion.tsv", [ion])
+    sites, _ = sites_of(tmp_path / "search", tmp_path, design=sheet and save(tmp_path / "sheet.tsv", sheet))
+    assert sites.filter(like="intensity").to_dict("records") == [{f"intensity {k}": x for k, x in expected.items()}]
+
+
+def test_a_row_of_maxquant_counts_for_all_its_spectra(tmp_path):
+    more = {"Modified sequence": "_AS(Phospho (STY))TDEK_", "MS/MS count": 5}
+    sites, result = sites_of(save(tmp_path / "evidence.txt", [evidence(1, "ASTDEK", more=more)]), tmp_path)
+    assert list(sites.n_psms) == list(sites["spectral_count x"]) == list(result.spectral_counts.x) == [5]
 
 
 def test_no_modification_or_no_fasta_is_said(tmp_path):
