@@ -23,10 +23,10 @@ from protinfer.cli.workflow import workflow
 from protinfer.errors import InputError
 
 _WRITE_FILES = ("run", "compare", "collect", "simulate")
-"""These print only a summary. What any other command prints is its result."""
+"""The commands that print only a summary. What any other command prints is its result."""
 _HELP_FLAGS = ("-h", "--help")
 _BROKEN_PIPE_CODE = 141
-"""What a shell reports of any program whose reader has left, as `head` does."""
+"""The exit code that a shell reports for SIGPIPE, as when `head` closes the pipe."""
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (run, compare, explain, collect, runs, workflow, simulate, solve):
@@ -47,7 +47,7 @@ def _start(
 
 
 def _arguments(given: list[str]) -> list[str]:
-    """`protinfer @FILE` takes its arguments from a file, one on each line, for more than a command line can hold."""
+    """The arguments. `protinfer @FILE` reads them from a file, one a line, for more than a command line holds."""
     if not given or not given[0].startswith("@"):
         return given
     from protinfer.readers.streams import lines
@@ -88,7 +88,7 @@ def _execute(given: list[str]) -> tuple[int | str | None, bool]:
 
 
 def _report_lost_output(failure: OSError, *, has_files: bool) -> int:
-    """Gives the exit code of a command that did its work, but could not print all."""
+    """The exit code of a command that did its work, but could not print all."""
     if has_files:
         if failure.errno not in (errno.EPIPE, errno.EBADF):  # there, nobody wanted the summary
             typer.echo(

@@ -72,7 +72,7 @@ def _print_protein(row: int, narrator: "Narrator") -> None:
 
 
 def _print_amounts(amounts: "Amounts", group: int, *, all_samples: bool) -> None:
-    """Only accepted groups have any."""
+    """Print a group's amount in each sample or condition. Only accepted groups have amounts."""
     if group not in amounts.group_numbers:
         return
     row, n_samples = amounts.group_numbers.index(group), len(amounts.samples)
@@ -87,7 +87,7 @@ def _print_amounts(amounts: "Amounts", group: int, *, all_samples: bool) -> None
 
 
 def _print_peptides(found: "Found", narrator: "Narrator", finder: "Finder", unit: str) -> None:
-    """There are several only if they differ in I and L."""
+    """Print the peptides that a query found. There are several only if they differ in I and L."""
     for number, row in enumerate(found.rows.tolist()):
         if number:
             typer.echo()

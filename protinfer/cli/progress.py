@@ -14,14 +14,14 @@ from protinfer.util.notes import Notes
 _TICK_SECONDS = 0.25
 _CLEAR_LINE = "\r\x1b[K"
 _NEW_STAGE_SECONDS = 5.0
-"""A log names a new stage this long after its last line, so no stage of 10 s is missed and a short job logs none."""
+"""The wait before a log names a new stage. No stage of 10 s is missed, and a short job logs none."""
 _REPEAT_SECONDS = (10.0, 60.0)
 _REPEAT_SHARE = 0.25
-"""It names a stage again after this share of the stage's age, within those bounds: about 70 lines an hour."""
+"""The share of a stage's age after which a log names it again, within those bounds: about 70 lines an hour."""
 
 
 class Log:
-    """Chooses the moments at which a log gets a line. Times are seconds since the job began."""
+    """The moments at which a log gets a line. Times are seconds since the job began."""
 
     def __init__(self) -> None:
         self._stage = ""

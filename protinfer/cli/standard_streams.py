@@ -13,10 +13,10 @@ _RETRY_SECONDS = 0.01
 
 
 class Outlet(io.RawIOBase):
-    """Passes bytes on until a write fails. It then keeps the failure and drops the rest, so that the job goes on."""
+    """A stream that never raises. After a failed write it keeps the error and drops the rest, so the job goes on."""
 
     def __init__(self, target: Any) -> None:
-        """`target` is an unbuffered binary file, or None for a closed one."""
+        """An outlet to `target`, which is an unbuffered binary file, or None for a closed one."""
         self._target = target
         self.failure: OSError | None = None
 
@@ -44,7 +44,7 @@ class Outlet(io.RawIOBase):
 
 @contextmanager
 def forgiving_streams() -> Iterator[Outlet]:
-    """Within this, printing never raises. Gives the outlet of standard output, which tells whether all arrived."""
+    """A context in which printing never raises. Gives the outlet of standard output, which keeps any failure."""
     _occupy_closed_descriptors()
     before = sys.stdout, sys.stderr
     sys.stdout, output = _forgiving(sys.stdout, sys.__stdout__)
@@ -58,14 +58,14 @@ def forgiving_streams() -> Iterator[Outlet]:
 
 
 def _occupy_closed_descriptors() -> None:
-    """Otherwise the next file that is opened gets such a number, and what a C library prints ends up in a result."""
+    """Occupy closed standard descriptors. A result file could get one, and with it what a C library prints."""
     while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
         os.set_inheritable(descriptor, True)
     os.close(descriptor)
 
 
 def _forgiving(stream: Any, original: TextIO | None) -> tuple[TextIO, Outlet]:
-    """A stream that the calling program has put in the place of the original is left as it is."""
+    """A standard stream that never raises, and its outlet. One that the calling program replaced stays as it is."""
     if stream is not original:
         return stream, Outlet(None)
     outlet = Outlet(stream and getattr(stream.buffer, "raw", stream.buffer))

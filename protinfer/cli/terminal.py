@@ -19,7 +19,7 @@ def print_sections(sections: dict[str, list[str]]) -> None:
 
 
 def print_table(rows: list[list[str]], *, indent: str = "", numbers_from: int | None = None) -> None:
-    """Columns from `numbers_from` on are set flush right."""
+    """Print rows as aligned columns. Those from `numbers_from` on are set flush right."""
     rows = [[shorten(cell, LONGEST_LINE) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     left = len(widths) if numbers_from is None else numbers_from
@@ -34,7 +34,7 @@ def print_warnings(notes: Notes) -> None:
 
 
 def wrapped(label: str, text: str, on_terminal: bool) -> str:
-    """A log keeps each message on one line, so that it can be searched."""
+    """Print the warnings. In a log each stays on one line, so that it can be searched."""
     if not on_terminal:
         return label + text
     width = min(shutil.get_terminal_size().columns, 120)

@@ -22,7 +22,7 @@ def workflow(
 
 
 def _workflow_folder() -> Path:
-    """A wheel has it inside the package, and a checkout beside it."""
+    """The workflow's folder, which a wheel has inside the package, and a checkout beside it."""
     package = Path(__file__).resolve().parents[1]
     for folder in (package / "workflows", package.parent / "workflows"):
         if (folder / "Snakefile").is_file():
@@ -31,7 +31,7 @@ def _workflow_folder() -> Path:
 
 
 def _copy(source: Path, target: Path) -> None:
-    """A copy is there to be edited, so none is overwritten, and it is writable even if the installation is not."""
+    """Copy the workflow for editing. No file is overwritten, and all are writable even if the installation is not."""
     files = [path for path in source.rglob("*") if path.is_file() and path.suffix != ".pyc"]
     try:
         if target.exists() and (not target.is_dir() or any(target.iterdir())):

@@ -5,14 +5,14 @@ import numpy as np
 from protinfer.util.arrays import Ints
 
 _SAMPLE_STEP = 1009
-"""A prime, so that the sample does not fall in step with lines of one length."""
+"""The distance between the sampled bytes: a prime, so that it does not fall in step with lines of one length."""
 _MOST_LINE_ENDS = 1 / 8
 _MOST_FILLER = 0.9
 """Shares of a chunk's bytes. Even the shortest rows of PSMs stay below both."""
 
 
 def is_mostly_blank(chunk: bytes, separator: bytes = b"") -> bool:
-    """Judged by a sample, so that ordinary text pays next to nothing."""
+    """Whether a chunk is mostly blank lines. A sample decides, so that ordinary text pays next to nothing."""
     sample = chunk[::_SAMPLE_STEP]
     line_ends = max(sample.count(b"\n"), sample.count(b"\r"))
     filler = len(sample) - len(sample.translate(None, b" \t\r\n" + separator))

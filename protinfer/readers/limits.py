@@ -1,4 +1,4 @@
-"""Limits on what a file may expand to. They are ratios wherever they can be, so that no honest file is too large."""
+"""Limits on what a file may expand to. They are ratios wherever they can be, so that no real file is too large."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from protinfer.errors import InputError
 
 @dataclass(kw_only=True)
 class Expansion:
-    """A file may hold `ratio` units for each byte that is stored, or `free` units, whichever is more."""
+    """A limit on a file's content: `ratio` units for each stored byte, or `free` units, whichever is more."""
 
     free: int
     ratio: float
@@ -32,18 +32,18 @@ class Expansion:
 
 
 UNPACKED = Expansion(free=1 << 30, ratio=300)
-"""Of gz, xz and bz2, and of Parquet's pages. Search results pack by tens; gzip packs one repeated byte by 1,000."""
+"""The limit for gz, xz, bz2 and Parquet's pages. Search results pack by tens, and one repeated byte by 1,000."""
 WORKBOOK_PART = Expansion(free=8 << 20, ratio=100)
-"""Lower, since openpyxl holds whole rows, styles and strings as objects of many times their size."""
+"""The limit for a part of an xlsx file. openpyxl holds rows, styles and strings at many times their size."""
 XML_RECORD = Expansion(free=24 << 20, ratio=50)
-"""One record, such as a hit, against its whole file. It is held as a tree of up to 40 times its size."""
+"""The limit for one record, such as a hit, against its file. It is held as a tree of up to 40 times its size."""
 REPEATED_CELLS = Expansion(free=1 << 30, ratio=10_000)
-"""Parquet and xlsx store a repeated text once, which rightly saves much on long lists of proteins."""
+"""The limit for the cells of Parquet and xlsx. They store a repeated text once, such as a long list of proteins."""
 
 LIST_BYTES = Expansion(free=256 << 20, ratio=50)
 LIST_LINES = Expansion(free=2_000_000, ratio=0.25, unit="lines")
 LIST_CELLS = Expansion(free=20_000_000, ratio=2, unit="cells")
-"""Of a text that is held whole. An SDRF sheet of 10,000 runs with 18 channels is within the free amounts."""
+"""The limits for a text that is held whole. An SDRF sheet of 10,000 runs with 18 channels is within `free`."""
 
 
 def within_list_limits(path: Path, chunks: Iterable[bytes], *, stored_bytes: int) -> Iterator[bytes]:

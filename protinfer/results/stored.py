@@ -57,7 +57,7 @@ def read_folder(
 
 
 def _fdr_control_of_release_0_1(record: dict[str, Any], groups: pa.Table) -> dict[str, Any]:
-    """That release recorded whether the FDR is controlled, but not why. Its few reasons can be told apart."""
+    """The keys `fdr_basis` and `fdr_doubts` for release 0.1, which recorded only whether the FDR is controlled."""
     basis, doubts = {QKind.POSTERIOR: Basis.NO_DECOYS, QKind.NONE: Basis.NO_Q_VALUES}.get(record["q_value_kind"]), []
     if basis is None:
         accepted_q_values = to_numpy(groups["q_value"])[to_numpy(groups["accepted"])]
@@ -67,7 +67,7 @@ def _fdr_control_of_release_0_1(record: dict[str, Any], groups: pa.Table) -> dic
 
 
 def _read_table(path: Path, schema: TableSchema, rows: int, annotation_columns: list[str]) -> pa.Table:
-    """`rows` is the length that the table was written with."""
+    """One table of the folder, which is refused unless it still has the `rows` that it was written with."""
     text = b"".join(line_chunks(path, longest_line=1 << 30))
     names = split_line(text[: text.find(b"\n")].decode(), "\t")
     given = _restored(pa.array(names, pa.string())).to_pylist()

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, kw_only=True)
 class ProteinLayout:
-    """Where a field has several names, the first that the table has counts."""
+    """The names of one tool's columns. Where a field has several, the first that the table has counts."""
 
     tool: str
     proteins: tuple[str, ...]
     signature: tuple[str, ...] = ()
-    """The table has one of these columns too."""
+    """Columns that identify the tool. The table has at least one of them."""
     more_proteins: tuple[str, ...] = ()
     genes: tuple[str, ...] = ()
     commas: bool = True
     """Commas part the proteins of a cell, as semicolons always do."""
     group_id: tuple[str, ...] = ()
-    """Rows with the same value are one group."""
+    """The column whose value is the same in all rows of one group."""
     q_value: tuple[str, ...] = ()
     decoy: tuple[str, ...] = ()
     rejected: tuple[str, ...] = ()
@@ -74,4 +74,4 @@ LAYOUTS = (
 )
 
 PEPTIDE_COLUMNS = ("peptide", "peptide sequence", "modified sequence", "PSMId", "SpecId", "spectrum", "scan", "charge")
-"""A table with one of these names proteins too, but has not decided which are present."""
+"""Columns that mark a table of PSMs or peptides, which names proteins but has not inferred them."""

@@ -43,7 +43,7 @@ class DelimitedTable(Table):
     def __init__(
         self, reading: Reading, header: Header, separator: str, chunks: Iterable[bytes], first_line: int
     ) -> None:
-        """`chunks` holds the whole text; its rows start on line `first_line`."""
+        """A table whose whole text is in `chunks`, and whose rows start on line `first_line`."""
         super().__init__(reading, header)
         self._separator = separator
         self._chunks = chunks
@@ -131,7 +131,7 @@ class DelimitedTable(Table):
         return block, len(table)
 
     def _irregular(self, chunk: bytes, numbers: Ints, request: Request) -> Block:
-        """`numbers` has the number in the file of each line of the chunk."""
+        """The rows of a chunk that Arrow cannot parse. `numbers` has each of its lines' number in the file."""
         rows, lines = self._split_quoted(chunk, numbers) if b'"' in chunk else self._split_plain(chunk, numbers)
         cells, offsets = rows.values, to_numpy(rows.offsets)
         start, length = offsets[:-1], np.diff(offsets)
@@ -160,8 +160,10 @@ class DelimitedTable(Table):
         columns = {i: column(i + extra if i > request.spill and not amid else i) for i in request.columns}
         size = np.maximum(np.minimum(after + extra, length) - request.spill, 0)
         bounds = np.concatenate([[0], np.cumsum(size)])
-        places = np.repeat(request.spill - bounds[:-1], size) + np.arange(bounds[-1])
-        places = np.repeat(start, size) + places + amid * (places >= after) * (self._width - after)
+        place_in_row = np.repeat(request.spill - bounds[:-1], size) + np.arange(bounds[-1])
+        if amid:  # the further proteins stand behind the last named column
+            place_in_row[place_in_row >= after] += self._width - after
+        places = np.repeat(start, size) + place_in_row
         columns[request.spill] = pc.binary_join(pa.ListArray.from_arrays(bounds, cells.take(places)), "\t")
         return Block(self, columns, lines)
 
@@ -232,7 +234,7 @@ class DelimitedTable(Table):
         return pa.array(rows, pa.list_(pa.string())), numbers[starts[: len(rows)]]
 
     def _check_not_swallowed(self, row: list[str], line: int) -> None:
-        """A cell may hold line breaks, but not what looks like whole rows."""
+        """Refuse a quoted cell that holds what looks like whole rows. Line breaks alone are allowed."""
         if any("\n" in cell.rstrip("\n") and cell.count(self._separator) >= max(self._width - 1, 1) for cell in row):
             raise self.reading.error(
                 f"line {line}", "a quote opens here and swallows the rows below. Remove it, or close it on this line."

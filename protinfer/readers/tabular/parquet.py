@@ -63,7 +63,7 @@ class ParquetFile:
             yield batch
 
     def _chunks(self, columns: Sequence[str]) -> list[list[Any]]:
-        """For each row group, what the footer says of these columns. That of a list is named `name.list.element`."""
+        """The footer's metadata of these columns, by row group. A list is named `name.list.element`."""
         schema, nested = self.metadata.schema, tuple(name + "." for name in columns)
         paths = (schema.column(place).path for place in range(len(schema)))
         places = [place for place, path in enumerate(paths) if path in columns or path.startswith(nested)]
@@ -71,7 +71,7 @@ class ParquetFile:
         return [[group.column(place) for place in places] for group in groups]
 
     def _most_bytes_in_a_row(self, group: int, chunk: Any, rows: int) -> float:
-        """A text in a column's dictionary is stored once, but takes its full length in each row that has it."""
+        """A bound on a column's bytes in one row. A text in its dictionary takes its full length in each row."""
         n_rows = max(self.metadata.row_group(group).num_rows, 1)
         longest = 0
         is_coded = chunk.physical_type == "BYTE_ARRAY" and any("DICTIONARY" in name for name in chunk.encodings)
@@ -82,7 +82,7 @@ class ParquetFile:
         return float(chunk.total_uncompressed_size / n_rows + values_per_row * (longest + _VALUE_BYTES))
 
     def _longest_in_dictionary(self, group: int, column: str) -> int:
-        """The whole dictionary comes with the first row that has a value."""
+        """The length of the longest text in a column's dictionary, which comes whole with the first value."""
         import pyarrow.parquet as pq
 
         coded = pq.ParquetFile(self._file, metadata=self.metadata, read_dictionary=[column], buffer_size=1 << 16)
@@ -104,7 +104,7 @@ class ParquetFile:
 
 
 def _joined(pieces: Iterable[pa.RecordBatch], rows: int) -> Iterator[pa.RecordBatch]:
-    """Long cells are rare as a rule, and then the cautious small pieces add up to full batches again."""
+    """Small batches joined up to `rows` or `BATCH_BYTES`. They were sized for the longest cell, which is rare."""
     held: list[pa.RecordBatch] = []
     n_rows = n_bytes = 0
     for piece in map(_without_dictionaries, pieces):
