@@ -11,7 +11,7 @@ import math
 import os
 import zlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +27,7 @@ DECOMPRESSORS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
 }
 MOST_BYTES, MOST_EXPANSION = 10**9, 300  # A file may unpack to the larger of that size and that many times its own.
 BLOCK_BYTES = 2**24
+ENCODINGS = ["utf_8", "utf_16", "cp1252"]
 FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 INTEGERS = "only continuous variables are supported; to solve the relaxation, remove the markers and integer bounds"
 Entries = dict[tuple[int, int], float]
@@ -40,28 +41,33 @@ class MpsModel:
     maximise: bool
     rows: tuple[str, ...]
     columns: tuple[str, ...]
+    encoding: str = "utf_8"
 
 
 def read_mps(path: str | os.PathLike[str]) -> MpsModel:
     """Read an MPS or QPS file, plain or compressed with gzip, xz or bzip2. Raises `ProblemError` if it is faulty."""
     try:
-        lines = _text(Path(path)).replace("\r\n", "\n").replace("\r", "\n").split("\n")
-        free = _Reader(str.split)
-        try:
-            return free.read(lines)
-        except ProblemError:
-            # Names with blanks in them can be told apart only by their columns.
-            if not all(_fits_fixed_columns(line) for line in lines if line.startswith(" ")):
-                raise
-            fixed = _Reader(_fixed_fields)
-            try:
-                return fixed.read(lines)
-            except ProblemError:
-                if fixed.line > free.line:
-                    raise
-            raise
+        text, encoding = _text(Path(path))
+        return replace(_parse(text.replace("\r\n", "\n").replace("\r", "\n").split("\n")), encoding=encoding)
     except ProblemError as error:
         raise ProblemError(f"{path}: {error}") from None
+
+
+def _parse(lines: list[str]) -> MpsModel:
+    """The model in free format, or else in fixed format, whose names may hold blanks."""
+    free = _Reader(str.split)
+    try:
+        return free.read(lines)
+    except ProblemError:
+        if not all(_fits_fixed_columns(line) for line in lines if line.startswith(" ")):
+            raise
+        fixed = _Reader(_fixed_fields)
+        try:
+            return fixed.read(lines)
+        except ProblemError:
+            if fixed.line > free.line:
+                raise
+        raise
 
 
 def _unpacked(data: bytes, opener: Callable[[io.BytesIO], io.BufferedIOBase]) -> bytes:
@@ -78,21 +84,25 @@ def _unpacked(data: bytes, opener: Callable[[io.BytesIO], io.BufferedIOBase]) ->
     return b"".join(blocks)
 
 
-def _text(path: Path) -> str:
+def _text(path: Path) -> tuple[str, str]:
+    """The file's text, and the name of its encoding."""
+    from charset_normalizer import from_bytes
+
     try:
         data = path.read_bytes()
     except OSError as error:
         raise ProblemError(f"cannot be read ({error.strerror}); give the path of an MPS or QPS file") from None
     data = next((_unpacked(data, opener) for magic, opener in DECOMPRESSORS.items() if data.startswith(magic)), data)
-    try:
-        text = data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("latin-1")
-    if "\0" in text:
-        raise ProblemError("this is a binary file; give an MPS or QPS file, plain or as gzip, xz or bzip2")
+    # With an empty chunk to score as prose, only the byte-order mark and the validity of all bytes count.
+    match = from_bytes(data, cp_isolation=ENCODINGS, steps=1, chunk_size=0, preemptive_behaviour=False).best()
+    if match is None or "\0" in (text := str(match)):
+        raise ProblemError(
+            "this is a binary file, or text in neither UTF-8, UTF-16 nor Windows-1252; give an MPS or QPS file in "
+            "UTF-8, plain or as gzip, xz or bzip2"
+        )
     if not text.strip():
         raise ProblemError("the file is empty; give an MPS or QPS file")
-    return text
+    return text, match.encoding
 
 
 def _fixed_fields(line: str) -> list[str]:
@@ -183,7 +193,7 @@ class _Reader:
             self._handlers[self._section](self._split(line))
 
     def _is_title(self, word: str, rest: list[str]) -> bool:
-        """Free format lets data start in the first column, but no line of data is this short."""
+        """Whether an unindented line starts a section. Free format lets data start there too, but it is longer."""
         return word == "CSECTION" or not rest or (len(rest) == 1 and len(word) > 2 and self._section != "RHS")
 
     def _sense(self, fields: list[str]) -> None:

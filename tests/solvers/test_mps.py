@@ -56,12 +56,13 @@ def read(tmp_path, content):
         TEXT,
         TEXT.replace("\n", "\r\n").encode("utf-8-sig"),
         TEXT.encode("utf-16"),
+        f"* à 5 °C\n{TEXT}".encode("cp1252"),
         TEXT.replace(" ", "\t").rstrip(),
         TEXT.replace(" rhs ", " ").replace(" bound ", " "),
         TEXT.replace("QUADOBJ", "QMATRIX\n y x 1"),
         *(module.compress(TEXT.encode()) for module in (gzip, bz2, lzma)),
     ],
-    ids=["plain", "windows", "utf-16", "tabs", "unnamed sets", "qmatrix", "gzip", "bzip2", "xz"],
+    ids=["plain", "windows", "utf-16", "cp1252", "tabs", "unnamed sets", "qmatrix", "gzip", "bzip2", "xz"],
 )
 def test_every_section_however_the_file_was_saved(tmp_path, content):
     model = read(tmp_path, content)
@@ -78,6 +79,12 @@ def test_every_section_however_the_file_was_saved(tmp_path, content):
 def test_maximising_negates_the_whole_objective(tmp_path, sense):
     model = read(tmp_path, TEXT.replace("ROWS", sense))
     assert model.maximise and model.problem.objective(np.array([1.0, 1, 1])) == -(1 - 2 - 7 + 4)
+
+
+@pytest.mark.parametrize("encoding", ["utf_8", "utf_16", "cp1252"])
+def test_names_keep_their_accents_and_the_encoding_is_named(tmp_path, encoding):
+    model = read(tmp_path, TEXT.replace("floor", "Böden").encode(encoding))
+    assert (model.rows[0], model.encoding) == ("Böden", encoding)
 
 
 def test_fixed_format_allows_blanks_in_names(tmp_path):
@@ -102,6 +109,7 @@ def test_reads_what_highs_writes(tmp_path, seed):
 FAULTS = {
     "the file is empty": "",
     "binary file": b"\x00\x01\x02",
+    "neither UTF-8, UTF-16 nor Windows-1252": b"* \x81\n" + TEXT.encode(),
     "cut off or damaged": gzip.compress(TEXT.encode())[:-20],
     "without ENDATA": TEXT.removesuffix("ENDATA\n"),
     "more after ENDATA": TEXT + TEXT,
