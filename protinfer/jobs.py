@@ -11,6 +11,7 @@ from protinfer import pipeline
 from protinfer.inputs import collected
 from protinfer.inputs.loading import Inputs, Loaded, add_checksum, load
 from protinfer.options import RUN_ONLY, Options
+from protinfer.readers.decoding import ENCODING_CODE, Decoding
 from protinfer.readers.fasta import check_fasta
 from protinfer.readers.sheets import read_sheet
 from protinfer.results.analysis import Study
@@ -26,9 +27,10 @@ if TYPE_CHECKING:
 def run(
     inputs: Inputs, output: Path | None, options: Options, notes: Notes
 ) -> tuple[dict[str, pa.Table], dict[str, Any]]:
-    """The tables by the stem of their file, and the record."""
+    """Infer and quantify proteins. Returns the tables by the stem of their file, and the record."""
     _fail_early(output, options)
-    sheet = read_sheet(options.design) if options.design else None
+    decoding = Decoding(encoding=options.encoding, role="the sample sheet", tell=notes.add)
+    sheet = read_sheet(options.design, decoding) if options.design else None
     study = pipeline.prepare(inputs, options, notes)
     inference = pipeline.conclude(study, options.model, options, notes)
     analysis = pipeline.quantify(inference, sheet, options, notes)
@@ -38,13 +40,13 @@ def run(
 
 
 def compare(inputs: Inputs, output: Path, plan: "Plan", options: Options, notes: Notes) -> dict[str, Any]:
-    """Returns the record."""
+    """Compare the models, and write the comparison's folder. Returns the record."""
     from protinfer.evaluation.comparison.given_lists import read_given_lists
     from protinfer.evaluation.comparison.job import compare_models, record_of, write_comparison
 
     plan.check(level=options.level, has_solver=options.solver != Options.solver)
     _fail_early(output, options)
-    lists = read_given_lists(plan, level=options.level)
+    lists = read_given_lists(plan, notes, level=options.level, encoding=options.encoding)
     study = pipeline.prepare(inputs, options, notes)
     comparison = compare_models(
         study, plan, lists, lambda model, own: pipeline.conclude(study, model, options, own), notes
@@ -62,6 +64,7 @@ def collect(inputs: Inputs, output: Path, options: Options, notes: Notes) -> Loa
     loaded = load(inputs, replace(options.reading, details=True, proteins_optional=True), notes)
     for source in notes.counting(loaded.sources, "Taking checksums", len(loaded.sources), "file"):
         add_checksum(source)
+        notes.add(*(remark for remark in source.remarks if remark.code == ENCODING_CODE))
     notes.progress("Writing")
     with new_file(output, loaded.files) as path, path.open("wb") as file:
         collected.write(file, loaded.store, loaded.sources)
@@ -69,7 +72,7 @@ def collect(inputs: Inputs, output: Path, options: Options, notes: Notes) -> Loa
 
 
 def _fail_early(output: Path | None, options: Options) -> None:
-    """What can be checked before the long work."""
+    """Check the output folder and the FASTA files before the long work."""
     if output is not None:
         check_writable(output)
     for path in options.fasta:

@@ -29,7 +29,7 @@ RUN_ONLY = ("model", "share", "design", "quant", "normalise", "export")
 
 
 def _option(default: Any, kind: type, text: str, **rules: Any) -> Any:
-    """`rules` may hold `choices`, `within` (a closed range), `positive`, `many` and `metavar`."""
+    """A field of `Options`. `rules` may hold `choices`, `within` (a closed range), `positive`, `many` and `metavar`."""
     return field(default=default, metadata={"kind": kind, "help": text, **rules})
 
 
@@ -58,6 +58,9 @@ class Options:
     column: tuple[str, ...] = _option(
         (), str, "Read any table, as in peptide=Sequence. May be repeated.", many=True, metavar="ROLE=NAME"
     )
+    encoding: str | None = _option(
+        None, str, "The encoding of text that is neither UTF-8 nor UTF-16, as in cp1251. Windows-1252 if not given."
+    )
     score: str | None = _option(None, str, "Rank PSMs by this column or score alone.", metavar="COLUMN")
     score_direction: str | None = _option(None, str, "Which scores are better.", choices=("higher", "lower"))
     rescore: str = _option(
@@ -80,7 +83,7 @@ class Options:
         "How quantities are estimated. If not given, sum for reporter ions, else fit.",
         choices=tuple(ESTIMATORS),
     )
-    normalise: str = _option("auto", str, "How the samples' quantities are levelled.", choices=tuple(NORMALISATIONS))
+    normalise: str = _option("auto", str, "How the samples' quantities are normalised.", choices=tuple(NORMALISATIONS))
     export: tuple[str, ...] = _option(
         (), str, "Also write this format. May be repeated.", choices=tuple(EXPORTS), many=True
     )
@@ -110,6 +113,7 @@ class Options:
             features=self.rescore != "off",
             proteins_optional=bool(self.fasta),
             fasta=self.fasta,
+            encoding=self.encoding,
             threads=self.workers,
         )
 
@@ -118,7 +122,7 @@ class Options:
         return settings(**{entry.name: getattr(self, entry.name) for entry in fields(settings)})  # type: ignore[arg-type]
 
     def as_record(self) -> dict[str, Any]:
-        """In the types of JSON."""
+        """The options in the types of JSON."""
         return json.loads(json.dumps(asdict(self), default=str))
 
 
@@ -191,6 +195,7 @@ def _one(value: Any, rules: Mapping[str, Any], label: str) -> Any:
 
 def _check_together(options: Options) -> None:
     from protinfer.core.enzymes import check_enzyme
+    from protinfer.readers.decoding import check_encoding
     from protinfer.readers.formats import FORMATS
     from protinfer.readers.formats.plain import ROLES
     from protinfer_solvers import METHODS
@@ -201,6 +206,8 @@ def _check_together(options: Options) -> None:
         raise InputError(f"--solver cannot be '{options.solver}'. Choose from: {', '.join(METHODS)}.")
     if options.solver != Options.solver and options.model not in (served := models_with("solver")):
         raise InputError(f"--solver serves --model {served[0]} alone, not '{options.model}'. Drop one of the two.")
+    if options.encoding is not None:
+        check_encoding(options.encoding)
     if options.enzyme is not None:
         check_enzyme(options.enzyme)
     if options.level not in OWN_LEVELS:

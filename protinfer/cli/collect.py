@@ -14,7 +14,7 @@ from protinfer.options import make_options
 from protinfer.util.notes import count
 
 
-@with_options(["format", "column", "score", "threads"])
+@with_options(["format", "column", "encoding", "score", "threads"])
 def collect(
     inputs: InputPaths,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.parquet", help="The file to write.")],
@@ -35,6 +35,7 @@ def collect(
             {
                 "Read": [f"{count(len(loaded.sources), 'file')} with {count(rows, 'row')}."],
                 "Skipped": skipped_lines([asdict(entry) for entry in loaded.skipped]),
+                "Assumed": notes.assumptions,
                 "File": [f"{output}: give it to protinfer run."],
             }
         )

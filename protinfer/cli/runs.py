@@ -11,7 +11,7 @@ from protinfer.cli.terminal import print_warnings, reporting
 from protinfer.options import make_options
 
 
-@with_options(["format", "column", "threads"])
+@with_options(["format", "column", "encoding", "threads"])
 def runs(inputs: InputPaths, config: Config = None, **given: Any) -> None:
     """Print the runs of each input as JSON, named as a sample sheet may name them."""
     prepare_process()

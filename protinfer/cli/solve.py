@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from protinfer.errors import InputError
+from protinfer.readers.decoding import title
 
 if TYPE_CHECKING:
     from protinfer_solvers import MpsModel, Solution
@@ -34,6 +35,8 @@ def solve(
         model = solvers.read_mps(file)
     except solvers.ProblemError as error:
         raise InputError(str(error)) from None
+    if model.encoding != "utf_8":
+        typer.echo(f"Note: {file} is not UTF-8, and was read as {title(model.encoding)}.", err=True)
     if method is None:
         method = "conic" if model.problem.Q is None else "qsp"
     try:

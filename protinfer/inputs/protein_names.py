@@ -8,14 +8,18 @@ from pathlib import Path
 import pyarrow as pa
 
 from protinfer.inputs.store import PsmStore
+from protinfer.readers.decoding import Decoding
 from protinfer.readers.separators import split_column
 from protinfer.readers.streams import line_chunks
 from protinfer.util.notes import Notes
 
 
-def split_protein_lists(store: PsmStore, fasta: Sequence[Path], notes: Notes) -> None:
-    """The files of one format count as one column, so that targets and decoys, and all runs, are split alike."""
-    database = functools.cache(lambda: _names_in(fasta))
+def split_protein_lists(store: PsmStore, fasta: Sequence[Path], notes: Notes, encoding: str | None = "latin-1") -> None:
+    """Split the store's lists of proteins. The files of one format count as one column, so that all are split alike.
+
+    `encoding` is that of --encoding. Latin-1 reads any bytes, so without it no FASTA file is refused here.
+    """
+    database = functools.cache(lambda: _names_in(fasta, Decoding(encoding=encoding, role="the FASTA")))
     store.rewrite_protein_lists(
         lambda column, cells: (
             cells if column.separators is None else split_column(cells, column.separators, database, notes)
@@ -23,7 +27,7 @@ def split_protein_lists(store: PsmStore, fasta: Sequence[Path], notes: Notes) ->
     )
 
 
-def _names_in(fasta: Sequence[Path]) -> pa.Array:
-    chunks = (chunk for path in fasta for chunk in line_chunks(path))
+def _names_in(fasta: Sequence[Path], decoding: Decoding) -> pa.Array:
+    chunks = (chunk for path in fasta for chunk in line_chunks(path, decoding))
     names = [pa.array(re.findall(rb">[ \t]*([^\s\x01]*).*", chunk), pa.binary()).cast(pa.string()) for chunk in chunks]
     return pa.concat_arrays([pa.array([], pa.string()), *names])

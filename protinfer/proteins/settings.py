@@ -1,4 +1,4 @@
-"""The settings of this stage."""
+"""The settings of the stage that maps peptides to proteins."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,5 +14,6 @@ class ProteinSettings:
     decoy_tag: str | None = None
     contaminant_tag: str | None = None
     enzyme: str | None = None
+    encoding: str | None = None
     workers: int = 1
     """The threads that search the database."""

@@ -8,9 +8,18 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 
 from protinfer.readers.base import Format, NotPsms, PsmBatch, Reading
+from protinfer.readers.decoding import Decoding
 from protinfer.readers.formats import FORMATS, OTHER_TABLES, fido, plain
+from protinfer.readers.small_tables import HEADER_LINES, HeaderLine, find_header, first_lines
 from protinfer.readers.streams import compression, head, preview, text_chunks
-from protinfer.readers.tabular.containers import ZIP_START, FrameTable, ParquetTable, sheet_chunks, sheet_names
+from protinfer.readers.tabular.containers import (
+    PARQUET_START,
+    ZIP_START,
+    FrameTable,
+    ParquetTable,
+    sheet_chunks,
+    sheet_names,
+)
 from protinfer.readers.tabular.delimited import SEPARATORS, DelimitedTable, split_line
 from protinfer.readers.tabular.layout import Layout, read_table
 from protinfer.readers.tabular.reshaping import PreparedLayout
@@ -23,7 +32,6 @@ if TYPE_CHECKING:
 
 _HEAD_BYTES = 1 << 18
 _START_LETTERS = 1 << 14
-_HEADER_LINES = 100
 _TEXT_ENDING = re.compile(r"(?i)\.(tsv|csv|txt|pin|pout|psms|psmtsv|mztab|mzid|(pep|id)?xml)(\.(gz|xz|bz2))?$")
 _ADVICE = "Give a search engine's table of PSMs, or name the columns with --column peptide=NAME and the like."
 
@@ -32,7 +40,7 @@ _ADVICE = "Give a search engine's table of PSMs, or name the columns with --colu
 class Opened:
     format: Format
     container: str
-    """ "text", "xml", "parquet", "xlsx" or "frame", with the compression if any."""
+    """What holds the PSMs: "text", "xml", "parquet", "xlsx" or "frame", with the compression if any."""
     batches: Callable[[], Iterator[PsmBatch]]
 
 
@@ -47,10 +55,8 @@ class _Chunks:
 
 
 def open_file(reading: Reading) -> Opened:
-    path = reading.path
-    start = head(path, _HEAD_BYTES)
-    opened = _by_content(reading, start)
-    packed = compression(path)
+    opened = _by_content(reading)
+    packed = compression(reading.path)
     return replace(opened, container=f"{opened.container}.{packed}") if packed else opened
 
 
@@ -58,13 +64,14 @@ def open_frame(reading: Reading, frame: "pd.DataFrame") -> Opened:
     return _whole_table(FrameTable(reading, frame), "frame")
 
 
-def _by_content(reading: Reading, start: bytes) -> Opened:
-    path = reading.path
-    if start.startswith(b"PAR1"):
+def _by_content(reading: Reading) -> Opened:
+    path, decoding = reading.path, Decoding.of(reading)
+    start = head(path, len(ZIP_START))
+    if start.startswith(PARQUET_START):
         return _whole_table(ParquetTable(reading), "parquet")
     if start.startswith(ZIP_START):
         return _spreadsheet(reading)
-    text = preview(start)
+    text = preview(path, _HEAD_BYTES, decoding)
     if not text.strip():
         logs = path.suffix.lower() in (".log", ".err", ".out", ".done", "")
         raise NotPsms(path, "is empty", "Check that the search finished and the copy is whole.", suspect=not logs)
@@ -74,7 +81,8 @@ def _by_content(reading: Reading, start: bytes) -> Opened:
         raise NotPsms(
             path,
             "is a binary file of no known kind",
-            "Give search results as text, XML, Parquet or xlsx, plain or compressed with gz, xz or bz2.",
+            "Give search results as text, XML, Parquet or xlsx, plain or compressed with gz, xz or bz2. If it is "
+            "UTF-16 text without a byte-order mark, save it as UTF-8.",
             suspect=bool(_TEXT_ENDING.search(path.name)),
         )
     root = root_name(text)
@@ -93,7 +101,7 @@ def _by_content(reading: Reading, start: bytes) -> Opened:
         raise NotPsms(path, reason, "Export pepXML, or mzIdentML 1.1 or later.", suspect=root == "mzIdentML")
     if re.match(fido.LIST_START, text):
         raise NotPsms(path, "is Fido's list of targets and decoys", "Give the graph; the list beside it is found.")
-    return _text_table(reading, text, SEPARATORS, "text", lambda: text_chunks(path))
+    return _text_table(reading, text, SEPARATORS, "text", lambda: text_chunks(path, decoding))
 
 
 def _candidates(reading: Reading) -> list[Format]:
@@ -140,7 +148,7 @@ def _read(table: Table, layout: Layout) -> Iterator[PsmBatch]:
 
 
 def _read_typed(table: Table, layout: Layout) -> Iterator[PsmBatch]:
-    """Unlike text, a Parquet file or a data frame may have anything in a column."""
+    """The PSMs of a Parquet file or a data frame, whose columns, unlike those of text, may be of any type."""
     try:
         yield from _read(table, layout)
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError, pa.ArrowTypeError) as error:
@@ -152,18 +160,14 @@ def _read_typed(table: Table, layout: Layout) -> Iterator[PsmBatch]:
 def _text_table(
     reading: Reading, text: str, separators: str, container: str, chunks: Callable[[], Iterable[bytes]]
 ) -> Opened:
-    lines = text.split("\n", _HEADER_LINES)[:_HEADER_LINES]
-    claims = [
-        (claim, header, separator, number)
-        for number, line in enumerate(lines, 1)
-        if re.search(r"(?i)pep|seq|prot|scan|spec", line) or reading.options.columns
-        for separator in separators
-        if separator in line or separator == separators[0]
-        if (claim := _claim(reading, header := Header(split_line(line, separator))))
-    ]
-    # A title may hold a word such as "peptide"; the real header is the widest line that a format claims.
-    widest = max(claims, key=lambda found: sum(map(bool, found[1].names)), default=None)
-    claim, header, separator, number = widest or _headerless(reading, lines, separators)
+    def claim_of(line: HeaderLine) -> tuple[Format, Layout] | NotPsms | None:
+        may_be_header = reading.options.columns or re.search(r"(?i)pep|seq|prot|scan|spec", line.text)
+        return _claim(reading, line.header) if may_be_header else None
+
+    if (found := find_header(text, claim_of, separators)) and (claim := claim_of(found)):
+        header, separator, number = found.header, found.separator, found.number
+    else:
+        claim, header, separator, number = _headerless(reading, first_lines(text), separators)
     if isinstance(claim, NotPsms):
         raise claim
     entry, layout = claim
@@ -173,6 +177,7 @@ def _text_table(
 
 
 def _headerless(reading: Reading, lines: list[str], separators: str) -> tuple[tuple[Format, Layout], Header, str, int]:
+    """The format, columns and separator of a table that is known by its rows, and the number of lines above them."""
     for separator in separators:
         rows = ["\t".join(map(str.strip, split_line(line, separator))).rstrip("\t").split("\t") for line in lines]
         wide = [(number, cells) for number, cells in enumerate(rows) if len(cells) > 2]
@@ -206,7 +211,7 @@ def _spreadsheet(reading: Reading) -> Opened:
     found: dict[str, Opened] = {}
     refusals = []
     for name in sheet_names(path):
-        text = next(sheet_chunks(path, name, _HEADER_LINES), b"").decode()
+        text = next(sheet_chunks(path, name, HEADER_LINES), b"").decode()
         try:
             found[name] = _text_table(reading, text, "\t", "xlsx", lambda name=name: sheet_chunks(path, name))  # type: ignore[misc]
         except NotPsms as refusal:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from protinfer.errors import InputError
-from protinfer.readers.streams import head, line_chunks, preview
+from protinfer.readers.decoding import DEFAULT_DECODING, Decoding
+from protinfer.readers.streams import line_chunks, preview
 from protinfer.util.notes import shorten
 
 MAX_ENTRY_RESIDUES = 10_000_000
@@ -28,20 +29,20 @@ class Entries:
 
 
 def check_fasta(path: Path) -> None:
-    """A look at the start, so that the wrong file is refused before the PSMs are read."""
+    """Refuse a file that does not start like a FASTA file, before the PSMs are read."""
     if path.exists() and not (path.is_file() or path.is_fifo()):
         raise InputError(f"{path}: is not a file. Give --fasta once for each FASTA file.")
-    text = _COMMENT.sub(b"", preview(head(path, 1 << 20)).encode()).decode().strip()
+    text = _COMMENT.sub(b"", preview(path, 1 << 20).encode()).decode().strip()
     if not text.startswith(">"):
         seen = f"starts with '{shorten(text, 40)}', not with '>'" if text else "is empty"
         raise InputError(f"{path}: is not a FASTA file: it {seen}. Give the protein database that was searched.")
 
 
-def read_fasta(path: Path) -> Iterator[Entries]:
-    """Sequences come in upper case, without spaces, numbers, gaps or a final `*`."""
+def read_fasta(path: Path, decoding: Decoding = DEFAULT_DECODING) -> Iterator[Entries]:
+    """The entries in batches. Sequences come in upper case, without spaces, numbers, gaps or a final `*`."""
     header: bytes | None = None  # of the last entry so far, which may go on in the next chunk
     sequence, line = b"", 1
-    for whole in line_chunks(path, _CHUNK_BYTES):
+    for whole in line_chunks(path, decoding, size=_CHUNK_BYTES):
         chunk = _COMMENT.sub(b"", whole) if _may_have_comments(whole) else whole
         pieces = _HEADER.split(chunk)
         headers = [header or b"", *map(bytes.strip, pieces[1::2])]
@@ -62,7 +63,7 @@ def read_fasta(path: Path) -> Iterator[Entries]:
 
 
 def _may_have_comments(chunk: bytes) -> bool:
-    """Looking for one byte is much faster than looking for two, and most files have neither mark."""
+    """Whether a line starts with ; or #. The mark alone is sought first, which is much faster and mostly fails."""
     return any(mark in chunk and (chunk.startswith(mark) or b"\n" + mark in chunk) for mark in (b";", b"#"))
 
 

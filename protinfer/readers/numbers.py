@@ -11,6 +11,8 @@ from protinfer.util.notes import shorten
 from protinfer.util.strings import matching, to_numpy
 
 MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none", "-", "\u2013", "\u2014", "n. def.", "\\n")
+TRUE = ("1", "1.0", "1,0", "true", "t", "yes", "y", "+", "x", "wahr", "vrai", "verdadero")
+FALSE = ("0", "0.0", "0,0", "false", "f", "no", "n", "falsch", "faux", "falso")
 
 _NUMBER = r"^[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity)$"
 _SPACED_GROUPS = "^[-+]?\\d{1,3}([ '\u2019\u00a0\u202f]\\d{3})+([.,]\\d+)?$"
@@ -23,13 +25,13 @@ class BadNumber(Exception):
 
 
 class NumberStyle:
-    """Parses the columns of one table, and remembers the decimal mark for cells that do not show it themselves."""
+    """The parser of one table's numbers. It remembers the decimal mark for cells that do not show it themselves."""
 
     def __init__(self) -> None:
         self.decimal_mark: str | None = None
 
     def parse(self, cells: pa.Array, *, fraction: bool = False, others: Iterable[pa.Array] = ()) -> Floats:
-        """`others` are the table's other columns, which may show the decimal mark where these cells leave it open."""
+        """The cells as numbers. `others` are the table's other columns, which may show the decimal mark."""
         if self.decimal_mark != ",":
             try:
                 values = to_numpy(cells.cast(pa.float64()))

@@ -1,6 +1,5 @@
 """Sample sheets: a plain table, MSstats' annotation, SDRF, and FragPipe's manifest and TMT annotation."""
 
-import csv
 import itertools
 import re
 import unicodedata
@@ -8,13 +7,15 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 from protinfer.core.channels import is_reporter
 from protinfer.errors import InputError
+from protinfer.readers.decoding import DEFAULT_DECODING, Decoding
+from protinfer.readers.numbers import FALSE, MISSING, TRUE
 from protinfer.readers.sheet_row import SheetRow
+from protinfer.readers.small_tables import HeaderLine, Row, filled_rows, find_header, rows_below, trimmed
 from protinfer.readers.tabular.containers import whole_text
-from protinfer.readers.tabular.delimited import SEPARATORS, split_line
+from protinfer.readers.tabular.delimited import SEPARATORS
 from protinfer.readers.tabular.table import Header
 from protinfer.util.notes import shorten
 
@@ -31,9 +32,6 @@ _COLUMNS = {
     "reference": ("reference",),
 }
 _NEVER_EMPTY = ("run", "sample")
-_HEADER_LINES = 100
-_YES = ("true", "t", "yes", "y", "1", "1.0", "x", "+", "wahr", "vrai", "verdadero")
-_NO = ("", "false", "f", "no", "n", "0", "0.0", "-", "na", "falsch", "faux", "falso")
 _NO_LABEL = ("label free sample", "label free", "na", "not applicable", "not available")
 
 
@@ -42,30 +40,18 @@ class SampleSheet:
     path: Path = field(compare=False)
     rows: list[SheetRow]
     is_sdrf: bool = False
-    """It describes the study and not this input, so it may have channels where the input has none."""
+    """An SDRF file describes the study and not this input, so it may have channels where the input has none."""
     further_cells: Mapping[int, Mapping[str, str]] = field(default_factory=dict, compare=False)
-    """By a row's line, and by header: its cells in the columns that `SheetRow` has no field for, such as a batch."""
+    """The cells of the columns that `SheetRow` has no field for, such as a batch, by a row's line and by header."""
 
 
-class _Line(NamedTuple):
-    number: int
-    cells: list[str]
-
-
-def read_sheet(path: Path) -> SampleSheet:
-    text = unicodedata.normalize("NFKC", whole_text(path)).split("\n")
-    for number, line in enumerate(text[:_HEADER_LINES], 1):
-        for separator in SEPARATORS:
-            header = Header(split_line(line, separator))
-            columns = {role: place for role, names in _COLUMNS.items() if (place := header.find(*names)) is not None}
-            if columns.keys() & {"run", "channel"} and columns.keys() & {"sample", "condition"}:
-                lines = [
-                    own for own in _lines(path, text, separator, number) if Header(own.cells).names != header.names
-                ]
-                return _table(path, header, columns, lines)
+def read_sheet(path: Path, decoding: Decoding = DEFAULT_DECODING) -> SampleSheet:
+    text = unicodedata.normalize("NFKC", whole_text(path, decoding))
+    if header := find_header(text, _is_header):
+        return _table(path, header.header, list(rows_below(path, text, header, _is_comment)))
     if rows := _tmt_annotation(path, text) or _manifest(path, text):
         return SampleSheet(path=path, rows=rows)
-    start = next((line for line in text if line.strip()), "")
+    start = next((line for line in text.split("\n") if line.strip()), "")
     seen = f"starts with '{shorten(start, 60)}'" if start else "is empty"
     raise InputError(
         f"{path}: is no sample sheet that we know; it {seen}. Give a table with the columns 'run' and 'sample', an "
@@ -73,19 +59,30 @@ def read_sheet(path: Path) -> SampleSheet:
     )
 
 
-def _lines(path: Path, text: list[str], separator: str, skip: int) -> list[_Line]:
-    reader = csv.reader((line + "\n" for line in text[skip:]), delimiter=separator, skipinitialspace=True)
-    try:
-        lines = [_Line(skip + reader.line_num, [cell.strip(" \t\n\u00a0\u200b") for cell in row]) for row in reader]
-    except csv.Error as error:
-        raise InputError(f"{path}, line {skip + reader.line_num}: {error}. Save the sheet again.") from None
-    return [own for own in lines if any(own.cells) and not (own.cells[0][:1] == "#" and not any(own.cells[1:]))]
+def _columns_of(header: Header) -> dict[str, int]:
+    """The place of each column that the header has, by its role."""
+    return {role: place for role, names in _COLUMNS.items() if (place := header.find(*names)) is not None}
 
 
-def _manifest(path: Path, text: list[str]) -> list[SheetRow]:
-    """It has no header: file, experiment, replicate and kind of data."""
+def _is_header(line: HeaderLine) -> bool:
+    roles = _columns_of(line.header).keys()
+    return bool(roles & {"run", "channel"} and roles & {"sample", "condition"})
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """Whether a row is one cell that starts with #. The name of a run may start so too."""
+    first, *others = trimmed(cells)
+    return first.startswith("#") and not any(others)
+
+
+def _headerless_rows(path: Path, text: str, separator: str) -> list[Row]:
+    return [Row(line, trimmed(cells)) for line, cells in filled_rows(path, text, separator) if not _is_comment(cells)]
+
+
+def _manifest(path: Path, text: str) -> list[SheetRow]:
+    """The rows of FragPipe's manifest, which has no header: file, experiment, replicate and kind of data."""
     for separator in SEPARATORS:
-        lines = list(itertools.dropwhile(lambda own: not any(own.cells[1:]), _lines(path, text, separator, 0)))
+        lines = list(itertools.dropwhile(lambda own: not any(own.cells[1:]), _headerless_rows(path, text, separator)))
         if lines and all(len(cells) > 2 and re.search(r"\.\w+$", cells[0]) for _, cells in lines):
             return [
                 SheetRow(
@@ -100,35 +97,32 @@ def _manifest(path: Path, text: list[str]) -> list[SheetRow]:
     return []
 
 
-def _tmt_annotation(path: Path, text: list[str]) -> list[SheetRow]:
-    """It has no header: channel and sample."""
+def _tmt_annotation(path: Path, text: str) -> list[SheetRow]:
+    """The rows of FragPipe's TMT annotation, which has no header: channel and sample."""
     for separator in (*SEPARATORS, " "):
-        filled = [_Line(number, list(filter(None, cells))) for number, cells in _lines(path, text, separator, 0)]
+        filled = [Row(number, list(filter(None, cells))) for number, cells in _headerless_rows(path, text, separator)]
         lines = list(itertools.dropwhile(lambda own: not is_reporter(own.cells[0]), filled))
         if lines and all(len(cells) == 2 and is_reporter(cells[0]) for _, cells in lines):
             return [SheetRow(channel=cells[0], sample=cells[1], line=number) for number, cells in lines]
     return []
 
 
-def _table(path: Path, header: Header, columns: dict[str, int], lines: list[_Line]) -> SampleSheet:
+def _table(path: Path, header: Header, lines: list[Row]) -> SampleSheet:
     if not lines:
         raise InputError(f"{path}: has a header but no rows. List each run with its sample.")
+    columns = _columns_of(header)
     factors = [place for place, name in enumerate(header.names) if name.lower().startswith("factor value")]
     needed = [
         columns[role] for role in (_NEVER_EMPTY if "run" in columns else ("channel", "sample")) if role in columns
     ]
     rows, further_cells = [], {}
     for number, given in lines:
-        cells = given + [""] * (len(header.names) - len(given))
+        cells = trimmed(given)
         for place in columns.values():
             if (place in needed and not cells[place]) or "\n" in cells[place]:
                 raise InputError(
                     f"{path}, line {number}: '{header.names[place]}' is empty or has an open quote. Correct the row."
                 )
-        if any(cells[len(header.names) :]):
-            raise InputError(
-                f"{path}, line {number}: has more cells than the header. Quote cells that hold the separator."
-            )
         facts = {"condition": ", ".join(filter(None, (cells[place] for place in factors)))}
         facts |= {role: cells[place] for role, place in columns.items()}
         facts["channel"] = _channel(facts.get("channel", ""))
@@ -151,21 +145,21 @@ def _further_cells(header: Header, cells: list[str], *, used: set[int]) -> dict[
 
 
 def _channel(cell: str) -> str:
-    """SDRF may give a term with its accession, as in `AC=MS:1002038;NT=label free sample`."""
+    """A cell's label, or none. SDRF may give a term with its accession: `AC=MS:1002038;NT=label free sample`."""
     name = term[1].strip() if (term := re.search(r"(?i)\bNT=([^;]+)", cell)) else cell
     return "" if name.casefold() in _NO_LABEL else name
 
 
 def _is_reference(cell: str, place: str) -> bool:
-    if cell.casefold() not in _YES + _NO:
+    if cell.casefold() not in TRUE + FALSE + MISSING:
         raise InputError(
             f"{place}: '{shorten(cell)}' does not say whether the channel is a reference. Write true or false."
         )
-    return cell.casefold() in _YES
+    return cell.casefold() in TRUE
 
 
 def _sdrf_samples(rows: list[SheetRow]) -> list[SheetRow]:
-    """The technical replicates of a source stay apart."""
+    """The rows of an SDRF file, with a technical replicate only where a source has several."""
     repeats = defaultdict(set)
     for row in rows:
         repeats[row.sample].add(row.technical_replicate)

@@ -6,7 +6,6 @@ import codecs
 import gzip
 import io
 import lzma
-import re
 import tempfile
 import threading
 import zlib
@@ -17,12 +16,15 @@ from typing import IO, Any, Protocol
 
 from protinfer.errors import InputError
 from protinfer.readers.blank_lines import is_mostly_blank, without_blank_lines
+from protinfer.readers.decoding import DEFAULT_DECODING, Decoding, title
 from protinfer.readers.limits import UNPACKED
 from protinfer.util.notes import warning
 
 CHUNK_BYTES = 16 << 20
 MAX_LINE_BYTES = 16 << 20
 _COPY_BYTES = 1 << 20
+_MOST_BYTES_TO_ASCII = 1 << 16
+"""How far a sample is read on to end between two characters. A separator or a line end comes much sooner."""
 _UNPACKED_IN_MEMORY_BYTES = 64 << 20
 NO_LINE_END = warning(
     "no-line-end", "the last line has no line end, as in a file that was cut off; check that it is complete"
@@ -33,12 +35,6 @@ _COMPRESSIONS: dict[str, tuple[bytes, Callable[..., Any]]] = {
     "xz": (b"\xfd7zXZ\x00", lzma.open),
     "bz2": (b"BZh", bz2.open),
 }
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 class Readable(Protocol):
@@ -46,13 +42,13 @@ class Readable(Protocol):
 
 
 _copies_of_pipes: dict[tuple[int, int], Path] = {}
-"""By device and inode, since one path such as /dev/fd/63 may name one pipe after another."""
+"""The temporary copies by device and inode, since one path such as /dev/fd/63 may name one pipe after another."""
 _copying = threading.Lock()
 
 
 def rereadable(path: Path) -> Path:
     """The path itself or, for a pipe, which gives its bytes only once, that of a temporary copy of them all."""
-    if not path.is_fifo():
+    if not path.is_fifo() and path != Path("/dev/stdin"):
         return path
     status = path.stat()
     with _copying:
@@ -68,7 +64,7 @@ def rereadable(path: Path) -> Path:
 
 
 def _copy_aside(path: Path, file: Readable, copy: IO[bytes]) -> None:
-    """`copy` has no buffer, so that a full disk shows here and not when it is closed."""
+    """Write the rest of `file` to `copy`, which has no buffer, so that a full disk shows here and not on closing."""
     while block := file.read(_COPY_BYTES):
         try:
             while block:
@@ -85,21 +81,21 @@ def stored_size(path: Path) -> int:
 
 
 def forget_pipes() -> None:
-    """At the end of a job, since a named pipe may give other bytes to the next."""
+    """Delete the copies of pipes at the end of a job, since a named pipe may give other bytes to the next."""
     with _copying:
         while _copies_of_pipes:
             _copies_of_pipes.popitem()[1].unlink(missing_ok=True)
 
 
 def compression(path: Path) -> str:
-    """ "gz", "xz", "bz2" or "", by content."""
+    """The file's compression, by its first bytes: "gz", "xz", "bz2", or an empty text for none."""
     with rereadable(path).open("rb") as file:
         start = file.read(6)
     return next((name for name, (magic, _) in _COMPRESSIONS.items() if start.startswith(magic)), "")
 
 
 class _Unpacking:
-    """A decompressor that stops at the limit."""
+    """A decompressor that refuses a file which expands beyond `UNPACKED`."""
 
     def __init__(self, path: Path, file: Readable) -> None:
         self._path, self._file = path, file
@@ -129,7 +125,7 @@ def open_bytes(path: Path) -> Iterator[Readable]:
 
 @contextmanager
 def seekable(path: Path) -> Iterator[IO[bytes]]:
-    """The content for a reader that jumps about in it. If compressed and large, it waits in a temporary file."""
+    """The content for a reader that seeks. If compressed and large, it waits in a temporary file."""
     if not compression(path):
         with rereadable(path).open("rb") as plain:
             yield plain
@@ -152,37 +148,32 @@ def head(path: Path, size: int) -> bytes:
         return file.read(size)
 
 
-def wide_encoding(start: bytes) -> str | None:
-    """UTF-16 or UTF-32, from a byte-order mark or from the zeros between the letters."""
-    for mark, name in _BYTE_ORDER_MARKS:
-        if start.startswith(mark):
-            return name
-    even, odd = start[0:64:2], start[1:64:2]
-    if len(odd) >= 2 and 0 not in even and odd.count(0) >= 0.8 * len(odd):
-        return "utf-16-le"
-    if len(odd) >= 2 and 0 not in odd and even.count(0) >= 0.8 * len(even):
-        return "utf-16-be"
-    return None
+def preview(path: Path, size: int, decoding: Decoding = DEFAULT_DECODING) -> str:
+    """The start of any file as text with plain line ends, for recognising it. Bytes that are no text are replaced."""
+    with open_bytes(path) as file:
+        start = _whole_characters(file.read(size), file)
+    text = start.decode("ascii" if start.isascii() else decoding.detect(start), "replace")
+    return plain_line_ends(text.removeprefix("\ufeff").encode()).decode()
 
 
-def preview(start: bytes) -> str:
-    """The start of a file as text with plain line ends, for recognising it."""
-    wide = wide_encoding(start)
-    text = start.decode(wide, "replace") if wide else _to_utf8(start.removeprefix(codecs.BOM_UTF8)).decode()
-    return plain_line_ends(text.encode()).decode()
-
-
-def line_chunks(path: Path, size: int | None = None, longest_line: int = MAX_LINE_BYTES) -> Iterator[bytes]:
+def line_chunks(
+    path: Path, decoding: Decoding = DEFAULT_DECODING, *, size: int | None = None, longest_line: int = MAX_LINE_BYTES
+) -> Iterator[bytes]:
     """The text in chunks of whole lines: UTF-8, with line feeds alone. Only the last may lack its line end."""
-    return map(plain_line_ends, text_chunks(path, size, longest_line))
+    return map(plain_line_ends, text_chunks(path, decoding, size=size, longest_line=longest_line))
 
 
-def text_chunks(path: Path, size: int | None = None, longest_line: int = MAX_LINE_BYTES) -> Iterator[bytes]:
-    """As `line_chunks`, but with the file's own line ends, for a parser that knows them all."""
+def text_chunks(
+    path: Path, decoding: Decoding = DEFAULT_DECODING, *, size: int | None = None, longest_line: int = MAX_LINE_BYTES
+) -> Iterator[bytes]:
+    """The chunks of `line_chunks` with the file's own line ends, for a parser that knows them all."""
     rest = b""
-    for block in _utf8_blocks(path, size or CHUNK_BYTES):
+    for block in utf8_blocks(path, decoding, size or CHUNK_BYTES):
         if b"\0" in block:
-            raise InputError(f"{path}: holds zero bytes amid its text, so it is damaged. Copy or export it again.")
+            raise InputError(
+                f"{path}: holds zero bytes amid its text, so it is damaged, or is UTF-16 without a byte-order mark. "
+                "Copy it again, or save it as UTF-8."
+            )
         # A carriage return at the very end may be half of a pair, so it waits for the next block.
         cut = (block.rfind(b"\n") + 1) or (block.rfind(b"\r", 0, -1) + 1)
         first_end = block.find(b"\n") + 1 or cut or len(block)
@@ -192,17 +183,17 @@ def text_chunks(path: Path, size: int | None = None, longest_line: int = MAX_LIN
                 "Check that this is the right file and that its line ends survived."
             )
         if cut:
-            yield _to_utf8(b"".join([rest, memoryview(block)[:cut]]) if rest else block[:cut])
+            yield b"".join([rest, memoryview(block)[:cut]]) if rest else block[:cut]
             rest = b""
         rest += block[cut:]
     if rest := rest.rstrip(b"\x1a"):
-        yield _to_utf8(rest)
+        yield rest
 
 
-def lines(path: Path) -> Iterator[tuple[int, str]]:
+def lines(path: Path, decoding: Decoding = DEFAULT_DECODING) -> Iterator[tuple[int, str]]:
     """Each line with its number, for the formats that are not tables. Blank lines may be left out."""
     first = 1
-    for chunk in line_chunks(path):
+    for chunk in line_chunks(path, decoding):
         if is_mostly_blank(chunk):
             filled, places = without_blank_lines(chunk)
             yield from zip(map(int, places + first), io.StringIO(filled.decode()), strict=True)
@@ -211,42 +202,48 @@ def lines(path: Path) -> Iterator[tuple[int, str]]:
         first += chunk.count(b"\n")
 
 
-def _utf8_blocks(path: Path, size: int) -> Iterator[bytes]:
+def utf8_blocks(path: Path, decoding: Decoding, size: int) -> Iterator[bytes]:
+    """The text as UTF-8, in blocks of about `size` bytes. The first block that is not ASCII settles the encoding."""
     with open_bytes(path) as file:
-        block = file.read(max(size, 64))
-        wide = wide_encoding(block)
-        if wide is None:
-            yield block.removeprefix(codecs.BOM_UTF8)
-            yield from iter(lambda: file.read(size), b"")
+        offset = 0
+        while (block := file.read(size)) and block.isascii():
+            yield block
+            offset += len(block)
+        if not block:
             return
-        decoder = codecs.getincrementaldecoder(wide)()
+        block = _whole_characters(block, file)
+        encoding = decoding.detect(block)
+        decoding.report(encoding)
+        decoder = codecs.getincrementaldecoder(encoding)()
         try:
             while block:
-                yield decoder.decode(block).encode()
+                is_first, offset = offset == 0, offset + len(block)
+                text = decoder.decode(block)
+                yield (text.removeprefix("\ufeff") if is_first else text).encode()
                 block = file.read(size)
             decoder.decode(b"", final=True)
-        except UnicodeError:
-            raise InputError(f"{path}: its {wide.upper()} text is cut off or damaged. Save it again.") from None
+        except UnicodeDecodeError as error:
+            line = _line_at(path, offset - len(error.object) + error.start)
+            option = ", or name its encoding with --encoding" if decoding.role else ""
+            raise InputError(
+                f"{path}, line {line}: is not {title(encoding)} text, so the file has another encoding, mixes "
+                f"several, or is damaged. Save it as UTF-8{option}."
+            ) from None
 
 
-def _to_utf8(text: bytes) -> bytes:
-    if text.isascii():
-        return text
-    try:
-        text.decode()
-    except UnicodeDecodeError:
-        if is_mostly_blank(text):
-            return b"".join(map(_line_to_utf8, re.findall(rb"[\r\n]+|[^\r\n]+", text)))
-        return b"".join(map(_line_to_utf8, text.splitlines(keepends=True)))
-    return text
+def _whole_characters(block: bytes, file: Readable) -> bytes:
+    """The block, read on until it ends in two ASCII bytes, after which no encoding is within a character."""
+    sample = bytearray(block)
+    while not sample[-2:].isascii() and len(sample) < len(block) + _MOST_BYTES_TO_ASCII and (more := file.read(2)):
+        sample += more
+    return bytes(sample)
 
 
-def _line_to_utf8(line: bytes) -> bytes:
-    try:
-        line.decode()
-    except UnicodeDecodeError:
-        return line.decode("cp1252", "replace").encode()
-    return line
+def _line_at(path: Path, offset: int) -> int:
+    """The number of the line that holds a byte. The file is read again, so that a sound file pays for no count."""
+    with open_bytes(path) as file:
+        blocks = (file.read(min(CHUNK_BYTES, offset - start)) for start in range(0, offset, CHUNK_BYTES))
+        return 1 + sum(block.count(b"\n") for block in blocks)
 
 
 def plain_line_ends(text: bytes) -> bytes:

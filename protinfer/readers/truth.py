@@ -6,6 +6,7 @@ from pathlib import Path
 
 from protinfer.errors import InputError
 from protinfer.readers.blank_lines import is_mostly_blank, without_blank_lines
+from protinfer.readers.decoding import DEFAULT_DECODING, Decoding
 from protinfer.readers.limits import within_list_limits
 from protinfer.readers.streams import stored_size
 from protinfer.readers.tabular.containers import list_chunks
@@ -15,13 +16,13 @@ _FASTA_HEADER = re.compile(rb"(?m)^[ \t]*+>.*\n?")
 _WORD = re.compile(r"""[\s"'=>\ufeff\u200b]*([^\s"\u200b]*)""")
 
 
-def read_truth(path: Path, *, whole_cells: bool = False) -> list[list[str]]:
-    """For each line that has any, the first word of each of its cells. Of a FASTA file, the names of its entries.
+def read_truth(path: Path, decoding: Decoding = DEFAULT_DECODING, *, whole_cells: bool = False) -> list[list[str]]:
+    """The first word of each cell, for each line that has any. Of a FASTA file, the names of its entries.
 
     Titles, headers and further columns are left in: they name no protein, so they match none. `whole_cells` is for
     taxa and functions, whose words are joined by underscores.
     """
-    chunks = map(_lines_that_count, list_chunks(path))
+    chunks = map(_lines_that_count, list_chunks(path, decoding))
     text = b"".join(within_list_limits(path, chunks, stored_bytes=stored_size(path))).decode()
     lines = [line.strip() for line in text.split("\n")]
     if headers := [line for line in lines if line.startswith(">")]:
@@ -37,7 +38,7 @@ def read_truth(path: Path, *, whole_cells: bool = False) -> list[list[str]]:
 
 
 def _lines_that_count(chunk: bytes) -> bytes:
-    """Neither sequences nor masses of blank lines are held, so a whole database may serve as the list."""
+    """The chunk without FASTA sequences or masses of blank lines, so that a whole database may serve as the list."""
     if is_mostly_blank(chunk):
         chunk, _ = without_blank_lines(chunk)
     return b"".join(_FASTA_HEADER.findall(chunk)) or chunk

@@ -1,24 +1,27 @@
 """Streaming XML, in constant memory, with no entity or DTD ever fetched."""
 
-import codecs
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from protinfer.readers.base import Reading
+from protinfer.readers.decoding import SEARCH_RESULTS, Decoding
 from protinfer.readers.limits import XML_RECORD
-from protinfer.readers.streams import open_bytes, stored_size, wide_encoding
+from protinfer.readers.streams import open_bytes, preview, stored_size, utf8_blocks
 from protinfer.util.notes import shorten
 
 MAX_DEPTH = 256
-"""libxml2's own limit, which also caps one text node or attribute at 10 MB."""
+"""libxml2's own limit on nesting. It also caps one text node or attribute at 10 MB."""
 
 MAX_BYTES_WITHOUT_ELEMENT = 24 << 20
-"""libxml2 applies that cap only when it has the end of a tag, and keeps all until then. So we stop feeding it."""
+"""The most that is fed without a new element. libxml2 buffers a whole tag before it applies its cap of 10 MB."""
 
 _CHECK_EVERY_BYTES = 1 << 20
 _TOO_LONG = "an attribute or text is longer than 10 MB, which is the limit. Check that this is the right file."
 _BLOCK_BYTES = 1 << 15
+_PROLOGUE_BYTES = 1 << 18
+"""The root element starts within so many bytes."""
 _PROLOGUE = r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\])?\s*>)*+"
 
 
@@ -28,19 +31,24 @@ def root_name(start: str) -> str | None:
     return found[1] if found else None
 
 
-def elements(reading: Reading, *names: str, top_level: bool = False) -> Iterator[Any]:
+def elements(reading: Reading, *names: str, top_level: bool = False, role: str = SEARCH_RESULTS) -> Iterator[Any]:
     """Each complete element of these names, in any namespace. Its ancestors can be reached; its siblings may be gone.
 
     With `top_level`, only children of the root count. Callers name attributes in bytes where speed matters, which
     spares lxml from encoding each name again.
+
+    lxml decodes the bytes by their byte-order mark or declaration. With --encoding they are decoded like any other
+    text, since engines copy FASTA headers byte for byte, whatever they declare.
     """
     from lxml import etree
 
-    # Events for elements would double the time of parsing. The one for the first instruction leads to the growing tree.
+    decoding = Decoding.of(reading, role)
+    # The one event, for the start of the root, leads to the growing tree.
     # No collect_ids=False here: with it, libxml2 opens an external DTD whatever load_dtd says.
     parser = etree.XMLPullParser(
-        events=("pi",),
-        encoding="UTF-8",
+        events=("start",),
+        tag=f"{{*}}{root_name(preview(reading.path, _PROLOGUE_BYTES))}",
+        encoding="UTF-8" if decoding.encoding else None,
         resolve_entities=False,
         no_network=True,
         load_dtd=False,
@@ -48,23 +56,24 @@ def elements(reading: Reading, *names: str, top_level: bool = False) -> Iterator
         remove_blank_text=True,
     )
     tags = ["{*}" + name for name in names]
-    first: Any = None
     root: Any = None
     unfinished = None
+    is_ascii = True
     watch = _MemoryWatch(reading)
 
     def found() -> Iterator[Any]:
         return root.iterchildren(*tags) if top_level else root.iter(*tags)
 
     try:
-        for block in _utf8_blocks(reading):
+        for block in _declaration_first(_blocks(reading.path, decoding)):
+            is_ascii = is_ascii and block.isascii()
             watch.before_feeding(len(block), root)
             parser.feed(block)
-            for _, instruction in parser.read_events():
-                first = instruction if first is None else first
+            started = [element for _, element in parser.read_events()]
             if root is None:
-                if first is None or (root := next(first.itersiblings("*"), None)) is None:
+                if not started:
                     continue
+                root = started[0]
                 _refuse_entities(reading, root)
             path = _last_branch(root, names)
             if path[-1] is unfinished:
@@ -78,6 +87,8 @@ def elements(reading: Reading, *names: str, top_level: bool = False) -> Iterator
             for ancestor in path[:-1]:
                 del ancestor[:-1]
         root = parser.close()
+        if not is_ascii and not decoding.encoding:
+            decoding.report(root.getroottree().docinfo.encoding)
         yield from found()
     except etree.XMLSyntaxError as error:
         cause = re.sub(r", line \d+, column \d+.*", "", str(error.msg), flags=re.DOTALL)
@@ -85,13 +96,18 @@ def elements(reading: Reading, *names: str, top_level: bool = False) -> Iterator
             text = f"elements nest more than {MAX_DEPTH} deep, which is the limit. Check that this is the right file."
         elif re.search(r"(?i)huge|too long|limit", cause):
             text = _TOO_LONG
+        elif re.search(r"(?i)encoding|UTF-8", cause) or (error.lineno == 1 and "Blank needed" in cause):
+            text = (
+                f"the XML is not in the encoding that it declares, or is damaged ({shorten(cause)}). Name its "
+                "encoding with --encoding, as in cp1252 or utf-8."
+            )
         else:
             text = f"the XML is cut off or damaged ({shorten(cause)}). Copy or export the file again."
         raise reading.error(f"line {error.lineno}", text) from None
 
 
 class _MemoryWatch:
-    """Looks at the tree every megabyte, and refuses a document that the parser could not read in pieces."""
+    """A check of the tree after each megabyte, which refuses a document that cannot be parsed in bounded memory."""
 
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
@@ -124,7 +140,7 @@ class _MemoryWatch:
 
 
 def _last_branch(root: Any, names: tuple[str, ...]) -> list[Any]:
-    """From the root down to where the parser may still be at work, or to a wanted element on the way."""
+    """The elements from the root down to where the parser may still be at work, or to a wanted element on the way."""
     path = [root]
     while local_name(path[-1]) not in names and len(path[-1]):
         path.append(path[-1][-1])
@@ -132,41 +148,24 @@ def _last_branch(root: Any, names: tuple[str, ...]) -> list[Any]:
 
 
 def _refuse_entities(reading: Reading, root: Any) -> None:
-    """An entity is not expanded, so its text would silently be missing."""
+    """Refuse a document that defines entities. They are not expanded, so their text would silently be missing."""
     definitions = root.getroottree().docinfo.internalDTD
     if definitions is not None and definitions.entities():
         raise reading.error("", "defines XML entities, which are never resolved. Export it without its DOCTYPE.")
 
 
-def _utf8_blocks(reading: Reading) -> Iterator[bytes]:
-    """The document in UTF-8, with an ordinary processing instruction in the place of its declaration."""
-    with open_bytes(reading.path) as file:
-        start = file.read(_BLOCK_BYTES)
-        encoding = _encoding(start)
-        decoder = codecs.getincrementaldecoder(encoding)("surrogateescape" if encoding == "utf-8" else "replace")
-        text = re.sub(r"\A\ufeff?(\s*)<\?xml(?=\s)", r"\1<?declared", decoder.decode(start))
-        yield _to_utf8("<?start?>" + text.removeprefix("\ufeff"))
-        while block := file.read(_BLOCK_BYTES):
-            plain = encoding == "utf-8" and block.isascii() and not decoder.getstate()[0]
-            yield block if plain else _to_utf8(decoder.decode(block))
+def _blocks(path: Path, decoding: Decoding) -> Iterator[bytes]:
+    if decoding.encoding:
+        yield from utf8_blocks(path, decoding, _BLOCK_BYTES)
+        return
+    with open_bytes(path) as file:
+        yield from iter(lambda: file.read(_BLOCK_BYTES), b"")
 
 
-def _encoding(start: bytes) -> str:
-    """An editor changes the bytes and not what they declare, so the bytes come first."""
-    if wide := wide_encoding(start):
-        return wide
-    declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""", start)
-    try:
-        name = declared[1].decode() if declared else "utf-8"
-        return codecs.lookup(name).name if b"<?xml ".decode(name, "replace") == "<?xml " else "utf-8"
-    except (LookupError, UnicodeError):
-        return "utf-8"
-
-
-def _to_utf8(text: str) -> bytes:
-    """Engines copy FASTA headers byte for byte, so bytes that were not UTF-8 are taken as Windows-1252."""
-    mended = re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
-    return mended.encode(errors="replace")
+def _declaration_first(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    """The blocks, with blank lines moved from before the declaration, where XML forbids them, to behind it."""
+    yield re.sub(rb"\A(\s+)(<\?xml\s[^>]*>)", rb"\2\1", next(blocks, b""))
+    yield from blocks
 
 
 def local_name(element: Any) -> str:

@@ -181,7 +181,8 @@ def test_rows_amid_blank_lines_keep_their_cells_and_line_numbers(tmp_path, monke
     for n in range(30):
         lines += [*rng.choices(blanks, k=rng.choice([0, 1, 200])), f"{quote}x{n}{quote},y" + "," * (seed % 2)]
     path = written(tmp_path / "in", (rng.choice(["\n", "\r\n", "\r"]).join(lines) + "\n").encode())
-    table = DelimitedTable(Reading(path, ReadOptions()), Header(["a", "b"]), ",", streams.text_chunks(path, 3000), 2)
+    chunks = streams.text_chunks(path, size=3000)
+    table = DelimitedTable(Reading(path, ReadOptions()), Header(["a", "b"]), ",", chunks, 2)
     rows = [pair for b in table.blocks(Request([0])) for pair in zip(b.lines, b.strings(0).to_pylist(), strict=True)]
     expected = [(number, line) for number, line in enumerate(lines, 1) if "x" in line]
     assert [row for row in rows if row[1].strip()] == [(n, line.split(",")[0].strip('"')) for n, line in expected]
@@ -189,8 +190,8 @@ def test_rows_amid_blank_lines_keep_their_cells_and_line_numbers(tmp_path, monke
     assert [(number, line.strip()) for number, line in streams.lines(path) if "x" in line] == expected
 
 
-def test_windows_text_amid_blank_lines_is_mended_line_by_line(tmp_path):
-    path = written(tmp_path / "in", b"P\xe4" + b"\r\n" * 20_000 + "P\xf6\n".encode())
+def test_windows_text_amid_blank_lines_keeps_its_line_numbers(tmp_path):
+    path = written(tmp_path / "in", b"P\xe4" + b"\r\n" * 20_000 + b"P\xf6\n")
     assert list(streams.lines(path)) == [(1, "P\xe4\n"), (20_001, "P\xf6\n")]
 
 

@@ -8,12 +8,13 @@ from pathlib import Path
 
 import jsonschema
 import yaml
+from charset_normalizer import from_path  # Snakemake needs it too, through requests
 from snakemake.exceptions import WorkflowError
 from snakemake.utils import validate
 
 SIMULATED = "results/simulated"
 DESIGN = ("sample", "condition", "replicate")
-READING = ("format", "column", "score")
+READING = ("format", "column", "encoding", "score")
 PROTINFER = yaml.safe_load(Path(workflow.source_path("../schemas/config.schema.yaml")).read_text())["x-protinfer"]
 FILE_OPTIONS, RUN_ONLY, EXPORTS = (PROTINFER[name] for name in ("file_options", "run_only", "export_files"))
 
@@ -46,10 +47,14 @@ def slug(name):
 def sheet_rows(sheet):
     """Line numbers and filled cells, however a spreadsheet saved the table."""
     try:
-        data = Path(sheet).read_bytes()
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except (OSError, UnicodeError) as error:
+        # With an empty chunk to score as prose, only the byte-order mark and the validity of all bytes count.
+        known = ["utf_8", "utf_16"]
+        match = from_path(sheet, cp_isolation=known, steps=1, chunk_size=0, preemptive_behaviour=False).best()
+    except OSError as error:
         raise WorkflowError(f"{sheet}: cannot be read ({error}). Give 'samples' a table saved as UTF-8.") from None
+    if match is None:
+        raise WorkflowError(f"{sheet}: is neither UTF-8 nor UTF-16. Give 'samples' a table saved as UTF-8.")
+    text = str(match)
     first = text.lstrip().partition("\n")[0]
     separator = next((mark for mark in "\t,;" if mark in first), "\t")
     header = None

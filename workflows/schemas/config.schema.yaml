@@ -31,6 +31,7 @@ properties:
       column:
         type: object
         additionalProperties: {type: string, minLength: 1}
+      encoding: {type: string, minLength: 1}
       score: {type: string, minLength: 1}
       score_direction:
         enum: [higher, lower]

@@ -14,6 +14,7 @@ from protinfer.core import fdr
 from protinfer.core.accessions import header_names
 from protinfer.core.decoy_tags import DecoyTags, detect_tags, placed_tag
 from protinfer.errors import InputError
+from protinfer.readers.decoding import Decoding
 from protinfer.readers.fasta import read_fasta
 from protinfer.results.analysis import Inference, Study
 from protinfer.util.arrays import Floats, Ints, Mask
@@ -33,7 +34,7 @@ class Entrapment:
     """Entrapment groups, and the groups that name their partners. None unless the database is paired."""
 
     def estimates(self, number: Ints, accepted: Mask) -> dict[str, float]:
-        """Those that can be had, by name. `number` is each group's place in the ranking."""
+        """The estimates that the database allows, by name. `number` is each group's place in the ranking."""
         trapped, size = accepted & self.groups, max(int(accepted.sum()), 1)
         found = {"lower_bound": trapped.sum() / size}
         if self.ratio is not None:
@@ -84,15 +85,15 @@ def entrapment_of(study: Study, tag: str, ratio: float | None, notes: Notes) -> 
 
 
 def _partners(names: pa.Array, tag: str) -> pa.Array:
-    """The tag may stand in several fields of a name."""
+    """The names without the tag, which may stand in several of their fields."""
     return pc.replace_substring(names, tag, "")
 
 
 def _database_design(study: Study, marks: DecoyTags, tag: str, notes: Notes) -> tuple[float | None, bool]:
     """The ratio by entries, and whether every entrapment has a partner of its own."""
-    headers = [
-        header for path in study.options["fasta"] for batch in read_fasta(Path(path)) for header in batch.headers
-    ]
+    decoding = Decoding(encoding=study.options["encoding"])
+    batches = (batch for path in study.options["fasta"] for batch in read_fasta(Path(path), decoding))
+    headers = [header for batch in batches for header in batch.headers]
     names = header_names(pa.array(headers, pa.binary()).cast(pa.string())).unique()
     for decoys in (detect_tags(names, None), *(placed_tag(names, text) for text in study.graph.decoy_tags)):
         names = names.filter(~decoys.match(names)) if decoys else names

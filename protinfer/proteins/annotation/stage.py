@@ -21,8 +21,8 @@ from protinfer.util.strings import flat, to_numpy
 
 
 def read_for_level(path: Path, settings: ProteinSettings) -> AnnotationTable:
-    """Before the long work, so that a wrong --level fails at once."""
-    table = read_annotation(path)
+    """The annotation table, read before the long work so that a wrong --level fails at once."""
+    table = read_annotation(path, settings.encoding)
     level_column(settings.level, table, has_fasta=bool(settings.fasta))
     return table
 
@@ -34,9 +34,10 @@ def annotated_graph(
     settings: ProteinSettings,
     notes: Notes,
 ) -> ProteinGraph:
-    """As `build_graph`, with the table's columns, and at the level of one of them if --level asks for that."""
+    """The graph of `build_graph` with the table's columns, at the level of one of them if --level asks for that."""
     if table is None:
         return build_graph(mapping, peptides, settings, notes)
+    notes.add(*table.remarks)
     column = level_column(settings.level, table, has_fasta=bool(settings.fasta))
     graph = build_graph(mapping, peptides, replace(settings, level="protein") if column else settings, notes)
     with notes.stage("annotation", "Joining the annotation table"):
@@ -48,7 +49,7 @@ def annotated_graph(
 
 
 def _joined(graph: ProteinGraph, index: AnnotationIndex, notes: Notes) -> ProteinGraph:
-    """A gene has what its proteins share. The table may also list the gene itself. Decoys have nothing."""
+    """The graph with its targets annotated. A gene that the table does not list gets what its proteins share."""
     proteins = graph.proteins
     target = np.flatnonzero(~proteins.is_decoy)
     accession = proteins.name.take(target)
@@ -62,6 +63,6 @@ def _joined(graph: ProteinGraph, index: AnnotationIndex, notes: Notes) -> Protei
 
 
 def _check(index: AnnotationIndex, targets: pa.Array, notes: Notes) -> None:
-    """No table need know the contaminants."""
+    """Check that the table lists the targets. Contaminants are not expected in it."""
     expected = targets.filter(~contaminants(targets, index.contaminant_tag))
     check_matches(index, expected, index.rows_of(expected) != index.no_row, notes)

@@ -22,6 +22,7 @@ from protinfer.proteins.fasta.store import EntryStore
 from protinfer.proteins.mapping import ProteinMapping, decoy_table, protein_table
 from protinfer.proteins.settings import ProteinSettings
 from protinfer.psms.table import PsmTable
+from protinfer.readers.decoding import Decoding
 from protinfer.util.arrays import Ints, Mask, distinct, incidence
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import flat, to_numpy
@@ -37,15 +38,15 @@ class Database:
     store: EntryStore
     enzyme: Enzyme
     occurrences: Occurrences
-    """Of each peptide in the proteins that it has got."""
+    """Where each peptide lies in the proteins that it is mapped to."""
     has_peptide: Mask
-    """By peptide: it occurs in some entry."""
+    """Whether each peptide occurs in some entry."""
     lengths: Ints
-    """By peptide."""
+    """The length of each peptide."""
 
 
 def map_to_database(listed: ProteinMapping, psms: PsmTable, settings: ProteinSettings, notes: Notes) -> ProteinMapping:
-    """Each peptide keeps the proteins that the input lists, and gains those where the search could have found it."""
+    """The input's mapping, plus for each peptide the proteins in which the search could have found it."""
     sequences = psms.sequences
     bare_decoys = np.flatnonzero(listed.is_decoy & ~listed.reached())
     ways = recipes(sequences.take(bare_decoys)) if len(bare_decoys) else {}
@@ -53,6 +54,7 @@ def map_to_database(listed: ProteinMapping, psms: PsmTable, settings: ProteinSet
         settings.fasta,
         [Search(peptides=sequences), *ways.values()],
         notes.progress,
+        decoding=Decoding(encoding=settings.encoding, role="the FASTA", tell=notes.add),
         distinct_il=settings.distinct_il,
         threads=settings.workers,
     )
@@ -89,7 +91,7 @@ def map_to_database(listed: ProteinMapping, psms: PsmTable, settings: ProteinSet
 
 
 def _all_tags(of_input: DecoyTags, names: pa.Array, asked: str | None) -> DecoyTags:
-    """The database may tag its decoys in another way than the input."""
+    """The decoy tags of the input and of the database, which may differ."""
     own = (placed_tag(names, asked) if asked else None) or detect_tags(names, None)
     return DecoyTags(tuple(dict.fromkeys(of_input.tags + own.tags)))
 
@@ -122,7 +124,7 @@ def _add_proteins(
 
 
 def _remark_on_changes(added: sparse.csr_array, left_out: sparse.csr_array, confident: Mask, notes: Notes) -> None:
-    """Both matrices are peptides by proteins."""
+    """Tell the user which proteins the database added or left out. Both matrices are peptides by proteins."""
     gains = np.diff(added.indptr) > 0
     text = "The database gave no target peptide a protein that the input does not list for it."
     if gains.any():
@@ -137,7 +139,7 @@ def _remark_on_changes(added: sparse.csr_array, left_out: sparse.csr_array, conf
 
 
 def _with_sides_settled(mapping: ProteinMapping, notes: Notes) -> ProteinMapping:
-    """A peptide with a target protein is a target, and one with decoy proteins alone is a decoy."""
+    """The mapping with peptides relabelled: a target if in any target protein, a decoy if in decoys alone."""
     is_decoy = (mapping.is_decoy | mapping.reached(mapping.to_decoy)) & ~mapping.reached(~mapping.to_decoy)
     if turned := int((mapping.is_decoy & ~is_decoy).sum()):
         notes.assume(
@@ -169,7 +171,7 @@ def _with_rebuilt_decoys(
 
 
 def check_mapped(database: Database, peptides: PeptideTable, settings: ProteinSettings, notes: Notes) -> None:
-    """Wrong PSMs may well be missing, as when the decoys were left unmarked, so confident peptides decide."""
+    """Refuse or warn of a database that lacks peptides. Confident ones decide, since wrong PSMs may be missing."""
     sequences, targets, confident = peptides.sequence, ~peptides.is_decoy, peptides.confident
     judged, kind = (targets & confident, "confident ") if (targets & confident).any() else (targets, "")
     missing = judged & ~database.has_peptide

@@ -15,6 +15,7 @@ from protinfer.core.enzymes import Residues
 from protinfer.proteins.fasta.finder import PeptideFinder
 from protinfer.proteins.fasta.occurrences import GAP, Occurrences, concatenate, locate
 from protinfer.proteins.fasta.store import EntryStore
+from protinfer.readers.decoding import Decoding
 from protinfer.readers.fasta import Entries, read_fasta
 from protinfer.util.arrays import Ints
 from protinfer.util.notes import Progress
@@ -22,17 +23,17 @@ from protinfer.util.threads import helpers
 
 ENTRIES_BETWEEN_REPORTS = 500_000
 BATCHES_PER_HELPER = 2
-"""One in work and one waiting. When all have that many, the thread that reads searches its batch itself."""
+"""The batches of a thread: one in work, one waiting. If all have so many, the reading thread searches too."""
 
 Reversal = Callable[[Residues], Residues]
-"""Turns a text back to front, and may move residues within each sequence."""
+"""A function that turns a text back to front, and may move residues within each sequence."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Search:
     peptides: pa.Array
     reversal: Reversal | None = None
-    """With one, the peptides are looked for in the decoys that it makes of the entries."""
+    """What makes decoys of the entries, if the peptides are to be looked for in those."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,20 +41,26 @@ class Scan:
     entries: pa.Table
     """`name`, `length` and a `digest` of the sequence, for every entry."""
     found: list[Occurrences]
-    """By search."""
+    """The occurrences of each search's peptides."""
     store: EntryStore
 
 
 def scan_database(
-    paths: Iterable[Path], searches: Sequence[Search], progress: Progress, *, distinct_il: bool, threads: int
+    paths: Iterable[Path],
+    searches: Sequence[Search],
+    progress: Progress,
+    *,
+    decoding: Decoding,
+    distinct_il: bool,
+    threads: int,
 ) -> Scan:
-    """The store keeps every header, and the sequences in which the first search finds a peptide."""
+    """Run all searches in one pass. The store keeps every header, and the sequences that the first search hits."""
     scanner = _Scanner(searches, distinct_il=distinct_il)
     parts: dict[int, Scan] = {}  # by the number of their first entry, as is the next
     running: dict[int, Future[Scan]] = {}
     n_entries = 0
     with helpers(threads) as pool:
-        for batch in itertools.chain.from_iterable(map(read_fasta, paths)):
+        for batch in itertools.chain.from_iterable(read_fasta(path, decoding) for path in paths):
             for first in [first for first, task in running.items() if task.done()]:
                 parts[first] = running.pop(first).result()
             if len(running) < BATCHES_PER_HELPER * (threads - 1):
@@ -73,7 +80,7 @@ def scan_database(
 
 
 class _Scanner:
-    """Searches that look in the same text share a finder, which numbers their peptides one search after the other."""
+    """The searches of a batch. Those in the same text share a finder, which numbers their peptides in turn."""
 
     def __init__(self, searches: Sequence[Search], *, distinct_il: bool) -> None:
         self.store = EntryStore()
@@ -99,10 +106,12 @@ class _Scanner:
             own = shared.take((first <= shared.peptide) & (shared.peptide < first + len(search.peptides)))
             found.append(replace(own, peptide=own.peptide - first, entry=own.entry + first_entry))
 
-        is_barren = np.ones(len(batch.headers), bool)
-        is_barren[found[0].entry - first_entry] = False
+        has_no_peptide = np.ones(len(batch.headers), bool)
+        has_no_peptide[found[0].entry - first_entry] = False
         headers = pa.array([header.decode(errors="replace") for header in batch.headers], pa.string())
-        self.store.add(first_entry, headers=headers, sequences=pa.array(batch.sequences, pa.string(), mask=is_barren))
+        self.store.add(
+            first_entry, headers=headers, sequences=pa.array(batch.sequences, pa.string(), mask=has_no_peptide)
+        )
         entries = {
             "name": header_names(headers),
             "length": np.diff(gaps) - 1,

@@ -5,18 +5,20 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from protinfer.readers.base import Format, PsmBatch, Reading
+from protinfer.readers.decoding import Decoding
 from protinfer.readers.hits import Hit, batches
 from protinfer.readers.protein_lists import first_word
-from protinfer.readers.streams import NO_LINE_END, head, lines, preview
+from protinfer.readers.streams import NO_LINE_END, lines, preview
 from protinfer.readers.terms import PROBABILITY
 
 LIST_START = r"\A\s*\{ [^{}\n]*?( , | \})"
 
 
 def _hits(reading: Reading) -> Iterator[Hit]:
-    decoys = _listed_decoys(reading.path)
+    decoding = Decoding.of(reading)
+    decoys = _listed_decoys(reading.path, decoding)
     hit: Hit | None = None
-    for number, line in lines(reading.path):
+    for number, line in lines(reading.path, decoding):
         if not line.endswith("\n") and line.strip():
             reading.remarks.add(NO_LINE_END)
         letter, _, value = line.strip().replace("\t", " ").partition(" ")
@@ -43,16 +45,16 @@ def _hits(reading: Reading) -> Iterator[Hit]:
         )
 
 
-def _listed_decoys(graph: Path) -> set[str]:
+def _listed_decoys(graph: Path, decoding: Decoding) -> set[str]:
     """The decoys of the list of targets and decoys beside the graph, if just one list has a name like the graph's."""
     stem = graph.name.split(".")[0].lower().replace("graph", "").strip("_-")
     lists = [
         path
         for path in sorted(graph.parent.iterdir())
         if "decoy" in path.name.lower() and path.name.lower().startswith(stem) and path.is_file()
-        if re.match(LIST_START, preview(head(path, 4096)))
+        if re.match(LIST_START, preview(path, 4096))
     ]
-    rows = [line for _, line in lines(lists[0]) if line.strip()] if len(lists) == 1 else []
+    rows = [line for _, line in lines(lists[0], decoding) if line.strip()] if len(lists) == 1 else []
     return set(rows[1].split()) - {"{", "}", ","} if len(rows) == 2 else set()
 
 

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.readers.base import Format, Kind, NotPsms, PsmBatch, Reading, normal_name
+from protinfer.readers.decoding import Decoding
 from protinfer.readers.streams import line_chunks, lines
 from protinfer.readers.tabular.delimited import DelimitedTable, split_line
 from protinfer.readers.tabular.layout import Layout, ScoreColumn, read_table
@@ -20,8 +21,9 @@ _START = r'(?im)^[ "]*MTD[ "]*[\t,;][ "]*mzTab-version'
 
 
 def _read(reading: Reading) -> Iterator[PsmBatch]:
+    decoding = Decoding.of(reading)
     metadata: dict[str, str] = {}
-    for number, line in lines(reading.path):
+    for number, line in lines(reading.path, decoding):
         if start := re.match(r'(?i)[ "]*(MTD|PSH)[ "]*([\t,;])', line):
             cells = split_line(line.rstrip("\n"), start[2])
             if start[1].upper() == "PSH":
@@ -30,7 +32,7 @@ def _read(reading: Reading) -> Iterator[PsmBatch]:
                 if lacking := layout.lacks(header, reading.options):
                     raise reading.error(f"line {number}", f"the PSH line lacks '{lacking[0]}'. Export the file again.")
                 reading.engine = metadata.get("psmsearchenginescore[1]", "")
-                table = DelimitedTable(reading, header, start[2], line_chunks(reading.path), number + 1)
+                table = DelimitedTable(reading, header, start[2], line_chunks(reading.path, decoding), number + 1)
                 batches = read_table(table, layout)
                 reading.names_are_whole = is_ours = "protinfer" in metadata.get("software[1]", "")
                 return map(_unescaped, batches) if is_ours else batches
@@ -40,7 +42,7 @@ def _read(reading: Reading) -> Iterator[PsmBatch]:
 
 
 def _unescaped(batch: PsmBatch) -> PsmBatch:
-    """Our own export writes a comma in a name as `%2C`, and puts an apostrophe before what looks like a formula."""
+    """The batch with our own export's escapes undone: `%2C` for a comma, and an apostrophe before a formula."""
 
     def original(names: pa.Array) -> pa.Array:
         return rewrite(names, matching(names, "^'|%"), lambda name: unquote(re.sub(r"^'(?='*[=+\-@])", "", name)))
@@ -49,7 +51,7 @@ def _unescaped(batch: PsmBatch) -> PsmBatch:
 
 
 def _layout(cells: list[str], metadata: dict[str, str]) -> tuple[list[str], Layout]:
-    """Score columns are renamed after their terms, so that --score and the messages can name them."""
+    """The names and layout of the PSH line. Scores are named after their terms, for --score and the messages."""
     names, ranks = [cell.strip() for cell in cells], []
     terms: dict[str, Term] = {}
     for index, name in enumerate(names):

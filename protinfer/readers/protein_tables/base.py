@@ -4,13 +4,16 @@ from dataclasses import dataclass
 
 from protinfer.util.notes import Message
 
+ROLE = "a list of --against"
+"""Such a file in the message that names its encoding."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class ListedGroup:
     proteins: tuple[str, ...]
     q_value: float | None = None
     is_decoy: bool = False
-    """By the file's own flag. Decoy tags in the names have not been looked at."""
+    """The file's own flag. Decoy tags in the names have not been looked at."""
     is_rejected: bool = False
     """The file says that the group does not count, whatever its q-value."""
 
@@ -22,4 +25,4 @@ class ProteinList:
     q_value_source: str = ""
     """Where the q-values come from, as a phrase. Empty if there are none."""
     remarks: tuple[Message, ...] = ()
-    """What may be wrong with the file, each as a clause."""
+    """The reader's messages. As in `Reading`, a warning is a clause and an assumption is a sentence."""

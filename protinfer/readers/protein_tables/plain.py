@@ -6,38 +6,39 @@ import unicodedata
 from pathlib import Path
 
 from protinfer.errors import InputError
+from protinfer.readers.base import Reading
+from protinfer.readers.decoding import Decoding
 from protinfer.readers.protein_lists import first_word
-from protinfer.readers.protein_tables.base import ListedGroup, ProteinList
+from protinfer.readers.protein_tables.base import ROLE, ListedGroup, ProteinList
 from protinfer.readers.protein_tables.layouts import LAYOUTS
 from protinfer.readers.tabular.containers import whole_text
-from protinfer.util.notes import Message, count, shorten, warning
+from protinfer.util.notes import count, shorten, warning
 
 _PADDING = " \t,;\"'\ufeff\u200b"
 _COMMENT = re.compile(r"#(?!#+\w+#)|sep=")
-"""Mascot's decoys start with ###REV###."""
+"""The start of a comment, but not of Mascot's decoys, which is ###REV###."""
 _TITLE = re.compile(r"[^\W\d_]+:? ")
-"""A plain word and more after it. Accessions have a digit, a bar or an underscore."""
+"""The start of a title: a plain word and more after it. Accessions have a digit, a bar or an underscore."""
 _NUMBER = re.compile(r"[-+]?\d*\.\d+(e[-+]?\d+)?", re.IGNORECASE)
 
 
-def read_plain_list(path: Path) -> ProteinList:
-    """Of a FASTA file, the names of its entries."""
-    text = unicodedata.normalize("NFKC", whole_text(path))
+def read_plain_list(reading: Reading) -> ProteinList:
+    """A group for each line of accessions, or for each entry of a FASTA file."""
+    text = unicodedata.normalize("NFKC", whole_text(reading.path, Decoding.of(reading, ROLE)))
     lines = [(number, line.strip(_PADDING)) for number, line in enumerate(text.split("\n"), 1)]
     lines = [(number, line) for number, line in lines if line and not _COMMENT.match(line)]
     if headers := [line for _, line in lines if line.startswith(">")]:
         return ProteinList(tool="FASTA", groups=[ListedGroup(proteins=(first_word(line),)) for line in headers])
     listed = list(itertools.dropwhile(lambda entry: _TITLE.match(entry[1]), lines))
-    remarks: tuple[Message, ...] = ()
     if n_titles := len(lines) - len(listed):
         title = f"its first {count(n_titles, 'line')} ('{shorten(lines[0][1], 40)}') counted as a title"
-        remarks = (warning("other-list-title", title),)
-    groups = [ListedGroup(proteins=_names(path, number, line)) for number, line in listed]
-    return ProteinList(tool="plain list", groups=groups, remarks=remarks)
+        reading.remarks.add(warning("other-list-title", title))
+    groups = [ListedGroup(proteins=_names(reading.path, number, line)) for number, line in listed]
+    return ProteinList(tool="plain list", groups=groups)
 
 
 def _names(path: Path, number: int, line: str) -> tuple[str, ...]:
-    """A description may follow a single accession. Anything else is a table whose columns we would have to guess."""
+    """The accessions of one line. A description may follow a single one; further columns are refused."""
     pieces = [name for piece in re.split("[,;]", line) if (name := piece.strip(_PADDING))]
     is_described = " " in pieces[0]
     names = [first_word(line)] if is_described else pieces

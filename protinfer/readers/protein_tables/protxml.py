@@ -1,28 +1,26 @@
 """ProteinProphet's protXML."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from protinfer.core import fdr
-from protinfer.readers.base import Reading, ReadOptions
+from protinfer.readers.base import Reading
 from protinfer.readers.protein_lists import first_word
-from protinfer.readers.protein_tables.base import ListedGroup, ProteinList
+from protinfer.readers.protein_tables.base import ROLE, ListedGroup, ProteinList
 from protinfer.readers.xml import elements, number
 from protinfer.util.arrays import dense_rank
 
 ROOT = "protein_summary"
 
 
-def read_protxml(path: Path) -> ProteinList:
-    """A `protein` with its indistinguishable ones is a group in our sense; a `protein_group` is more like a cluster.
+def read_protxml(reading: Reading) -> ProteinList:
+    """A group for each `protein` with its indistinguishable ones. A `protein_group` is more like a cluster.
 
     The file has probabilities, so a q-value is the mean of 1 - probability down to that entry.
     """
-    reading = Reading(path, ReadOptions())
     groups, probabilities = [], []
-    for protein in elements(reading, "protein"):
+    for protein in elements(reading, "protein", role=ROLE):
         members = [protein, *protein.iterchildren("{*}indistinguishable_protein")]
         names = tuple(first_word(member.get("protein_name", "")) for member in members)
         probability = number(protein.get("probability"))
@@ -31,7 +29,7 @@ def read_protxml(path: Path) -> ProteinList:
                 f"line {protein.sourceline}",
                 "this protein lacks a name, or a probability between 0 and 1. Export the file again.",
             )
-        # A subsumed protein has probability 0, and a long list of good ones must not carry it over the limit.
+        # A subsumed protein has probability 0, and would get a low q-value after a long list of good ones.
         groups.append(ListedGroup(proteins=names, is_rejected=probability == 0))
         probabilities.append(probability)
     error = 1 - np.array(probabilities)

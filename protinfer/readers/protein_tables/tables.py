@@ -4,26 +4,24 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from protinfer.errors import InputError
-from protinfer.readers.base import Reading, ReadOptions
+from protinfer.readers.base import Reading
+from protinfer.readers.decoding import Decoding
 from protinfer.readers.protein_lists import clean_cells, first_word
-from protinfer.readers.protein_tables.base import ListedGroup, ProteinList
+from protinfer.readers.protein_tables.base import ROLE, ListedGroup, ProteinList
 from protinfer.readers.protein_tables.layouts import LAYOUTS, PEPTIDE_COLUMNS, ProteinLayout
+from protinfer.readers.small_tables import find_header
 from protinfer.readers.streams import NO_LINE_END, head, line_chunks
-from protinfer.readers.tabular.containers import ZIP_START, ParquetTable, sheet_chunks, sheet_names
-from protinfer.readers.tabular.delimited import DelimitedTable, split_line
+from protinfer.readers.tabular.containers import PARQUET_START, ZIP_START, ParquetTable, sheet_chunks, sheet_names
+from protinfer.readers.tabular.delimited import DelimitedTable
 from protinfer.readers.tabular.table import Block, Header, Request, Table
 from protinfer.util.arrays import Mask
 from protinfer.util.notes import count, warning
 from protinfer.util.strings import matching
 
-_PARQUET_START = b"PAR1"
-_HEADER_LINES = 100
-_SEPARATORS = "\t,;|"
 _NO_PROTEIN = r"^\s*(Total|Sum|```)\s*$"
 """Last rows that a spreadsheet or a chat adds."""
 
@@ -34,7 +32,7 @@ class _Columns:
 
     names: list[int]
     gene: int | None
-    """Where a row has a gene, that replaces its names."""
+    """The column of genes. Where a row has one, it replaces the row's names."""
     group_id: int | None
     q_value: int | None
     decoy: int | None
@@ -52,10 +50,9 @@ class _Columns:
         return Request(columns, spill=self.spill, skip=(self.names[0], _NO_PROTEIN), optional=optional)
 
 
-def read_protein_table(path: Path, *, genes: bool) -> ProteinList | None:
-    """None if the file is text without a header that we know."""
-    reading = Reading(path, ReadOptions())
-    table = _open(reading)
+def read_protein_table(reading: Reading, *, genes: bool) -> ProteinList | None:
+    """The groups of a protein table, or None if the file is text without a header that we know."""
+    path, table = reading.path, _open(reading)
     if table is None:
         return None
     header, layout = table.header, _layout_of(table.header)
@@ -73,38 +70,32 @@ def read_protein_table(path: Path, *, genes: bool) -> ProteinList | None:
             groups[key] = _merged(groups[key], group) if key in groups else group
     has_q_values = columns.q_value is not None and any(group.q_value is not None for group in groups.values())
     # Lists that are typed by hand often lack the last line end, and those of tools never do.
-    remarks = reading.remarks - {NO_LINE_END} if layout is LAYOUTS[-1] else reading.remarks
+    if layout is LAYOUTS[-1]:
+        reading.remarks.discard(NO_LINE_END)
     if has_q_values and (n_blank := sum(g.q_value is None and not g.is_rejected for g in groups.values())):
         blank = f"no q-value is given for {count(n_blank, 'group')}, which we take as not accepted"
-        remarks = remarks | {warning("other-list-blank-q-values", blank)}
+        reading.remarks.add(warning("other-list-blank-q-values", blank))
     return ProteinList(
         tool=layout.tool,
         groups=list(groups.values()),
         q_value_source=f"its column '{header.names[columns.q_value or 0]}'" if has_q_values else "",
-        remarks=tuple(sorted(remarks)),
     )
 
 
 def _open(reading: Reading) -> Table | None:
     path, start = reading.path, head(reading.path, len(ZIP_START))
-    if start == _PARQUET_START:
+    if start == PARQUET_START:
         return ParquetTable(reading)
     if start != ZIP_START:
-        return _below_header(reading, lambda: line_chunks(path))
+        return _below_header(reading, lambda: line_chunks(path, Decoding.of(reading, ROLE)))
     sheets = (_below_header(reading, partial(sheet_chunks, path, name)) for name in sheet_names(path))
     return next(filter(None, sheets), None)
 
 
 def _below_header(reading: Reading, chunks: Callable[[], Iterator[bytes]]) -> Table | None:
-    """Titles may stand above the header. A tool's own header is preferred to a line that only says 'Proteins'."""
-    lines = next(chunks(), b"").decode().split("\n", _HEADER_LINES)[:_HEADER_LINES]
-    candidates = [
-        DelimitedTable(reading, header, separator, chunks(), number + 1)
-        for number, line in enumerate(lines, 1)
-        for separator in _SEPARATORS
-        if _layout_of(header := Header(split_line(line, separator)))
-    ]
-    return max(candidates, key=lambda table: sum(map(bool, table.header.names)), default=None)
+    """The table below a header that we know, if there is one."""
+    found = find_header(next(chunks(), b"").decode(), lambda line: _layout_of(line.header))
+    return DelimitedTable(reading, found.header, found.separator, chunks(), found.number + 1) if found else None
 
 
 def _layout_of(header: Header) -> ProteinLayout | None:
@@ -155,7 +146,7 @@ def _rows(block: Block, columns: _Columns, layout: ProteinLayout) -> Iterator[tu
 
 
 def _names(cell: str, *, commas: bool) -> tuple[str, ...]:
-    """An accession may have a description, in which a separator before a space is only punctuation."""
+    """The accessions of a cell. Each may have a description, in which a separator before a space is punctuation."""
     names, is_described = [], False
     for separator, piece in re.findall(r"(^|[\t;,])([^\t;,]*)" if commas else r"(^|[\t;])([^\t;]*)", cell):
         if is_described and (separator == "," or (separator == ";" and piece.startswith(" "))):
@@ -170,7 +161,7 @@ def _flags(block: Block, column: int | None) -> Mask:
 
 
 def _merged(one: ListedGroup, other: ListedGroup) -> ListedGroup:
-    """A group that has several rows, as in DIA-NN's main report, is as good as the best."""
+    """One group from two of its rows, as in DIA-NN's main report. It gets the better q-value."""
     return replace(
         one,
         proteins=tuple(dict.fromkeys(one.proteins + other.proteins)),

@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from protinfer.errors import InputError
 from protinfer.readers.base import NotPsms, Reading
+from protinfer.readers.decoding import DEFAULT_DECODING, Decoding
 from protinfer.readers.limits import REPEATED_CELLS, WORKBOOK_PART, within_list_limits
 from protinfer.readers.streams import CHUNK_BYTES, MAX_LINE_BYTES, head, line_chunks, seekable, stored_size
 from protinfer.readers.tabular.parquet import open_parquet as open_parquet
@@ -25,11 +26,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 BLOCK_ROWS = 1 << 17
+PARQUET_START = b"PAR1"
 ZIP_START = b"PK\x03\x04"
 MAX_EMPTY_ROWS = 1 << 20
-"""All the rows of a sheet in Excel."""
+"""The number of rows that a sheet has in Excel."""
 _NEAR_COLUMNS = 256
-"""Beyond these, empty cells at the end of a row are taken for stray formatting, and do not widen the table."""
+"""The columns in which an empty cell widens the table. Beyond them, it is taken for stray formatting."""
 
 
 class ParquetTable(Table):
@@ -101,7 +103,7 @@ def _is_named_as_workbook(path: Path) -> bool:
 
 
 def _check_parts(path: Path, file: IO[bytes]) -> None:
-    """The sizes that the archive states can be trusted, since `zipfile` reads no further."""
+    """Refuse a workbook that expands too far. Its stated sizes can be trusted, since `zipfile` reads no further."""
     with zipfile.ZipFile(file) as archive:
         parts = archive.infolist()
     sizes = [(part.file_size, part.compress_size) for part in parts]
@@ -164,11 +166,12 @@ def _even_rows(path: Path, rows: Iterable[Sequence[object]]) -> Iterator[list[st
         yield ["" if cell is None else ";".join(str(cell).splitlines()) for cell in near] + [""] * (width - len(near))
 
 
-def list_chunks(path: Path) -> Iterator[bytes]:
-    """A text file, or the first sheet of a workbook."""
-    return sheet_chunks(path, sheet_names(path)[0]) if head(path, 4) == ZIP_START else line_chunks(path)
+def list_chunks(path: Path, decoding: Decoding) -> Iterator[bytes]:
+    """The lines of a text file, or of the first sheet of a workbook, in chunks."""
+    is_workbook = head(path, len(ZIP_START)) == ZIP_START
+    return sheet_chunks(path, sheet_names(path)[0]) if is_workbook else line_chunks(path, decoding)
 
 
-def whole_text(path: Path) -> str:
+def whole_text(path: Path, decoding: Decoding = DEFAULT_DECODING) -> str:
     """All of a small text file, or of the first sheet of a workbook."""
-    return b"".join(within_list_limits(path, list_chunks(path), stored_bytes=stored_size(path))).decode()
+    return b"".join(within_list_limits(path, list_chunks(path, decoding), stored_bytes=stored_size(path))).decode()

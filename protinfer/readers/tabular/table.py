@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 
 from protinfer.errors import InputError
 from protinfer.readers.base import LeftOut, Reading, normal_name
-from protinfer.readers.numbers import MISSING, BadNumber, NumberStyle
+from protinfer.readers.numbers import FALSE, MISSING, TRUE, BadNumber, NumberStyle
 from protinfer.util.arrays import Floats, Ints, Mask
 from protinfer.util.notes import shorten
 from protinfer.util.strings import Keys, encode, hash_strings, map_distinct, matching, to_numpy
 
-_TRUE = {"1", "1.0", "1,0", "true", "t", "yes", "y", "+", "x", "wahr", "vrai", "verdadero"}
-_FALSE = {"0", "0.0", "0,0", "false", "f", "no", "n", "falsch", "faux", "falso"}
+PADDING = " \t\n\u00a0\u200b\u202f\u3000\ufeff"
+"""The spaces, visible or not, that are trimmed from a cell."""
 _DECOY_WORDS = {"decoy": 1, "d": 1, "target": 0, "target+decoy": 0, "c": 0, "contaminant": 0}
 
 
@@ -92,13 +92,13 @@ class Block:
         return replace(self, columns=columns, lines=self.lines[rows], n_joined=n_joined)
 
     def without(self, rows: Mask, reason: LeftOut) -> "Block":
-        """The other rows. These are put down to the reason."""
+        """The block without these rows, which are counted as left out for this reason."""
         rest = self.only(~rows)
         self.table.reading.leave_out(reason, self.n_file_rows - rest.n_file_rows)
         return rest
 
     def joined(self, column: int) -> "Block":
-        """Neighbouring rows that differ in this column alone become one, with its cells joined by tabs."""
+        """The block with neighbouring rows merged where they differ in this column alone, whose cells tabs join."""
         others = (self.strings(index) for index in self.columns.keys() - {column})
         changes = functools.reduce(pc.or_, (pc.not_equal(cells[1:], cells[:-1]) for cells in others))
         first = np.append(True, to_numpy(changes))[: len(self)]
@@ -139,7 +139,7 @@ class Block:
             raise self.error(bad.row, column, str(bad)) from None
 
     def keys(self, column: int) -> Keys:
-        """64 bits for each cell, equal for equal numbers however they are written, and for equal text."""
+        """A 64-bit key for each cell, equal for equal numbers however they are written, and for equal text."""
         try:
             self.columns[column][:1].cast(pa.float64())  # failing on every cell would take long
             return to_numpy(self.columns[column].cast(pa.float64())).view(np.uint64)
@@ -161,13 +161,14 @@ class Block:
 
 
 def trim(strings: pa.Array) -> pa.Array:
-    return pc.utf8_trim(strings, " \t\n\u00a0\u200b\u202f\u3000\ufeff")
+    return pc.utf8_trim(strings, PADDING)
 
 
 def _flag(cell: str, true_is_decoy: bool) -> int:
+    """A cell's flag: 1 for a decoy, 0 for a target, -1 if it is missing, and -2 if it is not understood."""
     word = cell.strip(" \u00a0\u200b'").lower().replace("\u2212", "-")
     if word in ("-1", "-1.0", "-1,0"):
         return -2 if true_is_decoy else 1
-    if word in _TRUE or word in _FALSE or word == "+1":
-        return int((word not in _FALSE) == true_is_decoy)
+    if word in TRUE or word in FALSE or word == "+1":
+        return int((word not in FALSE) == true_is_decoy)
     return -1 if word in MISSING else _DECOY_WORDS.get(word, -2)
