@@ -212,13 +212,8 @@ def _check_together(options: Options) -> None:
         check_enzyme(options.enzyme)
     if options.level not in OWN_LEVELS:
         _check_column_level(options)
-    if options.quant and ESTIMATORS[options.quant].needs_fasta and not options.fasta:
-        raise InputError(
-            f"--quant {options.quant} needs the proteins' sequences. Give the searched database with --fasta."
-        )
-    for name in options.export:
-        if EXPORTS[name].needs_fasta and not options.fasta:
-            raise InputError(f"--export {name} needs the proteins' sequences. Give the searched database with --fasta.")
+    if (asked := _needing_sequences(options)) and not options.fasta:
+        raise InputError(f"{asked[0]} needs the proteins' sequences. Give the searched database with --fasta.")
     for role, name in options.columns.items():
         if role not in ROLES or not name:
             raise InputError(f"--column takes ROLE=NAME, where ROLE is one of: {', '.join(ROLES)}. Got '{role}'.")
@@ -228,15 +223,19 @@ def _check_together(options: Options) -> None:
         )
 
 
+def _needing_sequences(options: Options) -> list[str]:
+    """The given flags that need the proteins' sequences."""
+    quant = [f"--quant {options.quant}"] if options.quant and ESTIMATORS[options.quant].needs_fasta else []
+    return quant + [f"--export {name}" for name in options.export if EXPORTS[name].needs_fasta]
+
+
 def _check_column_level(options: Options) -> None:
     if not options.annotation:
         raise InputError(
             f"--level cannot be '{options.level}'. Choose from: {', '.join(OWN_LEVELS)}, or add --annotation with a "
             "table that has this column."
         )
-    asked = [f"--export {name}" for name in options.export if EXPORTS[name].needs_fasta]
-    asked += [f"--quant {options.quant}"] if options.quant and ESTIMATORS[options.quant].needs_fasta else []
-    if asked:
+    if asked := _needing_sequences(options):
         raise InputError(
             f"{asked[0]} needs a sequence for each entry, and those of --level {options.level} have none. Drop one of "
             "the two."

@@ -34,7 +34,7 @@ def print_warnings(notes: Notes) -> None:
 
 
 def wrapped(label: str, text: str, on_terminal: bool) -> str:
-    """Print the warnings. In a log each stays on one line, so that it can be searched."""
+    """A labelled message, wrapped for a terminal. In a log it stays on one line, so that it can be searched."""
     if not on_terminal:
         return label + text
     width = min(shutil.get_terminal_size().columns, 120)

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from protinfer.readers.base import Reading
 
 ENCODING_CODE = "text-encoding"
-SEARCH_RESULTS = "the search results"
 _TITLES = {"utf-8": "UTF-8", "utf-16": "UTF-16", "cp1252": "Windows-1252"}
 
 
@@ -27,8 +26,8 @@ class Decoding:
     tell: Callable[[Message], None] = lambda _: None
 
     @classmethod
-    def of(cls, reading: "Reading", role: str = SEARCH_RESULTS) -> "Decoding":
-        return cls(encoding=reading.options.encoding, role=role, tell=reading.remarks.add)
+    def of(cls, reading: "Reading") -> "Decoding":
+        return cls(encoding=reading.options.encoding, role="the search results", tell=reading.remarks.add)
 
     @property
     def legacy(self) -> str:

@@ -1,8 +1,9 @@
 """Choose a reader by what a file holds, never by its name."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
@@ -20,7 +21,7 @@ from protinfer.readers.tabular.containers import (
     sheet_chunks,
     sheet_names,
 )
-from protinfer.readers.tabular.delimited import SEPARATORS, DelimitedTable, split_line
+from protinfer.readers.tabular.delimited import SEPARATORS, Chunks, DelimitedTable, split_line
 from protinfer.readers.tabular.layout import Layout, read_table
 from protinfer.readers.tabular.reshaping import PreparedLayout
 from protinfer.readers.tabular.table import Header, Table
@@ -42,16 +43,6 @@ class Opened:
     container: str
     """What holds the PSMs: "text", "xml", "parquet", "xlsx" or "frame", with the compression if any."""
     batches: Callable[[], Iterator[PsmBatch]]
-
-
-@dataclass(frozen=True)
-class _Chunks:
-    """The text of a table, which starts anew each time, since some formats take several passes."""
-
-    start: Callable[[], Iterable[bytes]]
-
-    def __iter__(self) -> Iterator[bytes]:
-        return iter(self.start())
 
 
 def open_file(reading: Reading) -> Opened:
@@ -157,9 +148,7 @@ def _read_typed(table: Table, layout: Layout) -> Iterator[PsmBatch]:
         ) from None
 
 
-def _text_table(
-    reading: Reading, text: str, separators: str, container: str, chunks: Callable[[], Iterable[bytes]]
-) -> Opened:
+def _text_table(reading: Reading, text: str, separators: str, container: str, chunks: Chunks) -> Opened:
     def claim_of(line: HeaderLine) -> tuple[Format, Layout] | NotPsms | None:
         may_be_header = reading.options.columns or re.search(r"(?i)pep|seq|prot|scan|spec", line.text)
         return _claim(reading, line.header) if may_be_header else None
@@ -171,9 +160,8 @@ def _text_table(
     if isinstance(claim, NotPsms):
         raise claim
     entry, layout = claim
-    return Opened(
-        entry, container, lambda: _read(DelimitedTable(reading, header, separator, _Chunks(chunks), number + 1), layout)
-    )
+    table = partial(DelimitedTable, reading, header, separator, chunks, number + 1)
+    return Opened(entry, container, lambda: _read(table(), layout))
 
 
 def _headerless(reading: Reading, lines: list[str], separators: str) -> tuple[tuple[Format, Layout], Header, str, int]:
@@ -213,7 +201,7 @@ def _spreadsheet(reading: Reading) -> Opened:
     for name in sheet_names(path):
         text = next(sheet_chunks(path, name, HEADER_LINES), b"").decode()
         try:
-            found[name] = _text_table(reading, text, "\t", "xlsx", lambda name=name: sheet_chunks(path, name))  # type: ignore[misc]
+            found[name] = _text_table(reading, text, "\t", "xlsx", partial(sheet_chunks, path, name))
         except NotPsms as refusal:
             refusals.append(refusal)
     if len(found) > 1:

@@ -7,10 +7,10 @@ from pathlib import Path
 from protinfer.errors import InputError
 from protinfer.readers.blank_lines import is_mostly_blank, without_blank_lines
 from protinfer.readers.decoding import DEFAULT_DECODING, Decoding
-from protinfer.readers.limits import within_list_limits
-from protinfer.readers.streams import stored_size
-from protinfer.readers.tabular.containers import list_chunks
+from protinfer.readers.tabular.containers import whole_text
 
+COMMENT = r"#(?!#+\w+#)"
+"""The start of a comment in a list, but not that of Mascot's decoys, which is ###REV###."""
 _SEPARATOR = re.compile(r"[\t,;]+")
 _FASTA_HEADER = re.compile(rb"(?m)^[ \t]*+>.*\n?")
 _WORD = re.compile(r"""[\s"'=>\ufeff\u200b]*([^\s"\u200b]*)""")
@@ -22,13 +22,11 @@ def read_truth(path: Path, decoding: Decoding = DEFAULT_DECODING, *, whole_cells
     Titles, headers and further columns are left in: they name no protein, so they match none. `whole_cells` is for
     taxa and functions, whose words are joined by underscores.
     """
-    chunks = map(_lines_that_count, list_chunks(path, decoding))
-    text = b"".join(within_list_limits(path, chunks, stored_bytes=stored_size(path))).decode()
-    lines = [line.strip() for line in text.split("\n")]
+    lines = [line.strip() for line in whole_text(path, decoding, keep=_lines_that_count).split("\n")]
     if headers := [line for line in lines if line.startswith(">")]:
         cells = [[header] for header in headers]
     else:
-        cells = [_SEPARATOR.split(line) for line in lines if not re.match(r"#(?!#+\w+#)", line.lstrip('"'))]
+        cells = [_SEPARATOR.split(line) for line in lines if not re.match(COMMENT, line.lstrip('"'))]
     if whole_cells:
         cells = [["_".join(cell.split()) for cell in row] for row in cells]
     entries = [words for row in cells if (words := list(filter(None, map(_first_word, row))))]

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from protinfer.readers.base import Reading
-from protinfer.readers.decoding import SEARCH_RESULTS, Decoding
+from protinfer.readers.decoding import Decoding
 from protinfer.readers.limits import XML_RECORD
 from protinfer.readers.streams import open_bytes, preview, stored_size, utf8_blocks
 from protinfer.util.notes import shorten
@@ -31,7 +31,7 @@ def root_name(start: str) -> str | None:
     return found[1] if found else None
 
 
-def elements(reading: Reading, *names: str, top_level: bool = False, role: str = SEARCH_RESULTS) -> Iterator[Any]:
+def elements(reading: Reading, *names: str, top_level: bool = False, decoding: Decoding | None = None) -> Iterator[Any]:
     """Each complete element of these names, in any namespace. Its ancestors can be reached; its siblings may be gone.
 
     With `top_level`, only children of the root count. Callers name attributes in bytes where speed matters, which
@@ -42,7 +42,7 @@ def elements(reading: Reading, *names: str, top_level: bool = False, role: str =
     """
     from lxml import etree
 
-    decoding = Decoding.of(reading, role)
+    decoding = decoding or Decoding.of(reading)
     # The one event, for the start of the root, leads to the growing tree.
     # No collect_ids=False here: with it, libxml2 opens an external DTD whatever load_dtd says.
     parser = etree.XMLPullParser(
@@ -65,7 +65,7 @@ def elements(reading: Reading, *names: str, top_level: bool = False, role: str =
         return root.iterchildren(*tags) if top_level else root.iter(*tags)
 
     try:
-        for block in _declaration_first(_blocks(reading.path, decoding)):
+        for block in _blocks(reading.path, decoding):
             is_ascii = is_ascii and block.isascii()
             watch.before_feeding(len(block), root)
             parser.feed(block)
@@ -155,17 +155,12 @@ def _refuse_entities(reading: Reading, root: Any) -> None:
 
 
 def _blocks(path: Path, decoding: Decoding) -> Iterator[bytes]:
-    if decoding.encoding:
-        yield from utf8_blocks(path, decoding, _BLOCK_BYTES)
-        return
+    """The document, with blank lines moved from before its declaration, where XML forbids them, to behind it."""
     with open_bytes(path) as file:
-        yield from iter(lambda: file.read(_BLOCK_BYTES), b"")
-
-
-def _declaration_first(blocks: Iterator[bytes]) -> Iterator[bytes]:
-    """The blocks, with blank lines moved from before the declaration, where XML forbids them, to behind it."""
-    yield re.sub(rb"\A(\s+)(<\?xml\s[^>]*>)", rb"\2\1", next(blocks, b""))
-    yield from blocks
+        as_stored = iter(lambda: file.read(_BLOCK_BYTES), b"")
+        blocks = utf8_blocks(path, decoding, _BLOCK_BYTES) if decoding.encoding else as_stored
+        yield re.sub(rb"\A(\s+)(<\?xml\s[^>]*>)", rb"\2\1", next(blocks, b""))
+        yield from blocks
 
 
 def local_name(element: Any) -> str:

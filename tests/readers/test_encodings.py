@@ -121,7 +121,7 @@ def test_the_option_reaches_every_file_of_a_comparison(tmp_path):
         *("--against", saved("list", f"{name}\n"), "--against", saved("table", f"accession\n{name}\n")),
     )
     assert done.code == 0, done.err
-    roles = ["a list of --against", "a list of --truth", "the FASTA", "the annotation table", "the search results"]
+    roles = ["a list of --truth or --against", "the FASTA", "the annotation table", "the search results"]
     assert sorted(encoding_notes(json.loads((tmp_path / "out/comparison.json").read_text()))) == [
         f"Text in {role} is not UTF-8, and was read as shift_jis." for role in roles
     ]

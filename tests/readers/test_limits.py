@@ -1,6 +1,7 @@
 """Limits on what a file expands to. The tests lower them, so that small files reach them."""
 
 import bz2
+import functools
 import gzip
 import lzma
 import os
@@ -181,7 +182,7 @@ def test_rows_amid_blank_lines_keep_their_cells_and_line_numbers(tmp_path, monke
     for n in range(30):
         lines += [*rng.choices(blanks, k=rng.choice([0, 1, 200])), f"{quote}x{n}{quote},y" + "," * (seed % 2)]
     path = written(tmp_path / "in", (rng.choice(["\n", "\r\n", "\r"]).join(lines) + "\n").encode())
-    chunks = streams.text_chunks(path, size=3000)
+    chunks = functools.partial(streams.text_chunks, path, size=3000)
     table = DelimitedTable(Reading(path, ReadOptions()), Header(["a", "b"]), ",", chunks, 2)
     rows = [pair for b in table.blocks(Request([0])) for pair in zip(b.lines, b.strings(0).to_pylist(), strict=True)]
     expected = [(number, line) for number, line in enumerate(lines, 1) if "x" in line]

@@ -1,12 +1,12 @@
 """The files of --truth and --against, each read once and before the long work."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from protinfer.core.levels import OWN_LEVELS
 from protinfer.evaluation.comparison.plan import Plan
 from protinfer.inputs.loading import checksum
-from protinfer.readers.decoding import ENCODING_CODE, Decoding
+from protinfer.readers.decoding import Decoding
 from protinfer.readers.protein_tables import read_protein_list
 from protinfer.readers.protein_tables.base import ProteinList
 from protinfer.readers.truth import read_truth
@@ -23,12 +23,7 @@ class GivenLists:
 
 
 def read_given_lists(plan: Plan, notes: Notes, *, level: str, encoding: str | None) -> GivenLists:
-    decoding = Decoding(encoding=encoding, role="a list of --truth", tell=notes.add)
+    decoding = Decoding(encoding=encoding, role="a list of --truth or --against", tell=notes.add)
     truth = {path: read_truth(path, decoding, whole_cells=level not in OWN_LEVELS) for path in plan.truth}
-    against = {}
-    for path in plan.against:
-        listed = read_protein_list(path, genes=level == "gene", encoding=encoding)
-        # The encoding is named once for all lists. Any other remark is told later, with the name of its list.
-        notes.add(*(remark for remark in listed.remarks if remark.code == ENCODING_CODE))
-        against[path] = replace(listed, remarks=tuple(own for own in listed.remarks if own.code != ENCODING_CODE))
+    against = {path: read_protein_list(path, decoding, genes=level == "gene") for path in plan.against}
     return GivenLists(truth=truth, against=against, checksums={path: checksum(path) for path in truth | against})

@@ -32,7 +32,9 @@ def _read(reading: Reading) -> Iterator[PsmBatch]:
                 if lacking := layout.lacks(header, reading.options):
                     raise reading.error(f"line {number}", f"the PSH line lacks '{lacking[0]}'. Export the file again.")
                 reading.engine = metadata.get("psmsearchenginescore[1]", "")
-                table = DelimitedTable(reading, header, start[2], line_chunks(reading.path, decoding), number + 1)
+                table = DelimitedTable(
+                    reading, header, start[2], lambda: line_chunks(reading.path, decoding), number + 1
+                )
                 batches = read_table(table, layout)
                 reading.names_are_whole = is_ours = "protinfer" in metadata.get("software[1]", "")
                 return map(_unescaped, batches) if is_ours else batches

@@ -4,9 +4,6 @@ from dataclasses import dataclass
 
 from protinfer.util.notes import Message
 
-ROLE = "a list of --against"
-"""Such a file in the message that names its encoding."""
-
 
 @dataclass(frozen=True, kw_only=True)
 class ListedGroup:
@@ -25,4 +22,4 @@ class ProteinList:
     q_value_source: str = ""
     """Where the q-values come from, as a phrase. Empty if there are none."""
     remarks: tuple[Message, ...] = ()
-    """The reader's messages. As in `Reading`, a warning is a clause and an assumption is a sentence."""
+    """What may be wrong with the file, each as a clause."""

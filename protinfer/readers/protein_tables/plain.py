@@ -9,24 +9,23 @@ from protinfer.errors import InputError
 from protinfer.readers.base import Reading
 from protinfer.readers.decoding import Decoding
 from protinfer.readers.protein_lists import first_word
-from protinfer.readers.protein_tables.base import ROLE, ListedGroup, ProteinList
+from protinfer.readers.protein_tables.base import ListedGroup, ProteinList
 from protinfer.readers.protein_tables.layouts import LAYOUTS
 from protinfer.readers.tabular.containers import whole_text
+from protinfer.readers.truth import COMMENT
 from protinfer.util.notes import count, shorten, warning
 
 _PADDING = " \t,;\"'\ufeff\u200b"
-_COMMENT = re.compile(r"#(?!#+\w+#)|sep=")
-"""The start of a comment, but not of Mascot's decoys, which is ###REV###."""
 _TITLE = re.compile(r"[^\W\d_]+:? ")
 """The start of a title: a plain word and more after it. Accessions have a digit, a bar or an underscore."""
 _NUMBER = re.compile(r"[-+]?\d*\.\d+(e[-+]?\d+)?", re.IGNORECASE)
 
 
-def read_plain_list(reading: Reading) -> ProteinList:
+def read_plain_list(reading: Reading, decoding: Decoding) -> ProteinList:
     """A group for each line of accessions, or for each entry of a FASTA file."""
-    text = unicodedata.normalize("NFKC", whole_text(reading.path, Decoding.of(reading, ROLE)))
+    text = unicodedata.normalize("NFKC", whole_text(reading.path, decoding))
     lines = [(number, line.strip(_PADDING)) for number, line in enumerate(text.split("\n"), 1)]
-    lines = [(number, line) for number, line in lines if line and not _COMMENT.match(line)]
+    lines = [(number, line) for number, line in lines if line and not re.match(f"{COMMENT}|sep=", line)]
     if headers := [line for _, line in lines if line.startswith(">")]:
         return ProteinList(tool="FASTA", groups=[ListedGroup(proteins=(first_word(line),)) for line in headers])
     listed = list(itertools.dropwhile(lambda entry: _TITLE.match(entry[1]), lines))

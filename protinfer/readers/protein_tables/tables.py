@@ -1,8 +1,8 @@
 """Protein tables with a header, as text, xlsx or Parquet."""
 
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,12 +11,12 @@ from protinfer.errors import InputError
 from protinfer.readers.base import Reading
 from protinfer.readers.decoding import Decoding
 from protinfer.readers.protein_lists import clean_cells, first_word
-from protinfer.readers.protein_tables.base import ROLE, ListedGroup, ProteinList
+from protinfer.readers.protein_tables.base import ListedGroup, ProteinList
 from protinfer.readers.protein_tables.layouts import LAYOUTS, PEPTIDE_COLUMNS, ProteinLayout
 from protinfer.readers.small_tables import find_header
 from protinfer.readers.streams import NO_LINE_END, head, line_chunks
 from protinfer.readers.tabular.containers import PARQUET_START, ZIP_START, ParquetTable, sheet_chunks, sheet_names
-from protinfer.readers.tabular.delimited import DelimitedTable
+from protinfer.readers.tabular.delimited import Chunks, DelimitedTable
 from protinfer.readers.tabular.table import Block, Header, Request, Table
 from protinfer.util.arrays import Mask
 from protinfer.util.notes import count, warning
@@ -24,35 +24,15 @@ from protinfer.util.strings import matching
 
 _NO_PROTEIN = r"^\s*(Total|Sum|```)\s*$"
 """Last rows that a spreadsheet or a chat adds."""
+_ROLES = ("proteins", "more_proteins", "group_id", "q_value", "decoy", "rejected", "accepted", "spill")
+"""The fields of `ProteinLayout` that name a column which is always read."""
+_OFTEN_EMPTY = ("more_proteins", "genes", "decoy", "rejected", "spill")
+"""The columns that a row may lack, since editors strip the tabs of empty cells from the end of a line."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class _Columns:
-    """The places of a layout's columns in one table."""
-
-    names: list[int]
-    gene: int | None
-    """The column of genes. Where a row has one, it replaces the row's names."""
-    group_id: int | None
-    q_value: int | None
-    decoy: int | None
-    rejected: int | None
-    accepted: int | None
-    spill: int | None
-
-    @property
-    def request(self) -> Request:
-        others = (self.gene, self.group_id, self.q_value, self.decoy, self.rejected, self.accepted, self.spill)
-        columns = sorted({*self.names, *(column for column in others if column is not None)})
-        # Editors strip the tabs of empty cells from the end of a line.
-        often_empty = (*self.names[1:], self.gene, self.decoy, self.rejected, self.spill)
-        optional = [column for column in often_empty if column is not None and column != self.names[0]]
-        return Request(columns, spill=self.spill, skip=(self.names[0], _NO_PROTEIN), optional=optional)
-
-
-def read_protein_table(reading: Reading, *, genes: bool) -> ProteinList | None:
+def read_protein_table(reading: Reading, decoding: Decoding, *, genes: bool) -> ProteinList | None:
     """The groups of a protein table, or None if the file is text without a header that we know."""
-    path, table = reading.path, _open(reading)
+    path, table = reading.path, _open(reading, decoding)
     if table is None:
         return None
     header, layout = table.header, _layout_of(table.header)
@@ -65,10 +45,10 @@ def read_protein_table(reading: Reading, *, genes: bool) -> ProteinList | None:
         )
     columns = _columns_of(header, layout, genes=genes)
     groups: dict[object, ListedGroup] = {}
-    for block in table.blocks(columns.request):
+    for block in table.blocks(_request(columns)):
         for key, group in _rows(block, columns, layout):
             groups[key] = _merged(groups[key], group) if key in groups else group
-    has_q_values = columns.q_value is not None and any(group.q_value is not None for group in groups.values())
+    has_q_values = any(group.q_value is not None for group in groups.values())
     # Lists that are typed by hand often lack the last line end, and those of tools never do.
     if layout is LAYOUTS[-1]:
         reading.remarks.discard(NO_LINE_END)
@@ -78,24 +58,24 @@ def read_protein_table(reading: Reading, *, genes: bool) -> ProteinList | None:
     return ProteinList(
         tool=layout.tool,
         groups=list(groups.values()),
-        q_value_source=f"its column '{header.names[columns.q_value or 0]}'" if has_q_values else "",
+        q_value_source=f"its column '{header.names[columns['q_value']]}'" if has_q_values else "",
     )
 
 
-def _open(reading: Reading) -> Table | None:
+def _open(reading: Reading, decoding: Decoding) -> Table | None:
     path, start = reading.path, head(reading.path, len(ZIP_START))
     if start == PARQUET_START:
         return ParquetTable(reading)
     if start != ZIP_START:
-        return _below_header(reading, lambda: line_chunks(path, Decoding.of(reading, ROLE)))
+        return _below_header(reading, lambda: line_chunks(path, decoding))
     sheets = (_below_header(reading, partial(sheet_chunks, path, name)) for name in sheet_names(path))
     return next(filter(None, sheets), None)
 
 
-def _below_header(reading: Reading, chunks: Callable[[], Iterator[bytes]]) -> Table | None:
+def _below_header(reading: Reading, chunks: Chunks) -> Table | None:
     """The table below a header that we know, if there is one."""
     found = find_header(next(chunks(), b"").decode(), lambda line: _layout_of(line.header))
-    return DelimitedTable(reading, found.header, found.separator, chunks(), found.number + 1) if found else None
+    return DelimitedTable(reading, found.header, found.separator, chunks, found.number + 1) if found else None
 
 
 def _layout_of(header: Header) -> ProteinLayout | None:
@@ -106,36 +86,34 @@ def _layout_of(header: Header) -> ProteinLayout | None:
     return None
 
 
-def _columns_of(header: Header, layout: ProteinLayout, *, genes: bool) -> _Columns:
-    names = [header.find(*layout.proteins), header.find(*layout.more_proteins)]
-    return _Columns(
-        names=[column for column in names if column is not None],
-        gene=header.find(*layout.genes, "gene", "genes") if genes else None,
-        group_id=header.find(*layout.group_id),
-        q_value=header.find(*layout.q_value),
-        decoy=header.find(*layout.decoy),
-        rejected=header.find(*layout.rejected),
-        accepted=header.find(*layout.accepted),
-        spill=header.find(*layout.spill),
-    )
+def _columns_of(header: Header, layout: ProteinLayout, *, genes: bool) -> dict[str, int]:
+    """The place of each column that the table has, by its field in the layout."""
+    places = {role: header.find(*getattr(layout, role)) for role in _ROLES}
+    places["genes"] = header.find(*layout.genes, "gene", "genes") if genes else None
+    return {role: place for role, place in places.items() if place is not None}
 
 
-def _rows(block: Block, columns: _Columns, layout: ProteinLayout) -> Iterator[tuple[object, ListedGroup]]:
-    """Each row that names a protein, with a key that is equal for the rows of one group."""
-    first = columns.names[0]
+def _request(columns: dict[str, int]) -> Request:
+    first = columns["proteins"]
+    optional = [place for role, place in columns.items() if role in _OFTEN_EMPTY and place != first]
+    return Request(sorted(set(columns.values())), columns.get("spill"), skip=(first, _NO_PROTEIN), optional=optional)
+
+
+def _rows(block: Block, columns: dict[str, int], layout: ProteinLayout) -> Iterator[tuple[object, ListedGroup]]:
+    """Each row that names a protein or a gene, with a key that is equal for the rows of one group."""
+    first = columns["proteins"]
     block = block.only(~matching(block.strings(first), f"^{re.escape(block.table.header.names[first])}$"))
-    cells = [clean_cells(block.strings(column)).to_pylist() for column in columns.names]
+    proteins, more, genes = (_cells(block, columns.get(role)) for role in ("proteins", "more_proteins", "genes"))
     q_values = np.full(len(block), np.nan)
-    if columns.q_value is not None:
-        q_values = block.numbers(columns.q_value, fraction=True)
-        block.require(~((q_values < 0) | (q_values > 1)), columns.q_value, "is not between 0 and 1. Correct the cell.")
-    is_decoy, is_rejected = _flags(block, columns.decoy), _flags(block, columns.rejected)
-    if columns.accepted is not None:
-        is_rejected |= ~_flags(block, columns.accepted)
-    ids = [""] * len(block) if columns.group_id is None else block.text(columns.group_id).to_pylist()
-    genes = [""] * len(block) if columns.gene is None else clean_cells(block.strings(columns.gene)).to_pylist()
-    for row, joined in enumerate(map("\t".join, zip(*cells, strict=True))):
-        if names := _names(genes[row].strip() or joined, commas=layout.commas):
+    if (q_column := columns.get("q_value")) is not None:
+        q_values = block.numbers(q_column, fraction=True)
+        block.require(~((q_values < 0) | (q_values > 1)), q_column, "is not between 0 and 1. Correct the cell.")
+    is_decoy, is_rejected = _flags(block, columns.get("decoy")), _flags(block, columns.get("rejected"))
+    if "accepted" in columns:
+        is_rejected |= ~_flags(block, columns["accepted"])
+    ids = block.text(columns["group_id"]).to_pylist() if "group_id" in columns else [""] * len(block)
+    for row in range(len(block)):
+        if names := _names(genes[row].strip() or f"{proteins[row]}\t{more[row]}", commas=layout.commas):
             group = ListedGroup(
                 proteins=names,
                 q_value=None if np.isnan(q_values[row]) else float(q_values[row]),
@@ -154,6 +132,10 @@ def _names(cell: str, *, commas: bool) -> tuple[str, ...]:
         names.append(first_word(piece))
         is_described = " " in piece.strip()
     return tuple(dict.fromkeys(filter(None, names)))
+
+
+def _cells(block: Block, column: int | None) -> list[str]:
+    return [""] * len(block) if column is None else clean_cells(block.strings(column)).to_pylist()
 
 
 def _flags(block: Block, column: int | None) -> Mask:

@@ -4,7 +4,7 @@ import csv
 import io
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
@@ -68,14 +68,11 @@ class FrameTable(Table):
 
 def _series(series: "pd.Series[Any]") -> pa.Array:
     try:
-        return _decoded(flat(pa.array(series, from_pandas=True)))
+        column = flat(pa.array(series, from_pandas=True))
+        return column.dictionary_decode() if isinstance(column, pa.DictionaryArray) else column
     except (pa.ArrowException, OverflowError):
         cells = ("\t".join(map(str, v)) if isinstance(v, list | tuple | set) else str(v) for v in series.fillna(""))
         return pa.array(cells, pa.string())
-
-
-def _decoded(column: pa.Array) -> pa.Array:
-    return column.dictionary_decode() if isinstance(column, pa.DictionaryArray) else column
 
 
 @contextmanager
@@ -166,12 +163,8 @@ def _even_rows(path: Path, rows: Iterable[Sequence[object]]) -> Iterator[list[st
         yield ["" if cell is None else ";".join(str(cell).splitlines()) for cell in near] + [""] * (width - len(near))
 
 
-def list_chunks(path: Path, decoding: Decoding) -> Iterator[bytes]:
-    """The lines of a text file, or of the first sheet of a workbook, in chunks."""
+def whole_text(path: Path, decoding: Decoding = DEFAULT_DECODING, keep: Callable[[bytes], bytes] = bytes) -> str:
+    """All of a small text file, or of the first sheet of a workbook. `keep` gives the part of a chunk that is held."""
     is_workbook = head(path, len(ZIP_START)) == ZIP_START
-    return sheet_chunks(path, sheet_names(path)[0]) if is_workbook else line_chunks(path, decoding)
-
-
-def whole_text(path: Path, decoding: Decoding = DEFAULT_DECODING) -> str:
-    """All of a small text file, or of the first sheet of a workbook."""
-    return b"".join(within_list_limits(path, list_chunks(path, decoding), stored_bytes=stored_size(path))).decode()
+    chunks = sheet_chunks(path, sheet_names(path)[0]) if is_workbook else line_chunks(path, decoding)
+    return b"".join(within_list_limits(path, map(keep, chunks), stored_bytes=stored_size(path))).decode()

@@ -8,7 +8,7 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -25,6 +25,8 @@ from protinfer.util.notes import shorten
 from protinfer.util.strings import flat, matching, to_numpy
 
 SEPARATORS = "\t,;|"
+Chunks = Callable[[], Iterator[bytes]]
+"""A function that gives a table's text from its start, since some formats take several passes."""
 
 _LINE_END = re.compile(rb"\r\n?|\n")
 
@@ -40,10 +42,8 @@ class _OpenQuote(Exception):
 
 
 class DelimitedTable(Table):
-    def __init__(
-        self, reading: Reading, header: Header, separator: str, chunks: Iterable[bytes], first_line: int
-    ) -> None:
-        """A table whose whole text is in `chunks`, and whose rows start on line `first_line`."""
+    def __init__(self, reading: Reading, header: Header, separator: str, chunks: Chunks, first_line: int) -> None:
+        """A table whose whole text `chunks` gives, and whose rows start on line `first_line`."""
         super().__init__(reading, header)
         self._separator = separator
         self._chunks = chunks
@@ -52,7 +52,7 @@ class DelimitedTable(Table):
 
     def blocks(self, request: Request) -> Iterator[Block]:
         line, held, open_at = 1, b"", 0
-        for whole in self._chunks:
+        for whole in self._chunks():
             chunk, start = held + whole, 0
             if line < self._first_line:
                 above = list(itertools.islice(_LINE_END.finditer(chunk), self._first_line - line))
