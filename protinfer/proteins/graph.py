@@ -13,6 +13,7 @@ from protinfer.core.enzymes import Enzyme, check_enzyme
 from protinfer.errors import InputError
 from protinfer.peptides.table import PeptideTable
 from protinfer.proteins.annotation.cells import Annotation
+from protinfer.proteins.fasta.database import DatabaseMapping
 from protinfer.proteins.fasta.sites import NO_ENTRY, PeptideSites, sites_on_edges
 from protinfer.proteins.listed_genes import annotate_as_listed
 from protinfer.proteins.mapping import ProteinMapping, keep_unmapped_decoys, map_as_listed
@@ -101,7 +102,8 @@ def build_graph(
     mapping: ProteinMapping, peptides: PeptideTable, settings: ProteinSettings, notes: Notes
 ) -> ProteinGraph:
     """The annotated graph of a mapping. A target peptide loses its decoy proteins, so no edge joins the two sides."""
-    database, by_accession = mapping.database, mapping
+    database = mapping.database if isinstance(mapping, DatabaseMapping) else None
+    by_accession = mapping
     _check_contaminant_tag(mapping, settings.contaminant_tag, notes)
     with notes.stage("graph", "Building the graph"):
         if database:
@@ -174,7 +176,7 @@ def _distinct_proteins(mapping: ProteinMapping, contaminant_tag: str | None) -> 
 
 def _check_contaminant_tag(mapping: ProteinMapping, tag: str | None, notes: Notes) -> None:
     """Warn if no accession carries --contaminant-tag. One in the database suffices, even if it was not found."""
-    tables = [mapping.proteins, *([mapping.database.entries] if mapping.database else [])]
+    tables = [mapping.proteins, *([mapping.database.entries] if isinstance(mapping, DatabaseMapping) else [])]
     if tag and not any(carries_tag(flat(table["base"]), tag).any() for table in tables):
         notes.warn(
             "contaminant-tag-unused",

@@ -1,7 +1,6 @@
 """Which proteins each peptide belongs to, before the graph is put in order."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -14,9 +13,6 @@ from protinfer.psms.table import ListedProteins
 from protinfer.util.arrays import Ints, Mask
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import flat, hash_strings, matching, to_numpy
-
-if TYPE_CHECKING:
-    from protinfer.proteins.fasta.mapping import Database
 
 _DATE = r"^\d{1,2}-(Mar|Sep|Dec|Oct|Nov|Feb|Apr)$|^\d{4}-\d\d-\d\d$"
 """What a spreadsheet makes of gene names such as MARCH1 and SEPT2."""
@@ -34,7 +30,6 @@ class ProteinMapping:
     is_decoy: Mask
     """Which peptides are decoys."""
     tags: DecoyTags
-    database: "Database | None" = None
     flagged_contaminants: tuple[str, ...] = ()
     """The accessions that the input flags as contaminants."""
     listed_annotations: pa.Table | None = None

@@ -7,8 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.errors import InputError
+from protinfer.proteins.fasta.database import Database
 from protinfer.proteins.fasta.headers import parse_headers
-from protinfer.proteins.fasta.mapping import Database
 from protinfer.proteins.fasta.sites import are_edges
 from protinfer.proteins.mapping import ProteinMapping, as_genes
 from protinfer.proteins.settings import ProteinSettings

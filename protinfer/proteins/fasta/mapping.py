@@ -1,7 +1,7 @@
 """Add the proteins that a database gives each peptide to those that the input names."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -12,37 +12,23 @@ from protinfer.core.decoy_tags import DecoyTags, detect_tags, placed_tag
 from protinfer.core.enzymes import Enzyme
 from protinfer.errors import InputError
 from protinfer.peptides.table import PeptideTable
+from protinfer.proteins.fasta.database import Database, DatabaseMapping
 from protinfer.proteins.fasta.digestion import choose_enzyme, could_be_found, provisionally_confident
 from protinfer.proteins.fasta.names import match_names, repeated_entries
 from protinfer.proteins.fasta.occurrences import Occurrences
 from protinfer.proteins.fasta.rebuild import best_recipe, recipes
 from protinfer.proteins.fasta.scan import Search, scan_database
 from protinfer.proteins.fasta.sites import are_edges
-from protinfer.proteins.fasta.store import EntryStore
 from protinfer.proteins.mapping import ProteinMapping, decoy_table, protein_table
 from protinfer.proteins.settings import ProteinSettings
 from protinfer.psms.table import PsmTable
 from protinfer.readers.decoding import Decoding
-from protinfer.util.arrays import Ints, Mask, distinct, incidence
+from protinfer.util.arrays import Mask, distinct, incidence
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import flat, to_numpy
 
 MOST_UNMAPPED = 0.2
 """The share of the confident target peptides that the database may lack."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Database:
-    entries: pa.Table
-    """`name`, `base`, `is_decoy`, `length` and `digest` of every entry of the database."""
-    store: EntryStore
-    enzyme: Enzyme
-    occurrences: Occurrences
-    """Where each peptide lies in the proteins that it is mapped to."""
-    has_peptide: Mask
-    """Whether each peptide occurs in some entry."""
-    lengths: Ints
-    """The length of each peptide."""
 
 
 def map_to_database(listed: ProteinMapping, psms: PsmTable, settings: ProteinSettings, notes: Notes) -> ProteinMapping:
@@ -87,7 +73,7 @@ def map_to_database(listed: ProteinMapping, psms: PsmTable, settings: ProteinSet
         has_peptide=np.bincount(found.peptide, minlength=len(sequences)) > 0,
         lengths=to_numpy(pc.binary_length(sequences)),
     )
-    return replace(mapping, database=database)
+    return DatabaseMapping(**vars(mapping), database=database)
 
 
 def _all_tags(of_input: DecoyTags, names: pa.Array, asked: str | None) -> DecoyTags:

@@ -1,7 +1,6 @@
 """Where each peptide lies in its proteins, as the later stages see it."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -10,13 +9,11 @@ from scipy import sparse
 
 from protinfer.core.accessions import header_names
 from protinfer.core.enzymes import Residues
+from protinfer.proteins.fasta.database import Database
 from protinfer.proteins.fasta.occurrences import GAP
 from protinfer.proteins.fasta.store import EntryStore
 from protinfer.util.arrays import Ints, Mask, block_starts
 from protinfer.util.strings import to_numpy
-
-if TYPE_CHECKING:
-    from protinfer.proteins.fasta.mapping import Database
 
 NO_ENTRY = -1
 TERMINUS = ord("-")
@@ -70,7 +67,7 @@ class PeptideSites:
 
 
 def sites_on_edges(
-    database: "Database", protein_of_occurrence: pa.Array, edges: sparse.csr_array, annotated_from: Ints
+    database: Database, protein_of_occurrence: pa.Array, edges: sparse.csr_array, annotated_from: Ints
 ) -> PeptideSites:
     """The database's occurrences that lie on an edge of the graph.
 

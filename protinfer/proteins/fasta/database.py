@@ -1,0 +1,30 @@
+"""The scanned database, and a mapping that was made with it."""
+
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from protinfer.core.enzymes import Enzyme
+from protinfer.proteins.fasta.occurrences import Occurrences
+from protinfer.proteins.fasta.store import EntryStore
+from protinfer.proteins.mapping import ProteinMapping
+from protinfer.util.arrays import Ints, Mask
+
+
+@dataclass(frozen=True, kw_only=True)
+class Database:
+    entries: pa.Table
+    """`name`, `base`, `is_decoy`, `length` and `digest` of every entry of the database."""
+    store: EntryStore
+    enzyme: Enzyme
+    occurrences: Occurrences
+    """The occurrences of each peptide in its proteins."""
+    has_peptide: Mask
+    """Which peptides occur in some entry."""
+    lengths: Ints
+    """The length of each peptide."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class DatabaseMapping(ProteinMapping):
+    database: Database
