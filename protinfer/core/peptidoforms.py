@@ -4,76 +4,54 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-UNIMOD = {
-    "UNIMOD:1": "Acetyl",
-    "UNIMOD:2": "Amidated",
-    "UNIMOD:4": "Carbamidomethyl",
-    "UNIMOD:5": "Carbamyl",
-    "UNIMOD:7": "Deamidated",
-    "UNIMOD:21": "Phospho",
-    "UNIMOD:27": "Glu->pyro-Glu",
-    "UNIMOD:28": "Gln->pyro-Glu",
-    "UNIMOD:34": "Methyl",
-    "UNIMOD:35": "Oxidation",
-    "UNIMOD:36": "Dimethyl",
-    "UNIMOD:37": "Trimethyl",
-    "UNIMOD:39": "Methylthio",
-    "UNIMOD:121": "GG",
-    "UNIMOD:214": "iTRAQ4plex",
-    "UNIMOD:259": "Label:13C(6)15N(2)",
-    "UNIMOD:267": "Label:13C(6)15N(4)",
-    "UNIMOD:730": "iTRAQ8plex",
-    "UNIMOD:737": "TMT6plex",
-    "UNIMOD:2016": "TMTpro",
-}
-"""The common entries, which engines also write by name."""
+from protinfer.core.flanks import FLANKED
 
-SHIFTS = {
-    "Acetyl": 42.010565,
-    "Amidated": -0.984016,
-    "Carbamidomethyl": 57.021464,
-    "Carbamyl": 43.005814,
-    "Deamidated": 0.984016,
-    "Phospho": 79.966331,
-    "Glu->pyro-Glu": -18.010565,
-    "Gln->pyro-Glu": -17.026549,
-    "Methyl": 14.01565,
-    "Oxidation": 15.994915,
-    "Dimethyl": 28.0313,
-    "Trimethyl": 42.04695,
-    "Methylthio": 45.987721,
-    "GG": 114.042927,
-    "iTRAQ4plex": 144.102063,
-    "Label:13C(6)15N(2)": 8.014199,
-    "Label:13C(6)15N(4)": 10.008269,
-    "iTRAQ8plex": 304.20536,
-    "TMT6plex": 229.162932,
-    "TMTpro": 304.207146,
-}
-"""Their monoisotopic masses, from Unimod."""
+_COMMON = (
+    (1, "Acetyl", 42.010565),
+    (2, "Amidated", -0.984016),
+    (4, "Carbamidomethyl", 57.021464),
+    (5, "Carbamyl", 43.005814),
+    (7, "Deamidated", 0.984016),
+    (21, "Phospho", 79.966331),
+    (27, "Glu->pyro-Glu", -18.010565),
+    (28, "Gln->pyro-Glu", -17.026549),
+    (34, "Methyl", 14.01565),
+    (35, "Oxidation", 15.994915),
+    (36, "Dimethyl", 28.0313),
+    (37, "Trimethyl", 42.04695),
+    (39, "Methylthio", 45.987721),
+    (121, "GG", 114.042927),
+    (214, "iTRAQ4plex", 144.102063),
+    (259, "Label:13C(6)15N(2)", 8.014199),
+    (267, "Label:13C(6)15N(4)", 10.008269),
+    (730, "iTRAQ8plex", 304.20536),
+    (737, "TMT6plex", 229.162932),
+    (2016, "TMTpro", 304.207146),
+)
+"""Unimod's number, name and monoisotopic mass of the modifications that engines also write by name."""
+UNIMOD = {f"UNIMOD:{number}": name for number, name, _ in _COMMON}
+SHIFTS = {name: mass for _, name, mass in _COMMON}
 _LEAST_DECIMALS = 2
-"""With fewer, a shift cannot tell phospho from sulfo, or acetyl from trimethyl."""
+"""The decimals that a shift needs for a name. Fewer cannot tell phospho from sulfo, or acetyl from trimethyl."""
 _LEAST_TOLERANCE = 0.001
-"""In daltons. Engines cut off digits as well as round them, and their tables differ in the fourth decimal."""
+"""The least tolerance of a shift, in daltons. Engines cut off digits, and their tables differ in the fourth."""
 
 _BY_NAME = {name.lower(): accession for accession, name in UNIMOD.items()}
 _NUMBER = r"[-+]?\d+(?:\.\d+)?"
 UNMODIFIED = r"^(?:[A-Z-]\.|_)?[A-Z]+(?:\.[A-Z-]|_)?$"
-_FLANK = r"(?:[A-Z_*-]{0,2}|\[[A-Z-]+\])"
-_FLANKED = re.compile(rf"{_FLANK}\.(.*[^\d.]|.*\d(?=\.\D))\.{_FLANK}")
 _CHARGE_AT_END = re.compile(r"(?:/|_\.)\d+$")
-"""As in ProForma's `PEPTIDE/2` and Spectronaut's `_PEPTIDE_.2`."""
+"""A charge after the peptidoform, as in ProForma's `PEPTIDE/2` and Spectronaut's `_PEPTIDE_.2`."""
 _TOKEN = re.compile(r"[A-Za-z]|[-+]\d+(?:\.\d+)?|\d+(?:\.\d+)?|[^A-Za-z]")
 _COMET = re.compile(rf"(\d+)_[A-Z]_({_NUMBER})(?:_([ncNC]))?")
 _FRAGGER = re.compile(rf"(?:(\d+)[A-Z]|([NC])-term)\(({_NUMBER})\)")
 _DISCOVERER = re.compile(rf"(?:[A-Z](\d+)|([NC])-[Tt]erm(?:\(Prot\))?)\((.+?)(?:\|({_NUMBER})\|\w+)?\)")
-"""`K10(TMT6plex)`. MS Amanda adds the mass, as in `C3(Carbamidomethyl|57.021464|fixed)`."""
+"""Proteome Discoverer's `K10(TMT6plex)`. MS Amanda adds the mass, as in `C3(Carbamidomethyl|57.021464|fixed)`."""
 _MZTAB = re.compile(r"(?:(\d+)(\|[\d|]+)?-|null-)?(?:CHEMMOD:)?(.*)")
 
 
 class Modification(NamedTuple):
     position: int | None
-    """0 is the N-terminus, and one past the end the C-terminus."""
+    """The residue's number; 0 is the N-terminus, and one past the end the C-terminus."""
     mass: str = ""
     """The shift, with its sign and the digits that the input gives."""
     accession: str = ""
@@ -85,10 +63,10 @@ Modifications = tuple[Modification, ...]
 
 
 def parse(sequence: str, written: str, listed: str, *, unsigned_shifts: bool = True) -> Modifications:
-    """A list wins over the marks in a sequence, as it has the fixed modifications too.
+    """A peptide's modifications: from `listed`, which has the fixed ones too, or else from the marks in `written`.
 
     `M[147]` is a residue's mass and `M[16]` a shift, so a whole number without a sign stays a name. So does one with
-    decimals, unless `unsigned_shifts` vouches for it.
+    decimals, unless `unsigned_shifts` says that it is a shift.
     """
     found = _from_list(listed, len(sequence)) if listed not in ("", "0", "-") else []
     found = found or _from_marks(sequence, written, unsigned_shifts)
@@ -97,7 +75,7 @@ def parse(sequence: str, written: str, listed: str, *, unsigned_shifts: bool = T
 
 
 def as_list(changes: Modifications) -> str:
-    """In mzTab's notation, as in `0-UNIMOD:1,3-CHEMMOD:+79.97`. One that has only a name stands by that."""
+    """The modifications in mzTab's notation, as in `0-UNIMOD:1,3-CHEMMOD:+79.97`, or by name if that is all."""
     return ",".join(
         ("" if change.position is None else f"{change.position}-")
         + (change.accession or change.name or f"CHEMMOD:{change.mass}")
@@ -142,7 +120,7 @@ def _from_list(listed: str, length: int) -> list[Modification]:
 
 
 def _from_marks(sequence: str, written: str, unsigned_shifts: bool) -> list[Modification]:
-    body = flanked[1] if (flanked := _FLANKED.fullmatch(written)) else _CHARGE_AT_END.sub("", written)
+    body = flanked[1] if (flanked := FLANKED.fullmatch(written)) else _CHARGE_AT_END.sub("", written)
     found, residues, at, past_end = [], "", 0, False
     while token := _TOKEN.match(body, at):
         word, at = token[0], token.end()

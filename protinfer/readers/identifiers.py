@@ -1,25 +1,20 @@
-"""Run names that are buried in spectrum identifiers."""
+"""The run and the spectrum within a PSM's identifier."""
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from protinfer.core.scans import AFTER_RUN
 from protinfer.readers.base import RUN_INDEX
 from protinfer.util.strings import map_distinct
 
-_AFTER_RUN = "|".join(
-    [
-        r"_SII_\d+(_\d+)*",  # msgf2pin
-        r"\.\d+\.\d+\.\d+(_\d+)?",  # run.scan.scan.charge, from the TPP and FragPipe
-        r"_\d+_\d{1,2}_-?\d{1,2}",  # run_scan_charge_rank, from Comet, Crux and Percolator's converters
-        r"-\d+-(\[[^\]]*\]-?)?[A-Zm]{2}\S{3,}-\d+",  # run-scan-peptide-charge, from Prosit
-    ]
-)
+_AFTER_RUN = "|".join([r"_SII_\d+(_\d+)*$", *AFTER_RUN]).replace("?P<scan>", "?:")
+"""What follows the run in an identifier: msgf2pin's item, or a scan."""
 _SCAN_AND_CHARGE = r"(_\d+_\d{1,2}_\d{1,2}|\.\d+\.\d+\.\d+(_\d+)?)$"
 
 
 def runs_in_identifiers(identifiers: pa.Array) -> pa.Array:
     """The run of each identifier, or "" where it follows no known pattern."""
-    cut = pc.replace_substring_regex(identifiers, f"(?:{_AFTER_RUN})$", "", max_replacements=1)
+    cut = pc.replace_substring_regex(identifiers, _AFTER_RUN, "", max_replacements=1)
     runs = pc.if_else(pc.equal(pc.binary_length(cut), pc.binary_length(identifiers)), "", cut).dictionary_encode()
     if len(runs) > 5000 and len(runs.dictionary) > len(runs) // 2:
         return pa.repeat("", len(runs))
@@ -27,7 +22,7 @@ def runs_in_identifiers(identifiers: pa.Array) -> pa.Array:
 
 
 def _without_side(runs: pa.Array) -> pa.Array:
-    """Crux starts an identifier with `target_0` or `decoy_0`, for the same run."""
+    """The runs without Crux's prefix, since `target_0` and `decoy_0` are one run."""
     runs = pc.replace_substring_regex(runs, r"^(?i:target|decoy)_(\d+)$", RUN_INDEX + r"\1")
     return pc.replace_substring_regex(runs, r"^(?i:target|decoy)(_|$)", "")
 

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.util.arrays import Mask
+from protinfer.util.arrays import Ints, Mask
 from protinfer.util.notes import warning
 from protinfer.util.strings import matching, raw
 
@@ -43,7 +43,7 @@ def plain_sequences(peptides: pa.Array) -> tuple[pa.Array, Mask]:
     terminal modification.
     """
     data, offsets = raw(peptides)
-    upper = (data - np.uint8(65)) < 26
+    upper = (data - np.uint8(ord("A"))) < 26
     lengths = np.diff(offsets)
     valid = (lengths > 0) & (lengths <= MAX_PEPTIDE_LENGTH)
     if upper.all():
@@ -72,34 +72,44 @@ def plain_sequences(peptides: pa.Array) -> tuple[pa.Array, Mask]:
 
     keep = upper & outside
     padded = np.concatenate([[0], data, [0]]).astype(np.uint8)
-    lower = odd[(data[odd] - np.uint8(97)) < 26]
+    lower = odd[(data[odd] - np.uint8(ord("a"))) < 26]
     keep[lower[~_terminal_marks(padded, outside, lower, offsets, row_of(lower))]] = True
 
-    begin, end = offsets[:-1].copy(), offsets[1:].copy()
     dots = odd[data[odd] == ord(".")]
     dots = dots[~(_is_digit(padded[dots]) & _is_digit(padded[dots + 2]))]
     kept_before = np.zeros(len(data) + 1, np.int32)
     np.cumsum(keep, out=kept_before[1:])
+    begin, end = offsets[:-1], offsets[1:]
     if len(dots):
-        first = np.searchsorted(dots, offsets)
-        number, first = np.diff(first), first[:-1]
-        valid[number > 2] = False
-        two, one = np.flatnonzero(number == 2), np.flatnonzero(number == 1)
-        begin[two], end[two] = dots[first[two]], dots[first[two] + 1]
-        dot = dots[first[one]]
-        left_is_flank = kept_before[dot] - kept_before[begin[one]] <= kept_before[end[one]] - kept_before[dot]
-        begin[one[left_is_flank]], end[one[~left_is_flank]] = dot[left_is_flank], dot[~left_is_flank]
+        valid[np.diff(np.searchsorted(dots, offsets)) > 2] = False
+        begin, end = _between_flanks(dots, offsets, kept_before)
         spans = np.column_stack([begin - offsets[:-1], end - begin, offsets[1:] - end]).ravel()
         keep &= np.repeat(np.tile([False, True, False], len(peptides)), spans)
     sizes = kept_before[end] - kept_before[begin]
     bounds = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
-    letters = data[keep] & np.uint8(0x5F)
+    letters = data[keep] & np.uint8(0x5F)  # to upper case
     plain = pa.Array.from_buffers(pa.string(), len(peptides), [None, pa.py_buffer(bounds), pa.py_buffer(letters)])
     return plain, valid & (sizes > 0)
 
 
+def _between_flanks(dots: Ints, offsets: Ints, kept_before: Ints) -> tuple[Ints, Ints]:
+    """Where each sequence begins and ends: between its two dots, or on the side of a lone dot with more residues.
+
+    Only residues are kept here, so this can be laxer than `FLANKED`, which must not cut off a terminal modification.
+    """
+    begin, end = offsets[:-1].copy(), offsets[1:].copy()
+    first_dot = np.searchsorted(dots, offsets)
+    two, one = (np.flatnonzero(np.diff(first_dot) == n_dots) for n_dots in (2, 1))
+    begin[two], end[two] = dots[first_dot[two]], dots[first_dot[two] + 1]
+    dot = dots[first_dot[one]]
+    n_left, n_right = kept_before[dot] - kept_before[begin[one]], kept_before[end[one]] - kept_before[dot]
+    left_is_flank = n_left <= n_right
+    begin[one[left_is_flank]], end[one[~left_is_flank]] = dot[left_is_flank], dot[~left_is_flank]
+    return begin, end
+
+
 def _is_digit(codes: np.ndarray) -> Mask:
-    return (codes - np.uint8(48)) < 10
+    return (codes - np.uint8(ord("0"))) < 10
 
 
 def _terminal_marks(
@@ -118,7 +128,7 @@ def _terminal_marks(
 
 
 def without_termini(peptides: pa.Array) -> pa.Array:
-    """Without the chemical groups of `NH2-PEPTIDE-COOH`, whose letters would pass for residues."""
+    """The peptides without the chemical groups of `NH2-PEPTIDE-COOH`, whose letters would pass for residues."""
     return pc.replace_substring_regex(peptides, _TERMINI, "") if _has_inner_hyphen(peptides) else peptides
 
 
@@ -140,7 +150,7 @@ def have_letters_as_modifications(peptides: pa.Array) -> bool:
 
 
 def _has_inner_hyphen(peptides: pa.Array) -> bool:
-    """One besides those of `-.PEPTIDE.-`, which stand for the ends of a protein and are in nearly every file."""
+    """Whether there is a hyphen besides those of `-.PEPTIDE.-`, which are in nearly every file."""
     n_hyphens = np.count_nonzero(raw(peptides)[0] == ord("-"))
     first, last = pc.starts_with(peptides, "-."), pc.ends_with(peptides, ".-")
     return bool(n_hyphens > first.true_count + last.true_count)

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from protinfer.core.flanks import without_flanks
 from protinfer.inputs.store import score_column
 from protinfer.peptides.best_psms import BestPsms
 from protinfer.peptides.counts import PsmThreshold
@@ -16,31 +17,29 @@ from protinfer.peptides.rescoring.elution import elution_errors, time_or_scan
 from protinfer.psms.runs import RunSearch
 from protinfer.psms.table import Psms, PsmTable
 from protinfer.readers.base import DETAILS, Score
-from protinfer.util.arrays import DistinctPairs, Floats, Ints, Mask, block_starts, have_ties
-from protinfer.util.strings import flat, hash_strings, mix, raw, to_numpy
+from protinfer.util.arrays import DistinctPairs, Floats, Ints, block_starts, have_ties
+from protinfer.util.strings import flat, hash_strings, mix, to_numpy
 from protinfer.util.threads import each_in_order
 
 _DETAILS = ("charge", "modified_peptide", "modifications", "spectrum", "retention_time")
-_FLANKS = 2
-"""The characters of `K.` and of `.A` around a peptide."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sequences:
-    """By peptide."""
+    """What rescoring takes from the sequences, by peptide."""
 
     residues: np.ndarray
-    """Peptides by letters."""
+    """The counts of residues, as peptides by letters."""
     length: Ints
     fold: Ints
 
 
 @dataclass(frozen=True, kw_only=True)
 class Traits:
-    """Indexed like the best PSMs. NaN where the input does not say."""
+    """What rescoring knows of each peptide, indexed like the best PSMs. NaN where the input does not say."""
 
     scores: dict[Score, Floats]
-    """Of the best PSM, as are the next three."""
+    """The best PSM's scores. The next three are of the best PSM too."""
     charge: Floats
     modification_marks: Floats
     """The characters that its peptidoform takes beyond the sequence: 0 without a modification."""
@@ -55,17 +54,17 @@ class Traits:
 
 @dataclass(frozen=True, kw_only=True)
 class _OfRun:
-    """By scored PSM of one run."""
+    """What one run adds to the traits, by scored PSM."""
 
     row: Ints
-    """Of its peptide, among the best PSMs."""
+    """The row of the PSM's peptide among the best PSMs."""
     leading: Floats
     charge: Ints
     form: Ints
     as_good_as_best: Ints
     """Places of PSMs: one for each peptide that has its best scores in this run."""
     values: np.ndarray
-    """Of those PSMs: a row for each score, then the charge, the modification marks and the elution error."""
+    """The values of those PSMs: a column for each score, then the charge, the marks and the elution error."""
 
 
 def gather_traits(
@@ -78,7 +77,7 @@ def gather_traits(
     threshold: PsmThreshold,
     threads: int,
 ) -> Traits:
-    """`scores` are the stored ones to keep. PSMs that beat `threshold` are the confident ones of the engine's order."""
+    """The traits of each peptide, with these stored `scores`. PSMs that beat `threshold` count as confident."""
     size, ranks_by_pep = len(best.peptide), bool(best.pep.any())
     row_of = np.full(len(psms.sequences), -1)
     row_of[best.peptide] = np.arange(size)
@@ -137,7 +136,7 @@ def _elution(psms: Psms, marks: Ints, sequences: Sequences, threshold: PsmThresh
 
 
 def _saturation(length: Ints) -> Ints:
-    """Each further residue holds a long peptide back less. In tenths, as the fit wants whole numbers."""
+    """The root of the length, since each further residue delays elution less. In tenths, as the fit needs integers."""
     return np.round(10 * np.sqrt(length)).astype(np.int16)
 
 
@@ -147,9 +146,7 @@ def _peptidoforms(psms: Psms, length: Ints) -> tuple[Ints, Ints]:
     The flanks are left out, since they tell of the peptide's proteins.
     """
     written, listed = (flat(psms.columns[name]).fill_null("") for name in ("modified_peptide", "modifications"))
-    if (flanked := _has_flanks(written)).any():
-        inner = pc.binary_slice(written.cast(pa.binary()), _FLANKS, -_FLANKS)
-        written = inner if flanked.all() else pc.if_else(flanked, inner, written.cast(pa.binary()))
+    written = without_flanks(written)
     marks = np.maximum(to_numpy(pc.binary_length(written)) - length, 0)
     n_listed = to_numpy(pc.binary_length(listed))
     # Most PSMs have no modification, and their peptide tells their form.
@@ -158,16 +155,8 @@ def _peptidoforms(psms: Psms, length: Ints) -> tuple[Ints, Ints]:
     return (form % np.uint64(1 << 31)).astype(np.int64), np.where(marks > 0, marks, n_listed * (n_listed > 1))
 
 
-def _has_flanks(written: pa.Array) -> Mask:
-    letters, offsets = raw(written)
-    flanked = np.diff(offsets) > 2 * _FLANKS
-    starts, ends = offsets[:-1][flanked], offsets[1:][flanked]
-    flanked[flanked] = (letters[starts + 1] == ord(".")) & (letters[ends - _FLANKS] == ord("."))
-    return flanked
-
-
 def _one_of_each_peptide(candidates: Ints, row: Ints, values: list[np.ndarray]) -> Ints:
-    """Among PSMs that tie, a hash of their values picks one, whatever the order of the rows."""
+    """One candidate PSM for each peptide. A hash of their values settles ties, whatever the order of the rows."""
     candidates = candidates[np.argsort(row[candidates])]
     is_tied = have_ties(row[candidates])
     tied, lot = candidates[is_tied], np.zeros(is_tied.sum(), np.uint64)

@@ -9,31 +9,29 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy import sparse
 
+from protinfer.core.scans import find_scans
 from protinfer.peptides.rescoring.learning import FOLDS
 from protinfer.util.arrays import Floats, Ints, Mask, dense_rank
-from protinfer.util.strings import raw, to_numpy
+from protinfer.util.strings import flat, raw, to_numpy
 
 LETTERS = 26
 LEAST_CONFIDENT_PSMS = 100
-"""In a run. A fit of some twenty residues needs several PSMs for each."""
+"""The confident PSMs that a run needs. A fit of some twenty residues needs several for each."""
 MOST_CONFIDENT_PSMS = 1 << 20
-"""Up to here, the sums of the fit are whole numbers that a float holds exactly, so no order of rows can change them."""
+"""The most PSMs for which the fit's sums are whole numbers that a float holds exactly, in any order of rows."""
 RIDGE = 1.0
-"""Keeps the fit defined for residues that a run lacks."""
+"""The ridge penalty, which keeps the fit defined for residues that a run lacks."""
 WEIGHT_STEP = 2.0**-20
-"""Weights are rounded to this, which makes each prediction an exact sum too."""
+"""The step to which weights are rounded, which makes each prediction an exact sum too."""
 MOST_UNEXPLAINED = 0.8
-"""The fit must shrink the confident PSMs' mean distance from their median place to this share. Otherwise the numbers
-are no times. They may count the rows of a sorted table, and then they could give the decoys away."""
+"""The share of the confident PSMs' mean distance from their median place that the fit may leave. With more, the
+numbers are no times. They may count the rows of a sorted table, and could then reveal the decoys."""
 PLACES = 1000
-"""A PSM's place in its run is counted in so many steps."""
-
-_SCAN = r"(?:^|scan=|index=|\.)(?P<scan>\d{1,12})(?:$|\.\d+\.\d+$)"
-"""A bare number, a native identifier, or run.scan.scan.charge."""
+"""The number of steps in which a PSM's place in its run is counted."""
 
 
 def residue_counts(sequences: pa.Array) -> np.ndarray:
-    """Peptides by the letters A to Z."""
+    """The count of each residue, as a matrix of peptides by the letters A to Z."""
     letters, offsets = raw(sequences)
     each_residue = (np.ones(len(letters), np.uint8), letters.astype(offsets.dtype) - ord("A"), offsets)
     residues = sparse.csr_array(each_residue, shape=(len(sequences), LETTERS))
@@ -48,7 +46,8 @@ def time_or_scan(retention_time: pa.ChunkedArray, spectrum: pa.ChunkedArray) -> 
     try:
         return to_numpy(spectrum.cast(pa.float64()))
     except pa.ArrowInvalid:
-        return to_numpy(pc.struct_field(pc.extract_regex(spectrum, _SCAN), 0).cast(pa.float64()))
+        # An index is no scan number, but puts the spectra in the same order.
+        return to_numpy(find_scans(pc.replace_substring(flat(spectrum), "index=", "scan=")).cast(pa.float64()))
 
 
 def elution_errors(time: Floats, predictors: np.ndarray, fold: Ints, is_confident: Mask) -> Floats:

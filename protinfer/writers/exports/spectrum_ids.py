@@ -6,26 +6,20 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from protinfer.core.scans import find_scans
 from protinfer.results.analysis import Analysis
 from protinfer.util.strings import flat, matching, to_numpy
 from protinfer.writers.exports.psm_rows import psms_by_run
 from protinfer.writers.exports.text import column, text
 
 NATIVE = r"^\w+=[^\s=]+( \w+=[^\s=]+)*$"
-"""Every native format of PSI-MS is a row of keys with values."""
+"""A native identifier, which in every format of PSI-MS is a row of keys with values."""
 
 _NUMBERED_BY_SCAN = ("comet", "crux", "diann", "maxquant", "metamorpheus", "msfragger", "msgf", "pin", "sage")
-_SCAN_WITHIN = (
-    r"_0*(?P<scan>\d+)_\d{1,2}_-?\d{1,2}$",  # run_scan_charge_rank, from Comet, Crux and Percolator's converters
-    r"\.0*(?P<scan>\d+)\.\d+\.\d+(?:_\d+)?$",  # run.scan.scan.charge, from the TPP and FragPipe
-    r"-(?P<scan>\d+)-(?:\[[^\]]*\]-?)?[A-Zm]{2}\S{3,}-\d+$",  # run-scan-peptide-charge, from Prosit
-)
-_WITHOUT_SCAN = r"_SII_\d+(_\d+){0,3}$"
-"""msgf2pin's identifier of the mzIdentML item, unless scan, charge and rank follow its own two numbers."""
 
 
 def psms_by_spectrum(analysis: Analysis) -> Iterator[tuple[str, pa.Table]]:
-    """As `psms_by_run`, with the column `spectrum_id`. The PSMs of one spectrum stand together."""
+    """Each run's PSMs as from `psms_by_run`, with the column `spectrum_id`. The PSMs of one spectrum stand together."""
     formats = [score_type.format.name for score_type in analysis.psms.score_types]
     counts_scans = np.array([name.startswith(_NUMBERED_BY_SCAN) for name in formats])
     for run, psms in psms_by_run(analysis.psms):
@@ -37,16 +31,12 @@ def psms_by_spectrum(analysis: Analysis) -> Iterator[tuple[str, pa.Table]]:
 
 
 def native_ids(spectra: pa.Array, counts_scans: np.ndarray) -> pa.Array:
-    """An identifier that is not native and holds no scan stays as it is.
+    """The native identifier of each spectrum. A name without a scan number, or one that quotes `scan=`, stays as it is.
 
     A bare number is `scan=N` where the format says that it is a scan, and else the noncommittal `spectrum=N`.
     """
     spectra = column(pc.replace_substring_regex(spectra, r"^ms_run\[\d+\]:|\|ms_run\[.*", ""))
     numbered = text(pc.if_else(counts_scans, "scan=", "spectrum="), spectra)
     ids = pc.if_else(matching(spectra.fill_null(""), r"^\d+$"), numbered, spectra)
-    for pattern in _SCAN_WITHIN:
-        is_open = ~matching(ids.fill_null("none=0"), f"{NATIVE}|{_WITHOUT_SCAN}")
-        if is_open.any():
-            scans = text("scan=", pc.struct_field(pc.extract_regex(ids, pattern), "scan"))
-            ids = pc.if_else(is_open, pc.coalesce(scans, ids), ids)
-    return ids
+    stays = matching(ids.fill_null("none=0"), f"{NATIVE}|scan=")
+    return ids if stays.all() else pc.if_else(stays, ids, pc.coalesce(text("scan=", find_scans(ids)), ids))
