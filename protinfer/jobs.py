@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from protinfer import pipeline
 from protinfer.inputs import collected
-from protinfer.inputs.loading import Inputs, Loaded, add_checksum, load
+from protinfer.inputs.loading import Inputs, Loaded, load
 from protinfer.options import RUN_ONLY, Options
 from protinfer.readers.decoding import ENCODING_CODE, Decoding
 from protinfer.readers.fasta import check_fasta
@@ -63,8 +63,8 @@ def collect(inputs: Inputs, output: Path, options: Options, notes: Notes) -> Loa
     check_writable(output.parent)
     loaded = load(inputs, replace(options.reading, details=True, proteins_optional=True), notes)
     for source in notes.counting(loaded.sources, "Taking checksums", len(loaded.sources), "file"):
-        add_checksum(source)
-        notes.add(*(remark for remark in source.remarks if remark.code == ENCODING_CODE))
+        source.origin.sha256()
+        notes.add(*(remark for remark in source.findings.remarks if remark.code == ENCODING_CODE))
     notes.progress("Writing")
     with new_file(output, loaded.files) as path, path.open("wb") as file:
         collected.write(file, loaded.store, loaded.sources)

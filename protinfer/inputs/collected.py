@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator
+from dataclasses import asdict, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any
@@ -12,12 +13,13 @@ import pyarrow as pa
 from protinfer._version import __version__
 from protinfer.errors import InputError
 from protinfer.inputs.run_names import portable_folder
-from protinfer.inputs.source import Source
+from protinfer.inputs.source import Findings, Origin, Source, Stored
 from protinfer.inputs.store import PsmStore, score_column, values
-from protinfer.readers.base import DETAILS, Kind, LeftOut, PsmBatch, ReadOptions, Score
+from protinfer.readers.base import DETAILS, Kind, LeftOut, PsmBatch, ReadOptions, Score, sharing_hidden
 from protinfer.readers.formats import FORMATS
 from protinfer.readers.measured import MEASURES, IntensityKind, Measured, channel_column
 from protinfer.readers.protein_annotations import ANNOTATIONS
+from protinfer.readers.sheet_row import SheetRow
 from protinfer.readers.streams import head
 from protinfer.readers.tabular.containers import BLOCK_ROWS, open_parquet
 from protinfer.readers.tabular.details import wanted_details
@@ -78,29 +80,36 @@ def write(file: IO[bytes], store: PsmStore, sources: list[Source]) -> None:
 
 
 def _describe(source: Source) -> dict[str, Any]:
+    origin, findings, hidden = source.origin, source.findings, source.findings.hidden_sharing
+    remarks = [remark for remark in findings.remarks if remark is not hidden]
     return {
         "path": _portable_path(source),
         "folder": portable_folder(source.folder),
-        "in_folder": source.in_folder,
+        "in_folder": origin.in_folder,
         "format": source.format.name,
-        "container": source.container,
-        "sha256": source.sha256,
-        "engine": source.engine,
-        **{key: [own.text for own in source.remarks if own.kind == kind] for key, kind in _REMARKS.items()},
-        "codes": {own.text: own.code for own in source.remarks},
-        "unread": source.unread,
-        "hides_sharing": source.hides_sharing,
-        "names_are_whole": source.names_are_whole,
-        "contaminants": source.contaminants,
-        "measured": source.measured.as_record(),
+        "container": origin.container,
+        "sha256": origin.sha256(),
+        "engine": findings.engine,
+        **{key: [own.text for own in remarks if own.kind == kind] for key, kind in _REMARKS.items()},
+        "codes": {own.text: own.code for own in remarks},
+        "unread": findings.unread,
+        "hides_sharing": hidden.text if hidden else "",
+        "names_are_whole": findings.names_are_whole,
+        "contaminants": findings.contaminants,
+        "measured": _measured_record(source.measured),
         "rows": source.n_rows,
-        "rows_left_out": source.unstored,
+        "rows_left_out": findings.left_out,
         "scores": [{"name": s.name, "kind": s.kind, "priority": s.priority} for s in source.scores],
     }
 
 
+def _measured_record(measured: Measured) -> dict[str, Any]:
+    sets = {"row_channels": sorted(measured.row_channels), "empty_runs": sorted(measured.empty_runs)}
+    return asdict(measured) | sets | {"sheet": [row._asdict() for row in sorted(measured.sheet)]}
+
+
 def _portable_path(source: Source) -> str:
-    """A collected file is passed on, so it names no absolute folder."""
+    """The source's path without an absolute folder, since a collected file is passed on."""
     path = Path(source.path)
     return (
         str(Path(*portable_folder(str(path.parent)).split("/")[1:], path.name)) if path.is_absolute() else source.path
@@ -147,23 +156,24 @@ def read(
                     f"{path}: has format version {about['format_version']}, from protinfer {about['version']}. This "
                     f"release reads up to version {FORMAT_VERSION}. Upgrade protinfer."
                 )
-            sources = [_source(entry, path, in_folder) for entry in about["sources"]]
-            scores = [[Score(s["name"], Kind(s["kind"]), s["priority"]) for s in e["scores"]] for e in about["sources"]]
+            entries = about["sources"]
+            sources = [_source(entry, path, in_folder) for entry in entries]
+            stored = [source.stored for source in sources]
+            scores = [[Score(s["name"], Kind(s["kind"]), s["priority"]) for s in entry["scores"]] for entry in entries]
             wanted = [name for name in wanted if name in file.schema_arrow.names]
             if "annotations" in about:
                 store.annotate(pa.table(about["annotations"], schema=ANNOTATIONS))
-            rows = np.zeros(len(sources), np.int64)
             for batch in file.iter_batches(BLOCK_ROWS, columns=wanted, use_threads=False):
                 batch.validate(full=True)
                 numbers = to_numpy(batch["source"])
                 bounds = [*np.flatnonzero(block_starts(numbers)), len(batch)]
                 for start, end in pairwise(bounds):
                     number = numbers[start]
-                    labels = sources[number].measured.channels
-                    store.add(sources[number], _batch(batch[start:end], scores[number], details, labels))
-                    rows[number] += end - start
+                    rows = _batch(batch[start:end], scores[number], details, sources[number].measured.channels)
+                    stored[number] = store.add(stored[number], rows)
                 report(len(batch))
-            if rows.tolist() != [entry["rows"] for entry in about["sources"]]:
+            sources = [replace(source, stored=own) for source, own in zip(sources, stored, strict=True)]
+            if [source.n_rows for source in sources] != [entry["rows"] for entry in entries]:
                 raise ValueError("it has another number of rows than it was written with")
     except (KeyError, IndexError, TypeError, ValueError) as error:
         raise InputError(f"{path}: this collected file was changed or damaged ({error}). Collect it again.") from None
@@ -171,35 +181,47 @@ def read(
 
 
 def _source(entry: dict[str, Any], path: Path, in_folder: bool) -> Source:
+    """An entry's source, before its rows are stored. Keys that earlier releases did not write have defaults."""
+    format, sha256 = FORMATS[entry["format"]], entry["sha256"]
+    remarks = [
+        Message(text=text, kind=kind, code=entry.get("codes", {}).get(text, "collected-remark"))
+        for key, kind in _REMARKS.items()
+        for text in entry.get(key, ())
+    ]
+    remarks += [sharing_hidden(entry["hides_sharing"])] if entry.get("hides_sharing") else format.remarks
     return Source(
         path=entry["path"],
-        format=FORMATS[entry["format"]],
-        container=entry["container"],
-        in_folder=entry["in_folder"] or in_folder,
         folder=entry["folder"],
-        sha256=entry["sha256"],
-        engine=entry["engine"],
-        remarks=tuple(
-            Message(text=text, kind=kind, code=entry.get("codes", {}).get(text, "collected-remark"))
-            for key, kind in _REMARKS.items()
-            for text in entry.get(key, ())
+        format=format,
+        origin=Origin(
+            container=entry["container"],
+            in_folder=entry["in_folder"] or in_folder,
+            collected_in=str(path),
+            sha256=lambda: sha256,
         ),
-        unread=tuple(entry["unread"]),
-        hides_sharing=entry.get("hides_sharing", FORMATS[entry["format"]].hides_sharing),
-        names_are_whole=entry.get("names_are_whole", False),
-        contaminants=tuple(entry.get("contaminants", ())),
-        unstored={LeftOut(reason): number for reason, number in entry.get("rows_left_out", {}).items()},
-        measured=Measured.from_record(entry["measured"]) if "measured" in entry else _measured_in_version_1(entry),
-        collected_in=str(path),
+        findings=Findings(
+            engine=entry["engine"],
+            remarks=tuple(remarks),
+            unread=tuple(entry["unread"]),
+            names_are_whole=entry.get("names_are_whole", False),
+            contaminants=tuple(entry.get("contaminants", ())),
+            left_out={LeftOut(reason): number for reason, number in entry.get("rows_left_out", {}).items()},
+        ),
+        measured=_measured(entry),
+        stored=Stored.empty(format, names_are_whole=entry.get("names_are_whole", False)),
     )
 
 
-def _measured_in_version_1(entry: dict[str, Any]) -> Measured:
-    """It does not say which column its intensities are from. The format's last choice claims least."""
+def _measured(entry: dict[str, Any]) -> Measured:
+    if record := entry.get("measured"):
+        sets = {name: frozenset(record[name]) for name in ("row_channels", "empty_runs")}
+        sheet = frozenset(SheetRow(**row) for row in record["sheet"])
+        return Measured(**record | sets | {"kind": IntensityKind(record["kind"]), "sheet": sheet})
+    # Version 1 does not say which column its intensities are from. The format's last choice is the safest guess.
     layout = FORMATS[entry["format"]].layout
-    if not layout or not layout.intensity:
+    if not layout or not layout.quantities.intensity:
         return Measured()
-    name = layout.intensity[-1]
+    name = layout.quantities.intensity[-1]
     return Measured(intensity=name, kind=layout.quantities.kinds.get(name, IntensityKind.FEATURE))
 
 

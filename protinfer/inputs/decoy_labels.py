@@ -23,12 +23,12 @@ SIDE_WORD = re.compile(r"(?i)(?<![a-z])(decoy|target)s?(?![a-z])")
 class DecoyLabels:
     accessions: pa.Array
     members: sparse.csr_array
-    """Protein lists by accessions."""
+    """The 0/1 matrix of protein lists by accessions."""
     tags: DecoyTags
     tagged: Mask
-    """By accession."""
+    """By accession: it carries a decoy tag."""
     all_tagged: Mask
-    """By protein list."""
+    """By protein list: all its accessions carry a decoy tag."""
     decoy_files: frozenset[Source]
 
     @cached_property
@@ -50,7 +50,7 @@ def label_decoys(store: PsmStore, sources: list[Source], asked_tag: str | None, 
     coded = words.dictionary_encode()
     accessions = coded.dictionary.cast(pa.string())
     members = incidence(protein_lists, to_numpy(coded.indices), (len(store.protein_lists), len(accessions)))
-    # A target's row may list decoys too, so only a row with one protein vouches for that protein.
+    # A target's row may list decoys too, so only a row with one protein shows that protein to be a target.
     alone = np.diff(members.indptr) == 1
     tags = detect_tags(
         accessions,
@@ -80,7 +80,7 @@ def label_decoys(store: PsmStore, sources: list[Source], asked_tag: str | None, 
 
 
 def first_untagged_decoy(store: PsmStore, labels: DecoyLabels, sources: list[Source]) -> str:
-    """For messages: where a file first flags a row as a decoy that names proteins, but none with a tag."""
+    """The place, for messages, where a file first flags a row as a decoy that names proteins, but none with a tag."""
     suspect = store.flagged_decoy & ~(labels.members @ labels.tagged) & (np.diff(labels.members.indptr) > 0)
     for source in sources if suspect.any() else ():
         lines = [
@@ -89,7 +89,7 @@ def first_untagged_decoy(store: PsmStore, labels: DecoyLabels, sources: list[Sou
             if "line" in piece.schema.names
         ]
         if any(map(len, lines)):
-            place = "line" if source.container.startswith(("text", "xml")) else "row"
+            place = "line" if source.origin.container.startswith(("text", "xml")) else "row"
             return f"{Path(source.path).name}, {place} {np.concatenate(lines).min()}"
     return ""
 
@@ -106,6 +106,6 @@ def _decoy_files(store: PsmStore, sources: list[Source], any_tagged: Mask) -> li
         source
         for source in sources
         if source.format.decoy_files and source.format.name in with_targets
-        if names_decoys(source.path) and not source.has_flags
+        if names_decoys(source.path) and not source.stored.has_decoy_flags
         if not any(any_tagged[to_numpy(piece["protein_list"])].any() for piece in store.all_pieces(source))
     ]

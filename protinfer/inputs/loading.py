@@ -1,5 +1,6 @@
 """Read files and data frames into a store."""
 
+import functools
 import hashlib
 import os
 import sys
@@ -7,7 +8,7 @@ import threading
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -17,7 +18,7 @@ import pyarrow as pa
 from protinfer.errors import InputError
 from protinfer.inputs import collected
 from protinfer.inputs.discovery import find_files
-from protinfer.inputs.source import Skipped, Source
+from protinfer.inputs.source import Findings, Origin, Skipped, Source, Stored, parts_of
 from protinfer.inputs.store import PsmStore
 from protinfer.readers.base import NotPsms, Reading, ReadOptions
 from protinfer.readers.detect import Opened, open_file, open_frame
@@ -58,14 +59,14 @@ def load(inputs: Inputs, options: ReadOptions, notes: Notes) -> Loaded:
     frames = [item for item in given if _is_frame(item)]
     for number, frame in enumerate(frames, 1):
         reading = Reading(Path("data frame" + (f" {number}" if len(frames) > 1 else "")), options)
-        loaded.sources.append(_read(open_frame(reading, frame), reading, loaded.store, threading.Event()))
+        loaded.sources.append(_read(open_frame(reading, frame), reading, loaded.store))
     loaded.store.flush(workers)
 
     empty = [source for source in loaded.sources if not source.rows]
     loaded.sources = [source for source in loaded.sources if source.rows]
     if not loaded.sources:
-        if empty and empty[0].unstored:
-            reasons = ", ".join(f"{reason}: {number:,}" for reason, number in sorted(empty[0].unstored.items()))
+        if empty and (left_out := empty[0].findings.left_out):
+            reasons = ", ".join(f"{reason}: {number:,}" for reason, number in sorted(left_out.items()))
             raise InputError(f"{empty[0].path}: holds no PSMs that count ({reasons}). Export each spectrum's best PSM.")
         if empty:
             raise InputError(f"{empty[0].path}: holds no PSMs. Check that the search finished and found some.")
@@ -90,18 +91,16 @@ def load(inputs: Inputs, options: ReadOptions, notes: Notes) -> Loaded:
 
 
 def _lacks_scans(sources: list[Source], options: ReadOptions) -> bool:
-    """A table of reporter ions turned up among PSMs that were read without their spectra."""
+    """Whether a table of reporter ions turned up among PSMs that were read without their spectra."""
     is_needed = any(source.format.joins_by == Join.SCAN for source in sources)
     return is_needed and "spectrum" not in wanted_details(options, has_intensity=True)
 
 
 def _warn_of_like_runs(sources: list[Source], notes: Notes) -> None:
     spellings = defaultdict(set)
-    for source in sources:
-        for label in source.rows:
-            spellings[unicodedata.normalize("NFKC", label).casefold().rstrip(".")].add(
-                unicodedata.normalize("NFC", label)
-            )
+    for _, label in parts_of(sources):
+        folded = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        spellings[folded].add(unicodedata.normalize("NFC", label))
     if doubtful := [label for labels in spellings.values() if len(labels) > 1 for label in labels]:
         notes.warn(
             "similar-run-names",
@@ -122,6 +121,8 @@ def _read_files(
 
     def report(more_rows: int) -> None:
         nonlocal n_rows
+        if stop.is_set():
+            raise CancelledError  # another file has failed, or the user has interrupted
         n_rows += more_rows
         notes.progress(f"Reading: {n_done:,} of {count(len(files), 'file')} done, {count(n_rows, 'row')}")
 
@@ -130,13 +131,11 @@ def _read_files(
             if collected.is_collected(path):
                 return collected.read(path, options, loaded.store, in_folder=files[path], report=report)
             reading = Reading(path, options)
-            source = _read(open_file(reading), reading, loaded.store, stop, report)
+            return [_read(open_file(reading), reading, loaded.store, report, is_file=True, in_folder=files[path])]
         except NotPsms as refusal:
             if not files[path]:
                 raise
             return refusal
-        source.in_folder, source.folder = files[path], str(path.absolute().parent)
-        return [source]
 
     refusals = []
     pool = ThreadPoolExecutor(workers)
@@ -160,16 +159,16 @@ def _read(
     opened: Opened,
     reading: Reading,
     store: PsmStore,
-    stop: threading.Event,
     report: Callable[[int], None] = lambda _: None,
+    *,
+    is_file: bool = False,
+    in_folder: bool = False,
 ) -> Source:
-    source = Source(path=str(reading.path), format=opened.format, container=opened.container)
-    batches = opened.batches()
-    source.names_are_whole = reading.names_are_whole
+    """Store the batches of a file or a data frame. `report` gets the rows of each batch."""
+    path, batches = reading.path, opened.batches()
+    stored = Stored.empty(opened.format, names_are_whole=reading.names_are_whole)
     for batch in batches:
-        if stop.is_set():
-            break
-        store.add(source, batch)
+        stored = store.add(stored, batch)
         report(len(batch.peptide))
         while reading.annotations:
             store.annotate(reading.annotations.pop())
@@ -177,17 +176,23 @@ def _read(
     columns = [list(described), [""] * len(described), list(described.values())]
     for table in (*reading.annotations, pa.table(columns, schema=ANNOTATIONS)):
         store.annotate(table)
-    source.measured = reading.measured
-    source.unstored, source.contaminants = dict(reading.left_out), tuple(sorted(reading.contaminants))
-    source.hides_sharing = reading.hides_sharing or opened.format.hides_sharing
-    source.engine, source.remarks, source.unread = reading.engine, tuple(sorted(reading.remarks)), reading.unread
-    return source
-
-
-def add_checksum(source: Source) -> None:
-    """Apart from reading, which keeps all cores busy. A collected source has its own, and a data frame has none."""
-    if source.folder and not source.collected_in:
-        source.sha256 = checksum(Path(source.path))
+    sha256 = functools.cache(lambda: checksum(path) if is_file else "")
+    return Source(
+        path=str(path),
+        folder=str(path.absolute().parent) if is_file else "",
+        format=opened.format,
+        origin=Origin(container=opened.container, in_folder=in_folder, sha256=sha256),
+        findings=Findings(
+            engine=reading.engine,
+            remarks=tuple(sorted(reading.remarks.union(opened.format.remarks))),
+            unread=reading.unread,
+            names_are_whole=reading.names_are_whole,
+            contaminants=tuple(sorted(reading.contaminants)),
+            left_out=dict(reading.left_out),
+        ),
+        measured=reading.measured,
+        stored=stored,
+    )
 
 
 def checksum(path: Path) -> str:

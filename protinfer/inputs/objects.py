@@ -19,23 +19,14 @@ _TAKEN = (
     "list of these."
 )
 _PSM_FIELDS = (
-    "spectrum_id",
-    "run",
-    "collection",
-    "is_decoy",
-    "score",
-    "qvalue",
-    "pep",
-    "precursor_mz",
-    "retention_time",
-    "protein_list",
-    "rank",
+    *("spectrum_id", "run", "collection", "is_decoy", "score", "qvalue", "pep"),
+    *("precursor_mz", "retention_time", "protein_list", "rank"),
 )
 """The attributes of psm_utils' PSM that its own table has as columns, besides the peptidoform."""
 
 
 def paths_and_frames(inputs: object) -> list[Path | pd.DataFrame]:
-    """`inputs` is one input, or any collection of them."""
+    """The path or the data frame of each input. `inputs` is one input, or any collection of them."""
     if (single := _one_input(inputs)) is not None:
         return [single]
     if not isinstance(inputs, Iterable) or isinstance(inputs, Mapping) or hasattr(inputs, "read"):
@@ -55,7 +46,7 @@ def paths_and_frames(inputs: object) -> list[Path | pd.DataFrame]:
 
 
 def _one_input(item: Any) -> Path | pd.DataFrame | None:
-    """None if it is no single input that we know."""
+    """The path or the data frame of a single input, or None if the item is none that we know."""
     if isinstance(item, str | bytes | os.PathLike):
         return Path(os.fsdecode(item))
     if isinstance(item, pd.DataFrame):
@@ -83,7 +74,7 @@ def _described(item: object) -> str:
 
 
 def _of_arrow(stream: Any) -> pd.DataFrame:
-    """The columns stay in Arrow's memory."""
+    """The Arrow stream as a data frame whose columns stay in Arrow's memory."""
     try:
         table = pa.RecordBatchReader.from_stream(stream).read_all()
         # A Polars column of Python objects arrives as their addresses.
@@ -102,7 +93,7 @@ def _is_opaque(kind: pa.DataType) -> bool:
 
 
 def _in_plain_types(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Polars hands over views of strings, for which Arrow lacks most of its functions."""
+    """The column without dictionaries, and without Polars' views of strings, for which Arrow lacks most functions."""
     if pa.types.is_dictionary(column.type):
         values = _plain(column.type.value_type)
         return pa.chunked_array([part.dictionary.cast(values).take(part.indices) for part in column.chunks], values)
@@ -126,7 +117,7 @@ def _of_psm_list(psms: Iterable[Any]) -> pd.DataFrame:
 
 
 def _of_mokapot(result: Any) -> pd.DataFrame:
-    """Its targets and its decoys, which `result.psms` alone lacks, with the columns of its files."""
+    """A mokapot result's targets and decoys, with the columns of its files. `result.psms` alone lacks the decoys."""
     if not hasattr(result, "decoy_confidence_estimates"):
         return result.psms  # after 0.10 it reads back both of its files, whose rows carry their label
     targets, decoys = result.confidence_estimates.get("psms"), result.decoy_confidence_estimates.get("psms")

@@ -14,11 +14,8 @@ from protinfer.readers.streams import line_chunks
 from protinfer.util.notes import Notes
 
 
-def split_protein_lists(store: PsmStore, fasta: Sequence[Path], notes: Notes, encoding: str | None = "latin-1") -> None:
-    """Split the store's lists of proteins. The files of one format count as one column, so that all are split alike.
-
-    `encoding` is that of --encoding. Latin-1 reads any bytes, so without it no FASTA file is refused here.
-    """
+def split_protein_lists(store: PsmStore, fasta: Sequence[Path], notes: Notes, encoding: str | None = None) -> None:
+    """Split the store's lists of proteins. The files of one format count as one column, so that all are split alike."""
     database = functools.cache(lambda: _names_in(fasta, Decoding(encoding=encoding, role="the FASTA")))
     store.rewrite_protein_lists(
         lambda column, cells: (

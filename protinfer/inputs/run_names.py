@@ -20,13 +20,13 @@ _RESULT_ENDINGS = re.compile(
     r"|mokapot|percolator|raw|mzml)|_msgf(plus|db)(_syn|_fht)?|_reporterions)+$"
 )
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
-"""How Python holds a byte of a file's name that is not UTF-8."""
+"""A byte of a file's name that is not UTF-8, as Python holds it."""
 _NAMELESS = ("", "psm", "psms", "peptide", "msms", "evidence")
 
 MOST_KEPT_FOLDERS = 3
-"""Enough to name runs that lie as in `day1/plex2/txt`."""
+"""The folders that a collected file keeps of a path: enough to name runs that lie as in `day1/plex2/txt`."""
 PRIVATE_FOLDERS = 2
-"""The first ones of a path, as in `/home/NAME`, say where a user works and nothing of a run."""
+"""The first folders of a path, which as in `/home/NAME` say where a user works and nothing of a run."""
 
 
 def is_named(label: str) -> bool:
@@ -39,14 +39,9 @@ def without_endings(path: str) -> str:
     return _SPECTRUM_ENDINGS.sub("", name) or name
 
 
-def short_name(path: str) -> str:
-    """The name of a run from the path of its spectra or of its search results."""
-    return _of_result(without_endings(path))
-
-
 def run_key(run: str) -> str:
-    """Equal for the ways in which files write one run."""
-    return unicodedata.normalize("NFKC", short_name(run)).casefold()
+    """A key that is equal for the ways in which files write one run."""
+    return unicodedata.normalize("NFKC", _of_result(without_endings(run))).casefold()
 
 
 def portable_folder(folder: str) -> str:

@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from protinfer.inputs.decoy_labels import SIDE_WORD, DecoyLabels, label_decoys, names_decoys
-from protinfer.inputs.duplicates.copies import drop_copies
-from protinfer.inputs.loading import Inputs, add_checksum, load
+from protinfer.inputs.duplicates.copies import find_copies
+from protinfer.inputs.loading import Inputs, load
 from protinfer.inputs.protein_names import split_protein_lists
-from protinfer.inputs.side_tables import set_side_tables_apart
+from protinfer.inputs.side_tables import identifying_sources
 from protinfer.inputs.source import Skipped, Source
 from protinfer.inputs.store import PsmStore
 from protinfer.inputs.survey import Survey, survey
-from protinfer.readers.base import LeftOut, ReadOptions
+from protinfer.readers.base import SHARING_HIDDEN, LeftOut, ReadOptions
 from protinfer.util.notes import MessageKind, Notes, count, examples
 from protinfer.util.threads import helpers
 
@@ -33,13 +33,13 @@ class InputFiles:
 
 @dataclass(frozen=True, kw_only=True)
 class SearchResults:
-    """All rows of the files that count, before any PSM has met its rivals."""
+    """All rows of the files that count, before the PSMs of a spectrum have competed."""
 
     files: InputFiles
     store: PsmStore
     decoy_labels: DecoyLabels
     surveys: dict[Source, Survey]
-    """Of the files of PSMs."""
+    """The survey of each file of PSMs."""
     side_tables: list[Source]
 
     @property
@@ -51,40 +51,40 @@ class SearchResults:
 def read_search_results(inputs: Inputs, reading: ReadOptions, notes: Notes, *, decoy_tag: str | None) -> SearchResults:
     with notes.stage("read", "Reading"):
         loaded = load(inputs, reading, notes)
-        split_protein_lists(loaded.store, reading.fasta, notes)
+        split_protein_lists(loaded.store, reading.fasta, notes, reading.encoding)
     with notes.stage("tally", "Looking for decoys and for copies"):
-        roles = set_side_tables_apart(loaded.sources)
-        labels = label_decoys(loaded.store, roles.identifying, decoy_tag, notes)
-        surveys = {source: survey(loaded.store, labels, source) for source in roles.identifying}
-        sources, copies = drop_copies(loaded.store, surveys, notes)
-        surveys = {source: surveys[source] for source in sources}
-    sources = sorted(sources + roles.side_tables, key=lambda source: source.path)
+        identifying = identifying_sources(loaded.sources)
+        labels = label_decoys(loaded.store, identifying, decoy_tag, notes)
+        surveys = {source: survey(loaded.store, labels, source) for source in identifying}
+        copies = find_copies(loaded.store, surveys, notes)
+    sources = sorted((source for source in loaded.sources if source not in copies), key=lambda source: source.path)
+    side_tables = [source for source in sources if source not in surveys]
+    surveys = {source: surveys[source] for source in sources if source in surveys}
     _pass_on_remarks(sources, notes)
     _look_for_decoy_files(loaded.files, surveys, notes)
-    skipped = sorted(loaded.skipped + copies, key=lambda entry: entry.path)
-    files = InputFiles(sources=sources, skipped=skipped, opened=loaded.files)
-    return SearchResults(
-        files=files, store=loaded.store, decoy_labels=labels, surveys=surveys, side_tables=roles.side_tables
-    )
+    skipped = loaded.skipped + [source.skipped(reason) for source, reason in copies.items()]
+    files = InputFiles(sources=sources, skipped=sorted(skipped, key=lambda entry: entry.path), opened=loaded.files)
+    return SearchResults(files=files, store=loaded.store, decoy_labels=labels, surveys=surveys, side_tables=side_tables)
 
 
 @contextmanager
 def checksums_meanwhile(files: InputFiles, *, threads: int) -> Iterator[None]:
     """Work out the files' checksums beside stages that leave a core idle."""
     with helpers(threads) as pool:
-        hashing = pool.map(add_checksum, files.sources)
+        hashing = pool.map(lambda source: source.origin.sha256(), files.sources)
         yield
         list(hashing)
 
 
 def _pass_on_remarks(sources: list[Source], notes: Notes) -> None:
-    if any(LeftOut.FURTHER_DECOY in source.unstored for source in sources):
+    if any(LeftOut.FURTHER_DECOY in source.findings.left_out for source in sources):
         notes.assume(
             "first-decoy-only",
             "Several decoys were searched for each target. Only the first is used, so that both sides are alike.",
         )
-    for remark in sorted({remark for source in sources for remark in source.remarks}):
-        paths = [source.path for source in sources if remark in source.remarks]
+    remarks = {remark for source in sources for remark in source.findings.remarks}
+    for remark in sorted(remark for remark in remarks if remark.code != SHARING_HIDDEN):  # shown only without --fasta
+        paths = [source.path for source in sources if remark in source.findings.remarks]
         in_files = f"In {count(len(paths), 'file')} ({examples(paths)}), {remark.text}."
         notes.add(replace(remark, text=in_files) if remark.kind == MessageKind.WARNING else remark)
 

@@ -1,88 +1,137 @@
 """What is known of one input file."""
 
 from collections import Counter
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from protinfer.readers.base import NO_RANKING, Format, Kind, LeftOut, Score
+from protinfer.readers.base import DIRECTED_SCORES, NO_RANKING, PEPS, SHARING_HIDDEN, Kind, LeftOut, Score
+from protinfer.readers.format import Format
 from protinfer.readers.measured import Measured, channel_column
 from protinfer.util.notes import Message
 
 NEARLY_ALL_ROWS = 0.9
-"""A score gives way to the next preferred one if it is on fewer than this share of the rows that the fullest is on."""
+"""The share of the fullest score's rows that a score must be on, or else the next preferred one is used."""
 
 
-@dataclass(eq=False, kw_only=True)
-class Source:
-    """One original file of PSMs. The store fills in the counts as its batches arrive."""
+class ProteinColumn(NamedTuple):
+    """The files whose cells of proteins are split alike."""
 
-    path: str
-    format: Format
+    format: str
+    separators: str | None
+    """The marks between proteins, as in `Format`; None if each entry is one accession."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """How a file was found and opened."""
+
     container: str
-    in_folder: bool = False
-    """It was found in a folder, not named, so it may be skipped as a second copy."""
-    folder: str = ""
-    sha256: str = ""
-    engine: str = ""
-    remarks: tuple[Message, ...] = ()
-    unread: tuple[str, ...] = ()
-    """The unused columns of a table in which no score was found."""
-    hides_sharing: str = ""
-    """A clause that says why its lists of proteins are known to be trimmed, if they are."""
+    in_folder: bool
+    """The file was found in a folder, not named, so it may be skipped as a second copy."""
     collected_in: str = ""
-    rows: dict[str, int] = field(default_factory=dict)
-    """By run label."""
-    scores: dict[Score, int] = field(default_factory=dict)
-    """The number of rows that have each."""
-    has_intensity: bool = False
-    has_channel_values: bool = False
-    measured: Measured = field(default_factory=Measured)
-    has_flags: bool = False
-    names_are_whole: bool = False
-    contaminants: tuple[str, ...] = ()
-    """The accessions that the file flags as such."""
-    unstored: dict[LeftOut, int] = field(default_factory=dict)
-    """The rows that its reader left out."""
-    beaten: dict[LeftOut, int] = field(default_factory=dict)
-    """The stored rows that another row beat or stands for, once the PSMs have been selected."""
+    sha256: Callable[[], str]
+    """Gives the checksum, or "" for a data frame. It is taken once and late, since reading keeps all cores busy."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings:
+    """What a reader learnt of its file as a whole. The fields are those of `Reading`."""
+
+    engine: str
+    remarks: tuple[Message, ...]
+    unread: tuple[str, ...]
+    names_are_whole: bool
+    contaminants: tuple[str, ...]
+    left_out: Mapping[LeftOut, int]
 
     @property
-    def protein_column(self) -> "ProteinColumn":
-        return ProteinColumn(self.format.name, None if self.names_are_whole else self.format.separators)
+    def hidden_sharing(self) -> Message | None:
+        return next((remark for remark in self.remarks if remark.code == SHARING_HIDDEN), None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stored:
+    """The rows that the store holds of one file. `PsmStore.add` gives a new one for each batch."""
+
+    protein_column: ProteinColumn
+    key: object = field(default_factory=object)
+    """What the store files the rows under."""
+    rows: Mapping[str, int] = field(default_factory=dict)
+    """The number of rows, by run label."""
+    scores: Mapping[Score, int] = field(default_factory=dict)
+    """The number of rows that have each score."""
+    has_intensity: bool = False
+    has_channel_values: bool = False
+    has_decoy_flags: bool = False
+
+    @classmethod
+    def empty(cls, format: Format, *, names_are_whole: bool) -> "Stored":
+        return cls(protein_column=ProteinColumn(format.name, None if names_are_whole else format.separators))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Source:
+    """One original file of PSMs or of quantities, once it has been read."""
+
+    path: str
+    folder: str
+    """The file's folder: absolute, unless a collected file names it. Empty for a data frame."""
+    format: Format
+    origin: Origin
+    findings: Findings
+    measured: Measured
+    stored: Stored
+
+    @property
+    def rows(self) -> Mapping[str, int]:
+        return self.stored.rows
+
+    @property
+    def scores(self) -> Mapping[Score, int]:
+        return self.stored.scores
+
+    @property
+    def has_intensity(self) -> bool:
+        return self.stored.has_intensity
+
+    @property
+    def has_channel_values(self) -> bool:
+        return self.stored.has_channel_values
 
     @property
     def intensity_columns(self) -> list[str]:
-        """The stored ones that are filled."""
+        """The stored columns of intensities that are filled."""
         return ["intensity"] * self.has_intensity + list(map(channel_column, self.measured.channels))
-
-    @property
-    def n_rows_read(self) -> int:
-        return self.n_rows - self.measured.n_added_rows + sum(self.unstored.values())
-
-    def skipped(self, reason: str) -> "Skipped":
-        return Skipped(path=self.path, reason=reason, rows_read=self.n_rows_read)
 
     @property
     def n_rows(self) -> int:
         return sum(self.rows.values())
 
-    def as_record(self) -> dict[str, Any]:
-        """Its entry under `inputs` in run.json."""
-        # The values of one line are stored as rows of their own, so what befell them says nothing of lines.
-        beaten = {} if self.measured.n_added_rows else self.beaten
-        left_out = Counter(self.unstored) + Counter(beaten)
+    @property
+    def n_rows_read(self) -> int:
+        return self.n_rows - self.measured.n_added_rows + sum(self.findings.left_out.values())
+
+    def skipped(self, reason: str) -> "Skipped":
+        return Skipped(path=self.path, reason=reason, rows_read=self.n_rows_read)
+
+    def as_record(self, beaten: Mapping[LeftOut, int]) -> dict[str, Any]:
+        """The file's entry under `inputs` in run.json. `beaten` is its entry in `PsmTable.beaten`."""
+        # The values of one line are stored as rows of their own, so what became of them says nothing of lines.
+        beaten = {} if self.measured.n_added_rows else beaten
+        left_out = Counter(self.findings.left_out) + Counter(beaten)
         return {
             "path": self.path,
             "format": self.format.name,
             "format_title": self.format.title,
-            "container": self.container,
-            "engine": self.engine or None,
-            "sha256": self.sha256 or None,
+            "container": self.origin.container,
+            "engine": self.findings.engine or None,
+            "sha256": self.origin.sha256() or None,
             "rows": self.n_rows,
             "rows_read": self.n_rows_read,
             "rows_used": self.n_rows - self.measured.n_added_rows - sum(beaten.values()),
             "rows_left_out": {reason.value: number for reason, number in sorted(left_out.items())},
-            "collected_in": self.collected_in or None,
+            "collected_in": self.origin.collected_in or None,
         }
 
     def preferred_score(self, *kinds: Kind) -> Score | None:
@@ -93,7 +142,7 @@ class Source:
 
     @property
     def ranking_scores(self) -> list[Score]:
-        """Those that could rank its PSMs, filled or not."""
+        """The scores that could rank the file's PSMs, filled or not."""
         return [score for score in self.scores if score.kind not in NO_RANKING]
 
     @property
@@ -104,15 +153,8 @@ class Source:
     @property
     def leading_scores(self) -> list[Score]:
         """The preferred PEP and the preferred score or, without either, the features."""
-        chosen = self.preferred_score(Kind.PEP, Kind.PROBABILITY), self.preferred_score(Kind.HIGHER, Kind.LOWER)
+        chosen = self.preferred_score(*PEPS), self.preferred_score(*DIRECTED_SCORES)
         return [score for score in chosen if score] or self.features
-
-
-class ProteinColumn(NamedTuple):
-    """Files whose cells of proteins are split alike."""
-
-    format: str
-    separators: str | None
 
 
 class Part(NamedTuple):
@@ -135,4 +177,4 @@ class Skipped:
     path: str
     reason: str
     rows_read: int = 0
-    """None of them was used."""
+    """The rows that were read, of which none was used."""

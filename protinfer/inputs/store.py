@@ -2,11 +2,12 @@
 
 import threading
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
-from protinfer.inputs.source import ProteinColumn, Source
+from protinfer.inputs.source import ProteinColumn, Source, Stored
 from protinfer.readers.base import PsmBatch, Score
 from protinfer.readers.measured import channel_column
 from protinfer.readers.protein_annotations import ANNOTATIONS, distinct_rows
@@ -16,7 +17,7 @@ from protinfer.util.strings import to_numpy
 from protinfer.util.threads import helpers
 
 PENDING_ROWS = 2_000_000
-"""Batches wait until they have so many rows between them, and then their strings are numbered in one go."""
+"""The number of rows for which batches wait, so that their strings are numbered in one go."""
 
 
 def score_column(score: Score) -> str:
@@ -44,16 +45,16 @@ class _Vocabulary:
 
 
 class PsmStore:
-    """A stored piece has `peptide` and `protein_list`, which are numbers into `sequences` and `protein_lists`, and
-    whichever of `key`, `decoy`, `line`, `intensity`, `n_spectra`, scores, details, measures and channels its batch had.
+    """The rows of all files, in pieces. A piece has `peptide` and `protein_list`, which are numbers into `sequences`
+    and `protein_lists`, and whichever other columns its batch had.
 
     The numbers depend on the order of arrival, so they go no further than the competition of PSMs.
     """
 
     def __init__(self) -> None:
-        self._spool: Spool[tuple[Source, str]] = Spool()
+        self._spool: Spool[tuple[object, str]] = Spool()
         self._peptides, self._protein_lists = _Vocabulary(), _Vocabulary()
-        self._pending: list[tuple[Source, PsmBatch]] = []
+        self._pending: list[tuple[Stored, PsmBatch]] = []
         self._pending_rows = 0
         self._lock, self._filing = threading.Lock(), threading.Lock()
         self.flagged_decoy: Mask = np.zeros(0, bool)
@@ -78,20 +79,22 @@ class PsmStore:
         return distinct_rows(pa.concat_tables(self._annotations))
 
     def annotate(self, table: pa.Table) -> None:
-        """Repeats are dropped whenever the new rows outnumber the known, so memory follows the proteins."""
+        """Add genes and descriptions. Repeats go once new rows outnumber the known, so memory follows the proteins."""
         with self._lock:
             known, *new = self._annotations = [*self._annotations, table]
             if sum(map(len, new)) > len(known):
                 self._annotations = [self.annotations]
 
-    def add(self, source: Source, batch: PsmBatch) -> None:
+    def add(self, stored: Stored, batch: PsmBatch) -> Stored:
+        """Add a batch to the rows of one file, and return what the store then holds of that file."""
         with self._lock:
-            self._pending.append((source, batch))
+            self._pending.append((stored, batch))
             self._pending_rows += len(batch.peptide)
             # Numbering hashes all known strings again, so waiting for as many rows keeps the total cost linear.
             due = self._pending_rows >= max(PENDING_ROWS, len(self.sequences))
         if due:
             self.flush()
+        return _counted(stored, batch)
 
     def flush(self, threads: int = 1) -> None:
         with self._lock:
@@ -103,18 +106,16 @@ class PsmStore:
             protein_lists = self._protein_lists.number([batch.proteins for _, batch in pending])
             peptides = numbering.result()
             more = (0, len(self.protein_lists) - len(self.flagged_decoy))
-            self.flagged_decoy, self.flagged_target = (
-                np.pad(self.flagged_decoy, more),
-                np.pad(self.flagged_target, more),
-            )
-            for column in {source.protein_column for source, _ in pending} | set(self._lists_of_column):
+            self.flagged_decoy = np.pad(self.flagged_decoy, more)
+            self.flagged_target = np.pad(self.flagged_target, more)
+            for column in {stored.protein_column for stored, _ in pending} | set(self._lists_of_column):
                 known = self._lists_of_column.get(column, np.zeros(0, bool))
                 self._lists_of_column[column] = np.pad(known, (0, len(self.protein_lists) - len(known)))
             while pending:
                 self._file(*pending.pop(0), peptides.pop(0), protein_lists.pop(0))
 
     def rewrite_protein_lists(self, change: Callable[[ProteinColumn, pa.Array], pa.Array]) -> None:
-        """Once, after the last flush: replace the distinct cells of each column by what `change` makes of them."""
+        """Replace the distinct cells of each column by what `change` makes of them: once, after the last flush."""
         used = self._lists_of_column
         cells = {column: self.protein_lists.filter(used[column]) for column in sorted(used, key=str)}
         changed = {column: change(column, own) for column, own in cells.items()}
@@ -131,9 +132,9 @@ class PsmStore:
         self.flagged_decoy, self.flagged_target = decoy, target
 
     def pieces(self, source: Source, label: str) -> Iterator[pa.RecordBatch]:
-        for piece in self._spool.read((source, label)):
+        for piece in self._spool.read((source.stored.key, label)):
             if self._rewritten:
-                lists = pa.array(self._rewritten[source.protein_column][to_numpy(piece["protein_list"])])
+                lists = pa.array(self._rewritten[source.stored.protein_column][to_numpy(piece["protein_list"])])
                 yield piece.set_column(piece.schema.get_field_index("protein_list"), "protein_list", lists)
             else:
                 yield piece
@@ -141,38 +142,51 @@ class PsmStore:
     def all_pieces(self, source: Source) -> Iterator[pa.RecordBatch]:
         return (piece for label in source.rows for piece in self.pieces(source, label))
 
-    def _file(self, source: Source, batch: PsmBatch, peptide: Ints, protein_list: Ints) -> None:
+    def _file(self, stored: Stored, batch: PsmBatch, peptide: Ints, protein_list: Ints) -> None:
         columns = {
             "peptide": peptide,
             "protein_list": protein_list,
             "key": batch.key,
             "decoy": batch.decoy,
             "n_spectra": batch.n_spectra,
+            "intensity": batch.intensity,
+            **{score_column(score): numbers for score, numbers in batch.scores.items()},
             **batch.details,
             **batch.measures,
             **{channel_column(label): numbers for label, numbers in batch.channels.items()},
         }
-        source.has_channel_values |= any((numbers > 0).any() for numbers in batch.channels.values())
-        self._lists_of_column[source.protein_column][protein_list] = True
+        self._lists_of_column[stored.protein_column][protein_list] = True
         if batch.decoy is not None and batch.lines is not None and (batch.decoy == 1).any():
             columns["line"] = batch.lines.astype(np.uint32)
         if batch.decoy is not None:
             self.flagged_decoy[protein_list[batch.decoy == 1]] = True
             self.flagged_target[protein_list[batch.decoy == 0]] = True
-            source.has_flags |= bool((batch.decoy >= 0).any())
-        if batch.intensity is not None:
-            columns["intensity"] = batch.intensity
-            source.has_intensity |= bool((batch.intensity > 0).any())
-        for score, numbers in batch.scores.items():
-            columns[score_column(score)] = numbers
-            source.scores[score] = source.scores.get(score, 0) + int(np.count_nonzero(~np.isnan(numbers)))
         piece = pa.record_batch({name: column for name, column in columns.items() if column is not None})
-        runs = to_numpy(batch.run.indices)
         if len(batch.run.dictionary) > 1:
-            piece = piece.take(np.argsort(runs, kind="stable"))
+            piece = piece.take(np.argsort(to_numpy(batch.run.indices), kind="stable"))
         start = 0
-        for label, size in zip(batch.run.dictionary.to_pylist(), np.bincount(runs).tolist(), strict=False):
-            if size:
-                self._spool.append((source, label), piece.slice(start, size))
-                source.rows[label] = source.rows.get(label, 0) + size
-                start += size
+        for label, size in _run_sizes(batch):
+            self._spool.append((stored.key, label), piece.slice(start, size))
+            start += size
+
+
+def _run_sizes(batch: PsmBatch) -> list[tuple[str, int]]:
+    """Each run label with its number of rows, in the order of the batch's dictionary, where a label may repeat."""
+    sizes = np.bincount(to_numpy(batch.run.indices)).tolist()
+    return [(label, size) for label, size in zip(batch.run.dictionary.to_pylist(), sizes, strict=False) if size]
+
+
+def _counted(stored: Stored, batch: PsmBatch) -> Stored:
+    rows, scores = dict(stored.rows), dict(stored.scores)
+    for label, size in _run_sizes(batch):
+        rows[label] = rows.get(label, 0) + size
+    for score, numbers in batch.scores.items():
+        scores[score] = scores.get(score, 0) + int(np.count_nonzero(~np.isnan(numbers)))
+    return replace(
+        stored,
+        rows=rows,
+        scores=scores,
+        has_intensity=stored.has_intensity or (batch.intensity is not None and bool((batch.intensity > 0).any())),
+        has_channel_values=stored.has_channel_values or any((own > 0).any() for own in batch.channels.values()),
+        has_decoy_flags=stored.has_decoy_flags or (batch.decoy is not None and bool((batch.decoy >= 0).any())),
+    )

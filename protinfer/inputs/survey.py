@@ -7,7 +7,7 @@ import numpy as np
 from protinfer.inputs.decoy_labels import DecoyLabels
 from protinfer.inputs.source import Source
 from protinfer.inputs.store import PsmStore, score_column, values
-from protinfer.readers.base import NO_RANKING, Kind
+from protinfer.readers.base import NO_RANKING, PEPS
 from protinfer.util.strings import mix, to_numpy
 
 
@@ -16,7 +16,7 @@ class Survey:
     decoys: dict[str, int]
     """Decoy rows by run label."""
     digest: int
-    """Equal for two sources with the same PSMs, in any order."""
+    """A hash that is equal for two sources with the same PSMs, in any order."""
     n_target_peps: int
     n_decoy_peps: int
     """The rows of each side that have the preferred PEP or probability."""
@@ -29,7 +29,7 @@ class Survey:
 def survey(store: PsmStore, labels: DecoyLabels, source: Source) -> Survey:
     decoys, digest = dict.fromkeys(source.rows, 0), 0
     first_score = sorted(score_column(score) for score in source.scores if score.kind not in NO_RANKING)[:1]
-    pep = source.preferred_score(Kind.PEP, Kind.PROBABILITY)
+    pep = source.preferred_score(*PEPS)
     n_target_peps = n_decoy_peps = 0
     for label in source.rows:
         for piece in store.pieces(source, label):

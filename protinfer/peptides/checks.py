@@ -32,7 +32,7 @@ def check_scores(
     """
     ranking = score_type.ranking
     if not (ranking.pep or ranking.score):
-        unread = [name for source in score_type.rankings for name in source.unread]
+        unread = [name for source in score_type.rankings for name in source.findings.unread]
         hint = f" If one of the columns {examples(unread, 8)} is a score, name it with --score." if unread else ""
         notes.warn("no-score", f"No score was found in {score_type.files}, so all peptides count alike.{hint}")
         return

@@ -1,15 +1,20 @@
 """Within one run and one score type: the best PSM of each spectrum, each counted once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from protinfer.inputs.source import Source
 from protinfer.psms.rows import PsmRows
-from protinfer.util.arrays import Ints, Mask, block_starts
+from protinfer.psms.runs import RunSearch
+from protinfer.readers.base import LeftOut
+from protinfer.util.arrays import Ints, Mask, block_starts, distinct
 from protinfer.util.strings import mix, to_numpy
+
+Beaten = tuple[Source, dict[LeftOut, int]]
 
 
 def best_of_each_spectrum(rows: PsmRows, *, break_ties: bool) -> Mask:
@@ -35,7 +40,7 @@ def best_of_each_spectrum(rows: PsmRows, *, break_ties: bool) -> Mask:
 
 
 def one_row_of_each_psm(rows: PsmRows, further_columns: Callable[[Ints], pa.Table]) -> PsmRows:
-    """Rows with the same spectrum and peptide are one PSM. The best stands for it, with the highest intensity of any.
+    """One row for each spectrum and peptide: the best, with the highest intensity of any.
 
     `further_columns` gives the other stored columns for some `stored_at`. They settle ties, so that the choice does
     not depend on the order of the rows.
@@ -53,6 +58,26 @@ def one_row_of_each_psm(rows: PsmRows, further_columns: Callable[[Ints], pa.Tabl
     further = further_columns(rows.stored_at[doubtful])
     stays[doubtful[_best_rows(rows.take(doubtful), is_first[doubtful], further)]] = True
     return rows.take(stays)
+
+
+def beaten_rows(search: RunSearch, entered: PsmRows, won: Mask, psms: PsmRows) -> Iterator[Beaten]:
+    """For each file of a run, its rows that lost their spectrum and its rows that repeat a PSM.
+
+    `won` is by entered row, and `psms` has one row for each PSM that won. A PSM that lost counts once, and its further
+    rows as repeats, whether or not its reader had joined them.
+    """
+    ends = np.cumsum([part.n_rows for part in search.parts])
+
+    def part_of(stored_at: Ints) -> Ints:
+        return np.searchsorted(ends, stored_at, side="right")
+
+    n_unused = np.bincount(part_of(entered.stored_at), minlength=len(ends))
+    n_unused -= np.bincount(part_of(psms.stored_at), minlength=len(ends))
+    losers = mix(entered.spectrum_key[~won], entered.peptide[~won].astype(np.int64))
+    part_of_loser = part_of(entered.stored_at[~won])
+    for number in np.flatnonzero(n_unused):
+        n_lost = len(distinct(losers[part_of_loser == number]))
+        yield search.parts[number].source, {LeftOut.LOST: n_lost, LeftOut.REPEAT: int(n_unused[number]) - n_lost}
 
 
 def _best_rows(rows: PsmRows, is_first: Mask, further: pa.Table) -> Ints:
@@ -75,4 +100,5 @@ def _best_rows(rows: PsmRows, is_first: Mask, further: pa.Table) -> Ints:
     n_psms = np.add.reduceat(is_first[order].astype(int), pool_starts)
     pool_of_psm = np.repeat(np.arange(len(pool_starts)), n_psms)
     place_in_pool = np.arange(len(pool_of_psm)) - (np.cumsum(n_psms) - n_psms)[pool_of_psm]
-    return order[pool_starts[pool_of_psm] + place_in_pool * n_rows[pool_of_psm] // n_psms[pool_of_psm]]
+    row_in_pool = place_in_pool * n_rows[pool_of_psm] // n_psms[pool_of_psm]
+    return order[pool_starts[pool_of_psm] + row_in_pool]

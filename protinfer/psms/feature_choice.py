@@ -15,7 +15,7 @@ from protinfer.util.arrays import Floats, Mask, block_starts
 from protinfer.util.notes import Notes
 
 SAMPLED_RUNS, SAMPLED_ROWS = 6, 500_000
-"""So much of the largest runs tells the features apart, and bounds the time."""
+"""The sample of the largest runs on which features are compared: enough to tell them apart, in bounded time."""
 LEVELS = (0.01, 0.05, 0.25, 0.5)
 """False discovery rates at which features are compared. The later ones settle small inputs."""
 
@@ -53,7 +53,7 @@ def choose_feature(results: SearchResults, score_type: ScoreType, searches: list
 def _merits(
     results: SearchResults, score_type: ScoreType, searches: list[RunSearch]
 ) -> dict[tuple[Score, bool], Floats]:
-    """By candidate and by whether higher is better, summed over the runs."""
+    """The merit of each candidate in each direction, summed over the runs. True means that higher is better."""
     merit: dict[tuple[Score, bool], Floats] = {}
     for search in searches:
         rows = load_rows(results, search, score_type.rankings)
@@ -79,7 +79,8 @@ def _merit(score: Floats, is_decoy: Mask, starts: Mask) -> Floats:
     won, lost = target == best, decoy == best
     order = np.argsort(-best)
     ends = np.roll(block_starts(best[order]), -1)
-    targets = np.cumsum((won / (won + 1.0 * lost))[order])[ends]
+    target_share = won / (won + 1.0 * lost)
+    targets = np.cumsum(target_share[order])[ends]
     decoys = np.flatnonzero(ends) + 1 - targets
     accepted = [targets[decoys + 1 <= level * targets].max(initial=0) for level in LEVELS]
     return np.array([*accepted, (targets - decoys).max()])

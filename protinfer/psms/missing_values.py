@@ -1,4 +1,4 @@
-"""A value that only targets have, or only decoys, must not rank them: the other side would lose by default."""
+"""Keep a PEP or score that only one side has from ranking targets and decoys: the other would lose by default."""
 
 from dataclasses import replace
 
@@ -15,11 +15,11 @@ from protinfer.util.arrays import Mask, order_with_few_ties
 from protinfer.util.notes import Notes
 
 STANDARD_DEVIATIONS = 4
-"""How far beyond chance one side must lack a value. Chance goes so far once in 16,000 runs."""
+"""The threshold of McNemar's test for a PEP that one side lacks. Chance exceeds it once in 16,000 runs."""
 FEWEST_UNSCORED = 5
-"""Fewer rows without any score may well be matches between runs, even if they are all the decoys of their run."""
+"""The unscored rows of one side that stop a run. Fewer may be matches between runs, even if all are decoys."""
 FEWEST_PAIRS = 3
-"""Enough where a whole side lacks the value. A PEP that rises as the score falls gives at most one such pair."""
+"""The pairs needed where a whole side lacks the PEP. One that rises as the score falls gives at most one."""
 
 
 def without_one_sided_values(
@@ -54,7 +54,7 @@ def without_one_sided_values(
 
 
 def _has_gaps(results: SearchResults, score_type: ScoreType, search: RunSearch) -> bool:
-    """A quick look for an empty score or PEP, or a PEP of 1."""
+    """Whether any score or PEP is empty, or any PEP is 1. This is a quick check ahead of the full one."""
     for source, label in search.parts:
         ranking = score_type.rankings[source]
         for piece in results.store.pieces(source, label):

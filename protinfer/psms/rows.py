@@ -17,7 +17,7 @@ from protinfer.util.arrays import Floats, Ints, Mask, block_starts, order_by
 from protinfer.util.strings import Keys, mix, to_numpy
 
 ROWS_AT_ONCE = 4_000_000
-"""A run with more rows is worked on in slices, which bounds the memory."""
+"""The most rows of a run that are worked on at once, which bounds the memory."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,24 +25,24 @@ class PsmRows:
     """One entry for each row of a file. A PSM may take several rows, one for each of its proteins."""
 
     peptide: Ints
-    """Numbered as in the store, as is the next."""
+    """The peptide's number in the store. `protein_list` is numbered there too."""
     protein_list: Ints
     flagged_decoy: Mask
     """The file itself calls the row a decoy."""
     is_decoy: Mask
     spectrum_key: Keys
     names_spectrum: Mask
-    """False where the file names no spectra, so that the key was made from the row's content."""
+    """The key names a spectrum. If the file names none, the key was made from the row's content."""
     pep: Floats
-    """0 if the file has no PEPs. Infinite for a row without its file's scores, such as a match between runs."""
+    """The PEP: 0 if the file has none, and infinite for a row without scores, such as a match between runs."""
     score: Floats
-    """Higher is better; minus infinity where there is none."""
+    """The score, such that higher is better; minus infinity where there is none."""
     q_value: Floats
-    """Infinite where there is none."""
+    """The file's own q-value; infinite where there is none."""
     intensity: Floats
     n_spectra: Ints
     stored_at: Ints
-    """Its place among the stored rows of the run, by which any further column is found."""
+    """The row's place among the stored rows of the run, by which any further column is found."""
 
     def __len__(self) -> int:
         return len(self.peptide)
@@ -134,7 +134,7 @@ def _rows_of(
 
 
 def _number_repeats(rows: PsmRows) -> None:
-    """Without spectra, equal rows with different proteins are one PSM, and with the same proteins several."""
+    """Give keys of their own to equal rows without spectra whose proteins are equal too: they are several PSMs."""
     same = mix(rows.spectrum_key, rows.protein_list.astype(np.int64))
     order = np.argsort(same)
     places = np.arange(len(order))

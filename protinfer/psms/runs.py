@@ -16,7 +16,7 @@ from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import to_numpy
 
 DECOYS_TO_BE_MISSED = 20
-"""A run without decoys is suspect if its fellows lead one to expect so many. Chance gives none once in 500 million."""
+"""The expected decoys from which a run without any is suspect. Chance gives none once in 500 million."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -25,13 +25,13 @@ class RunSearch:
 
     run: str
     score_type: int
-    """Its place in the list of score types."""
+    """The score type's place in the list of score types."""
     parts: tuple[Part, ...]
     n_decoy_rows: int
     competes: bool
     """Rows of one spectrum are rivals, of which the best stays."""
     searched_apart: bool
-    """Targets and decoys have not met yet, so a tie between them has to be broken."""
+    """Targets and decoys have not competed yet, so a tie between them has to be broken."""
 
     @property
     def n_rows(self) -> int:
@@ -77,7 +77,7 @@ def find_run_searches(
 
 
 def competing_if_mix_max(search: RunSearch, results: SearchResults) -> RunSearch:
-    """Under mix-max most decoys share their spectrum with a target. After competition only a few chimeras do."""
+    """The search, set to compete if most decoys share their spectrum with a target, as they do under mix-max."""
     targets, decoys = [], []
     for source, label in search.parts:
         for piece in results.store.pieces(source, label):

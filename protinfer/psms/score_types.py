@@ -10,16 +10,17 @@ from protinfer.errors import InputError
 from protinfer.inputs.search_results import SearchResults
 from protinfer.inputs.source import Source
 from protinfer.inputs.store import score_column, values
-from protinfer.readers.base import Format, Kind, Score, normal_name
+from protinfer.readers.base import DIRECTED_SCORES, PEPS, Kind, Score, normal_name
+from protinfer.readers.format import Format
 from protinfer.readers.terms import find_term
 from protinfer.util.notes import Notes, examples
 
 LEAST_PEP_SHARE = 0.5
-"""A PEP that is on fewer rows than this share of those with a score was not meant to rank them."""
+"""The share of the scored rows that a PEP must be on. A rarer one was not meant to rank them."""
 DECOYS_FOR_QUARTILES = 20
-"""With fewer, the quartiles of a file's decoy scores are mostly chance."""
+"""The decoys that a file needs for the quartiles of their scores to be more than chance."""
 MOST_SPREAD_RATIO = 3
-"""The decoy scores of one engine spread about alike in all runs. Spreads further apart are from two engines."""
+"""The largest ratio between the spreads of one engine's decoy scores in two runs."""
 
 PEP_GIVES_WAY = "The PEP is empty or 1 for targets or for decoys alone, so the score ranks all PSMs."
 
@@ -62,28 +63,28 @@ class ScoreType:
 
     @property
     def files(self) -> str:
-        """For messages."""
+        """The files' paths, for messages."""
         return examples(source.path for source in self.rankings)
 
 
 def find_score_types(results: SearchResults, choice: ScoreChoice, notes: Notes) -> list[ScoreType]:
-    """In an order that does not depend on the order of the files."""
+    """The score types, in an order that does not depend on the order of the files."""
     grouped: dict[tuple[str, ...], dict[Source, Ranking]] = defaultdict(dict)
     chosen = {source: _choose_ranking(source, choice) for source in results.sources}
     for source, ranking in _without_peps_of_one_side(results, chosen, notes).items():
         lead = ranking.pep or ranking.score
         columns = score_column(lead) if lead else "", *map(score_column, ranking.candidates)
-        grouped[source.format.name, source.engine, *columns][source] = ranking
+        grouped[source.format.name, source.findings.engine, *columns][source] = ranking
     return [part for _, rankings in sorted(grouped.items()) for part in _split_by_decoys(results, ScoreType(rankings))]
 
 
 def _without_peps_of_one_side(
     results: SearchResults, rankings: dict[Source, Ranking], notes: Notes
 ) -> dict[Source, Ranking]:
-    """Where a file has PEPs for its targets or its decoys alone, the files with its score are all ranked by that."""
+    """The rankings, without the PEP in all files of a score if one of them has it for targets or decoys alone."""
 
     def family(source: Source) -> tuple[str, str, Score | None]:
-        return source.format.name, source.engine, rankings[source].score
+        return source.format.name, source.findings.engine, rankings[source].score
 
     with_pep = {family(source) for source, own in rankings.items() if own.pep and (own.score or source.features)}
     lacking = set()
@@ -123,8 +124,8 @@ def _choose_ranking(source: Source, choice: ScoreChoice) -> Ranking:
 
 def _preferred_ranking(source: Source) -> Ranking:
     """The PEP and the score that the format prefers; without either, the features; without those, the q-value."""
-    pep = source.preferred_score(Kind.PEP, Kind.PROBABILITY)
-    score = source.preferred_score(Kind.HIGHER, Kind.LOWER)
+    pep = source.preferred_score(*PEPS)
+    score = source.preferred_score(*DIRECTED_SCORES)
     q_value = source.preferred_score(Kind.Q_VALUE)
     if pep and score and source.scores[pep] < LEAST_PEP_SHARE * source.scores[score]:
         pep = None
@@ -141,16 +142,16 @@ def _preferred_ranking(source: Source) -> Ranking:
 
 
 def _asked_ranking(source: Source, name: str) -> Ranking:
-    """By the score of this name alone. The name may be any that the vocabulary has for it."""
+    """The ranking by one score alone, under any name that the vocabulary has for it."""
     filled = [score for score, rows in source.scores.items() if rows]
     term, q_value = find_term(name), source.preferred_score(Kind.Q_VALUE)
     for wanted in (name, term.name if term else name):
         for score in filled:
             if normal_name(score.name) == normal_name(wanted):
-                is_pep = score.kind in (Kind.PEP, Kind.PROBABILITY)
+                is_pep = score.kind in PEPS
                 return Ranking(pep=score, q_value=q_value) if is_pep else Ranking(score=score, q_value=q_value)
     known = f"It has: {examples((score.name for score in filled), 40)}." if filled else "It has none that we know."
-    raise InputError(f"{source.collected_in or source.path}: has no score '{name}' for --score. {known}")
+    raise InputError(f"{source.origin.collected_in or source.path}: has no score '{name}' for --score. {known}")
 
 
 class _Quartiles(NamedTuple):
@@ -159,14 +160,14 @@ class _Quartiles(NamedTuple):
     upper: float
 
     def is_like(self, lowest: "_Quartiles") -> bool:
-        """Each median lies between the other's quartiles, and the spreads are near. `lowest` sorts before this one."""
+        """Whether each median lies between the other's quartiles, with like spreads. `lowest` sorts before this."""
         spread, other_spread = self.upper - self.lower, lowest.upper - lowest.lower
         overlap = self.median <= lowest.upper and self.lower <= lowest.median
         return overlap and spread <= MOST_SPREAD_RATIO * other_spread and other_spread <= MOST_SPREAD_RATIO * spread
 
 
 def _split_by_decoys(results: SearchResults, score_type: ScoreType) -> list[ScoreType]:
-    """A plain table does not name its engine. Decoys that score far apart show that two tables are from two engines."""
+    """The score type, split where its plain tables have decoys that score far apart, as those of two engines do."""
     sources, score = list(score_type.rankings), score_type.ranking.score
     if len(sources) < 2 or score_type.format.name != "table" or score_type.ranking.pep or score is None:
         return [score_type]

@@ -1,5 +1,6 @@
 """The second stage of a run: from all stored rows to the PSMs that count."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -11,16 +12,16 @@ import pyarrow.compute as pc
 from protinfer.errors import InputError
 from protinfer.inputs.decoy_labels import first_untagged_decoy
 from protinfer.inputs.search_results import SearchResults
+from protinfer.inputs.source import Source
 from protinfer.inputs.store import score_column
-from protinfer.psms.accounting import RowAccounts
-from protinfer.psms.competition import best_of_each_spectrum, one_row_of_each_psm
+from protinfer.psms.competition import Beaten, beaten_rows, best_of_each_spectrum, one_row_of_each_psm
 from protinfer.psms.feature_choice import choose_feature
 from protinfer.psms.missing_values import without_one_sided_values
 from protinfer.psms.rows import PsmRows, row_slices, stored_columns
 from protinfer.psms.runs import RunSearch, competing_if_mix_max, find_run_searches, natural_order, runs_without_decoys
 from protinfer.psms.score_types import ScoreChoice, ScoreType, find_score_types
 from protinfer.psms.table import ListedProteins, PsmTable
-from protinfer.readers.base import DETAILS
+from protinfer.readers.base import DETAILS, LeftOut
 from protinfer.readers.measured import MEASURES, channel_column
 from protinfer.util.arrays import DistinctPairs, Ints, Mask
 from protinfer.util.notes import Notes, count
@@ -38,6 +39,7 @@ class _Winners:
     """All rows of the winning PSMs, which between them list the proteins."""
     psms: PsmRows
     n_lost_rows: int
+    beaten: list[Beaten]
 
 
 def select_psms(results: SearchResults, choice: ScoreChoice, notes: Notes, *, threads: int) -> PsmTable:
@@ -48,6 +50,7 @@ def select_psms(results: SearchResults, choice: ScoreChoice, notes: Notes, *, th
         has_psm, has_target_row = np.zeros(n_stored, bool), np.zeros(n_stored, bool)
         on_decoy_rows, on_other_rows = DistinctPairs(), DistinctPairs()
         spool: Spool[RunSearch] = Spool()
+        beaten: dict[Source, Counter[LeftOut]] = {source: Counter() for source in results.files.sources}
         n_lost = n_unscored = 0
         for winners in ahead(_compete(results, score_types, searches, notes), pool):
             rows, flagged = winners.rows, winners.rows.flagged_decoy
@@ -56,6 +59,8 @@ def select_psms(results: SearchResults, choice: ScoreChoice, notes: Notes, *, th
             has_target_row[rows.peptide[~rows.is_decoy]] = True
             on_decoy_rows.add(rows.peptide[flagged], rows.protein_list[flagged])
             on_other_rows.add(rows.peptide[~flagged], rows.protein_list[~flagged])
+            for source, numbers in winners.beaten:
+                beaten[source].update(numbers)
             n_lost += winners.n_lost_rows
             n_unscored += int(np.isinf(rows.pep).sum())
 
@@ -72,6 +77,7 @@ def select_psms(results: SearchResults, choice: ScoreChoice, notes: Notes, *, th
         listed_proteins=listed,
         runs_without_decoys=runs_without_decoys(searches),
         side_tables=results.side_tables,
+        beaten=beaten,
         _store=results.store,
         _winners=spool,
         _number_of_stored=number,
@@ -100,7 +106,6 @@ def _score_types_and_searches(
 def _compete(
     results: SearchResults, score_types: list[ScoreType], searches: list[RunSearch], notes: Notes
 ) -> Iterator[_Winners]:
-    accounts = RowAccounts()
     for number, search in enumerate(searches, 1):
         notes.progress(f"Choosing the best PSM of each spectrum: run {number:,} of {len(searches):,}")
         scores = sorted({score_column(score) for part in search.parts for score in part.source.scores})
@@ -113,9 +118,8 @@ def _compete(
                 won = best_of_each_spectrum(entered, break_ties=search.searched_apart)
                 rows = entered.take(won)
             psms = one_row_of_each_psm(rows, further)
-            accounts.add(search, entered, won, psms)
-            yield _Winners(search=search, rows=rows, psms=psms, n_lost_rows=len(entered) - len(rows))
-    accounts.settle(results.sources)
+            beaten = list(beaten_rows(search, entered, won, psms))
+            yield _Winners(search=search, rows=rows, psms=psms, n_lost_rows=len(entered) - len(rows), beaten=beaten)
 
 
 def _listed_proteins(
@@ -123,7 +127,7 @@ def _listed_proteins(
 ) -> ListedProteins:
     """The pairs are of stored peptide and protein list. `number` is by stored peptide, and `is_decoy` by peptide."""
     labels, sources = results.decoy_labels, results.sources
-    contaminants = pa.array([name for source in sources for name in source.contaminants], pa.string())
+    contaminants = pa.array([name for source in sources for name in source.findings.contaminants], pa.string())
     flagged, others = on_decoy_rows.result(), on_other_rows.result()
     peptide, protein_list = (np.concatenate(halves) for halves in zip(flagged, others, strict=True))
     members = labels.members[protein_list]

@@ -14,6 +14,7 @@ from protinfer.inputs.store import PsmStore
 from protinfer.psms.rows import stored_columns
 from protinfer.psms.runs import RunSearch
 from protinfer.psms.score_types import ScoreType
+from protinfer.readers.base import LeftOut
 from protinfer.util.arrays import Floats, Ints, Mask
 from protinfer.util.notes import examples
 from protinfer.util.spool import Spool
@@ -27,15 +28,15 @@ class Psms:
     search: RunSearch
     peptide: Ints
     pep: Floats
-    """0 if the file has no PEPs. Infinite for a row without a score, such as a match between runs."""
+    """The PEP: 0 if the file has none, and infinite for a row without a score, such as a match between runs."""
     score: Floats
-    """Higher is better; minus infinity where there is none."""
+    """The score, such that higher is better; minus infinity where there is none."""
     q_value: Floats
-    """The file's own; infinite where there is none."""
+    """The file's own q-value; infinite where there is none."""
     intensity: Floats
-    """0 where there is none."""
+    """The intensity; 0 where there is none."""
     n_spectra: Ints
-    """1, except where a row stands for several spectra, as in MaxQuant's evidence."""
+    """The number of spectra: 1, except where a row stands for several, as in MaxQuant's evidence."""
     columns: pa.Table
     """The further columns that were asked for."""
 
@@ -44,7 +45,7 @@ class Psms:
         return np.isfinite(self.pep)
 
     def scored(self) -> "Psms":
-        """Without the rows that have no score."""
+        """The PSMs without the rows that have no score."""
         kept = self.is_scored
         if kept.all():
             return self
@@ -60,37 +61,39 @@ class ListedProteins:
 
     peptide: Ints
     protein: Ints
-    """Into `accessions`."""
+    """The protein's place in `accessions`."""
     on_decoy_row: Mask
     """The file flags the row as a decoy."""
     beside_tagged: Mask
     """Some protein of the row carries a decoy tag."""
     accessions: pa.Array
     is_contaminant: Mask
-    """By accession: a file flags it as one."""
+    """By accession: a file flags it as a contaminant."""
     annotations: pa.Table
     """What the files say of genes and descriptions, with the columns of `ANNOTATIONS`."""
     tags: DecoyTags
     first_untagged_decoy: str
-    """For messages: the file and line of a decoy row without a tagged protein, if known."""
+    """The file and line of a decoy row without a tagged protein, if known, for messages."""
     peptide_is_decoy: Mask
     """By peptide: all its winning rows are decoys."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class PsmTable:
-    """The winning PSMs wait on disk, and are read a run at a time."""
+    """The winning PSMs of all runs, which wait on disk and are read a run at a time."""
 
     sequences: pa.Array
     """The plain sequences of the PSMs, sorted. A peptide's place here is its number in every later stage."""
     score_types: list[ScoreType]
     searches: list[RunSearch]
-    """In the order of their runs."""
+    """The searches, in the order of their runs."""
     listed_proteins: ListedProteins
     runs_without_decoys: list[str]
     """Runs that lack decoys although others have them."""
     side_tables: list[Source]
     """The tables of quantities beside the PSMs."""
+    beaten: Mapping[Source, Mapping[LeftOut, int]]
+    """By file that counts, its stored rows that another row beat or stands for."""
     _store: PsmStore
     _winners: Spool[RunSearch]
     _number_of_stored: Ints
@@ -105,7 +108,7 @@ class PsmTable:
 
     @cached_property
     def decoy_shares(self) -> Floats:
-        """By score type, of its rows."""
+        """By score type, the share of its rows that are decoys."""
         number = [search.score_type for search in self.searches]
         decoys = np.bincount(number, [search.n_decoy_rows for search in self.searches])
         return decoys / np.bincount(number, [search.n_rows for search in self.searches])
@@ -116,11 +119,11 @@ class PsmTable:
 
     @property
     def files(self) -> str:
-        """For messages."""
+        """The files' paths, for messages."""
         return examples(source.path for source in self.sources)
 
     def of_run(self, run: str, columns: Mapping[str, pa.DataType] | None = None) -> Iterator[Psms]:
-        """One item for each score type that the run has. `columns` names stored details or scores, with their types."""
+        """A run's PSMs, an item for each score type. `columns` names stored details or scores, with their types."""
         return (self.of_search(search, columns) for search in self._searches_by_run[run])
 
     def of_search(self, search: RunSearch, columns: Mapping[str, pa.DataType] | None = None) -> Psms:

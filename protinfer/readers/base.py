@@ -2,28 +2,25 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from protinfer.errors import InputError
-from protinfer.readers.measured import Join, Measured
+from protinfer.readers.measured import Measured
 from protinfer.util.arrays import Floats, Ints
-from protinfer.util.notes import Message
+from protinfer.util.notes import Message, warning
 from protinfer.util.strings import Keys
 
-if TYPE_CHECKING:
-    from protinfer.readers.tabular.layout import Layout
-
 RUN_INDEX = "file_idx="
-"""Starts a run label that only numbers the runs within one search."""
+"""The start of a run label that only numbers the runs within one search."""
 
 DETAILS = {
     "spectrum": pa.string(),
@@ -50,17 +47,23 @@ class Kind(StrEnum):
     GLOBAL_Q_VALUE = "global_q_value"
     """The engine's q-value of the precursor or peptide over the whole experiment, which it got from decoys."""
     PROTEIN_Q_VALUE = "protein_q_value"
-    """The same of the row's protein or protein group."""
+    """The engine's q-value of the row's protein or protein group over the whole experiment."""
 
 
 EXPERIMENT_WIDE = (Kind.GLOBAL_Q_VALUE, Kind.PROTEIN_Q_VALUE)
-"""These say nothing of one PSM, so they rank none."""
+"""The q-values that say nothing of one PSM, and so rank none."""
 NO_RANKING = (Kind.AUXILIARY, *EXPERIMENT_WIDE)
+Q_VALUES = (Kind.Q_VALUE, *EXPERIMENT_WIDE)
+PEPS = (Kind.PEP, Kind.PROBABILITY)
+DIRECTED_SCORES = (Kind.HIGHER, Kind.LOWER)
 
 MASS_ERROR_DA, MASS_ERROR_PPM = "mass error (Da)", "mass error (ppm)"
 """The names of the auxiliary scores that hold the precursor's mass error, with its sign."""
 MOST_CHARGE = 1000
-"""A larger number is no charge."""
+"""The bound on charges. A larger number in a column of charges is read as unknown."""
+
+SHARING_HIDDEN = "shared-peptides-hidden"
+"""The code of a reader's warning that the file's lists of proteins are trimmed. Only a run without a FASTA shows it."""
 
 
 class LeftOut(StrEnum):
@@ -81,7 +84,7 @@ class Score:
     name: str
     kind: Kind
     priority: int = field(default=0, compare=False)
-    """Among a file's scores of one sort, the lowest is preferred."""
+    """The order of preference among a file's scores of one sort, lowest first."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,24 +93,24 @@ class PsmBatch:
 
     peptide: pa.DictionaryArray
     proteins: pa.DictionaryArray
-    """Entries joined by tabs. Unless `Format.separators` is None, an entry may hold several names, or a description."""
+    """Each PSM's entries, joined by tabs. Unless `Format.separators` is None, one may hold several names."""
     run: pa.DictionaryArray
-    """Empty where the file does not say."""
-    key: Keys | None
-    """Equal for the rows of one spectrum within a run. Without it, a PSM may take one row for each protein."""
-    decoy: NDArray[np.int8] | None
+    """Each PSM's run label; empty where the file does not say."""
+    key: Keys | None = None
+    """A hash of each row's spectrum within its run. Without it, a PSM may take one row for each protein."""
+    decoy: NDArray[np.int8] | None = None
     """The file's own flag: 1 for a decoy, 0 for a target, -1 for neither."""
-    scores: Mapping[Score, Floats]
+    scores: Mapping[Score, Floats] = field(default_factory=dict)
     """The engine's scores and features."""
     intensity: Floats | None = None
     n_spectra: Ints | None = None
-    """Where a row may stand for several spectra."""
+    """The number of spectra of each row, in a format whose rows may stand for several."""
     lines: Ints | None = None
     """The line or row number of each PSM, for messages."""
     details: Mapping[str, pa.Array] = field(default_factory=dict)
-    """Those of `DETAILS` that the file has: the charge, the peptidoform and so on."""
+    """The columns of `DETAILS` that the file has: the charge, the peptidoform and so on."""
     measures: Mapping[str, pa.Array] = field(default_factory=dict)
-    """Those of `MEASURES` that the file has."""
+    """The columns of `MEASURES` that the file has."""
     channels: Mapping[str, Floats] = field(default_factory=dict)
     """The intensities by label, where the file has a column for each channel."""
 
@@ -133,36 +136,35 @@ class ReadOptions:
     """Also read what joins a PSM to a table of reporter ions: its spectrum and its precursor."""
     proteins_optional: bool = False
     fasta: tuple[Path, ...] = ()
-    """The names in these databases are never split."""
+    """The databases whose protein names are never split."""
     encoding: str | None = None
-    """Of all text files, from --encoding."""
+    """The encoding of all text files, from --encoding."""
     threads: int = 1
 
 
 @dataclass
 class Reading:
-    """One file on its way through a reader, which notes here what it learns of the file as a whole."""
+    """A file that is being read, and what its reader has learnt of it as a whole."""
 
     path: Path
     options: ReadOptions
     engine: str = ""
-    """Tells apart scores of the same name from different programs."""
+    """The search engine's name, which tells apart scores of one name from different programs."""
     remarks: set[Message] = field(default_factory=set)
-    """An assumption is a whole sentence. A warning is a clause, since the names of the files will precede it."""
+    """The reader's messages. An assumption is a sentence; a warning is a clause, to follow the files' names."""
     unread: tuple[str, ...] = ()
-    hides_sharing: str = ""
-    """As in `Format`, where it depends on the file."""
+    """The unused columns of a table in which no score was found."""
     names_are_whole: bool = False
-    """Each entry of its proteins is one accession, whatever the format allows."""
+    """Each entry of the file's proteins is one accession, whatever the format allows."""
     contaminants: set[str] = field(default_factory=set)
-    """The accessions that the file flags as such."""
+    """The accessions that the file flags as contaminants."""
     left_out: Counter[LeftOut] = field(default_factory=Counter)
     """The rows that are in no batch. Blank lines, comments and headers are no rows."""
     measured: Measured = field(default_factory=Measured)
     descriptions: dict[str, str] = field(default_factory=dict)
     """By accession, the rest of its FASTA header, from a format that is read hit by hit."""
     annotations: list[pa.Table] = field(default_factory=list)
-    """Tables of `ANNOTATIONS`. The loader takes them away as they come."""
+    """The genes and descriptions found so far, as tables of `ANNOTATIONS`. The loader takes them as they come."""
 
     def leave_out(self, reason: LeftOut, n_rows: int = 1) -> None:
         if n_rows:
@@ -172,47 +174,9 @@ class Reading:
         return InputError(f"{self.path}{', ' + place if place else ''}: {text}")
 
 
-Read = Callable[[Reading], Iterator[PsmBatch]]
-
-
-@dataclass(frozen=True)
-class Format:
-    """A table has a `layout`. Any other format has `read`, and an `xml_root` or a `start` to know it by."""
-
-    name: str
-    title: str
-    layout: "Layout | None" = None
-    read: Read | None = None
-    xml_root: str = ""
-    start: str = ""
-    """A regular expression that is found in the first lines."""
-    columns: tuple[str, ...] = ()
-    row: str = ""
-    """For a table without a header: what its columns are, and a regular expression for its cells, joined by tabs."""
-    separators: str | None = ""
-    """What it is known to part proteins by, besides tabs and semicolons. None if its reader gives single names."""
-    competes: bool = False
-    """Rows of one spectrum are rivals, of which the best stays."""
-    may_be_mix_max: bool = False
-    """Rows of one spectrum are rivals only if it is the rule that a spectrum has both a target and a decoy."""
-    searched_apart: bool = False
-    """Targets and decoys have not met yet, so a tie between them has to be broken."""
-    decoy_files: bool = False
-    """Decoys come in a file of their own, and only its name may say so."""
-    repeats_intensity: bool = False
-    """PSMs of one precursor each carry that precursor's whole intensity."""
-    filters_proteins: bool = False
-    """The engine writes only the PSMs of proteins that passed its own protein FDR."""
-    is_filtered: bool = False
-    """The engine writes only what passed its FDR, so every row of a confident peptide is quantified."""
-    joins_by: Join | None = None
-    """For a table of quantities. Beside PSMs it gives them intensities, and is no evidence itself."""
-    side_files: tuple[str, ...] = ()
-    """Patterns for the names that the engine gives to such tables, so that the user can be told of them."""
-    verbatim_runs: bool = False
-    """Run labels are names, not paths of spectrum files."""
-    hides_sharing: str = ""
-    """A clause that says why the engine's lists of proteins are known to be trimmed, if they are."""
+def sharing_hidden(why: str) -> Message:
+    """The warning that a file names only some of each peptide's proteins. `why` is a clause."""
+    return warning(SHARING_HIDDEN, why, fdr_doubt="shared peptides pass as unique, which the decoys cannot show")
 
 
 class NotPsms(InputError):
@@ -222,7 +186,7 @@ class NotPsms(InputError):
         super().__init__(f"{path}: {reason}. {advice}".strip())
         self.path, self.reason = path, reason
         self.suspect = suspect
-        """It may well have been meant as input, so skipping it deserves a warning."""
+        """The file may well have been meant as input, so skipping it deserves a warning."""
 
 
 @lru_cache(maxsize=4096)  # every format asks for its columns in every file

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
-from protinfer.readers.base import Format, NotPsms, PsmBatch, Reading
+from protinfer.readers.base import NotPsms, PsmBatch, Reading
 from protinfer.readers.decoding import Decoding
+from protinfer.readers.format import Format, Layout
 from protinfer.readers.formats import FORMATS, OTHER_TABLES, fido, plain
 from protinfer.readers.small_tables import HEADER_LINES, HeaderLine, find_header, first_lines
 from protinfer.readers.streams import compression, head, preview, text_chunks
+from protinfer.readers.tabular.batches import read_table
 from protinfer.readers.tabular.containers import (
     PARQUET_START,
     ZIP_START,
@@ -22,8 +24,6 @@ from protinfer.readers.tabular.containers import (
     sheet_names,
 )
 from protinfer.readers.tabular.delimited import SEPARATORS, Chunks, DelimitedTable, split_line
-from protinfer.readers.tabular.layout import Layout, read_table
-from protinfer.readers.tabular.reshaping import PreparedLayout
 from protinfer.readers.tabular.table import Header, Table
 from protinfer.readers.xml import root_name
 from protinfer.util.notes import examples, shorten
@@ -110,10 +110,10 @@ def _claim(reading: Reading, header: Header) -> tuple[Format, Layout] | NotPsms 
             return NotPsms(reading.path, f"is {what}", "Give the table of PSMs that it was made from.")
     for entry in _candidates(reading):
         layout = entry.layout
-        if layout and (layout.claims(header) or (forced and header.find(*layout.peptide) is not None)):
+        if layout and (layout.claims(header) or (forced and header.find(*layout.peptide.names) is not None)):
             if not (lacking := layout.lacks(header, reading.options)):
                 return entry, layout
-            fasta = " Or give the proteins with --fasta." if lacking == [layout.proteins[0]] else ""
+            fasta = " Or give the proteins with --fasta." if lacking == [layout.proteins.names[0]] else ""
             return NotPsms(
                 reading.path,
                 f"has the header of the format '{entry.name}' ({entry.title}), but no column "
@@ -132,16 +132,10 @@ def _whole_table(table: Table, container: str) -> Opened:
     return Opened(entry, container, lambda: _read_typed(table, layout))
 
 
-def _read(table: Table, layout: Layout) -> Iterator[PsmBatch]:
-    if isinstance(layout, PreparedLayout):
-        table, layout = layout.prepare(table, layout)
-    yield from read_table(table, layout)
-
-
 def _read_typed(table: Table, layout: Layout) -> Iterator[PsmBatch]:
     """The PSMs of a Parquet file or a data frame, whose columns, unlike those of text, may be of any type."""
     try:
-        yield from _read(table, layout)
+        yield from read_table(table, layout)
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError, pa.ArrowTypeError) as error:
         raise table.reading.error(
             "", f"has a column that cannot be read ({shorten(str(error))}). Give text, numbers, or lists of text."
@@ -161,7 +155,7 @@ def _text_table(reading: Reading, text: str, separators: str, container: str, ch
         raise claim
     entry, layout = claim
     table = partial(DelimitedTable, reading, header, separator, chunks, number + 1)
-    return Opened(entry, container, lambda: _read(table(), layout))
+    return Opened(entry, container, lambda: read_table(table(), layout))
 
 
 def _headerless(reading: Reading, lines: list[str], separators: str) -> tuple[tuple[Format, Layout], Header, str, int]:

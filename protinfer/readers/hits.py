@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from protinfer.readers.base import DETAILS, MOST_CHARGE, Kind, LeftOut, PsmBatch, Reading, Score
-from protinfer.readers.measured import IntensityKind
+from protinfer.readers.base import DETAILS, PEPS, Kind, LeftOut, PsmBatch, Reading, Score
+from protinfer.readers.measured import IntensityKind, Measured
 from protinfer.readers.numbers import BadNumber, NumberStyle
 from protinfer.readers.sequences import CROSSLINKS, are_crosslinks, plain_sequences
+from protinfer.readers.tabular.details import numeric_detail
 from protinfer.readers.tabular.table import trim
 from protinfer.readers.terms import Term
 from protinfer.readers.xml import number
@@ -25,7 +26,7 @@ PROTON = 1.00727646677
 
 @dataclass(slots=True)
 class Hit:
-    """One PSM as the file words it. It lives only until its batch is full."""
+    """One PSM as the file words it, which lives only until its batch is full."""
 
     line: int
     peptide: str
@@ -41,7 +42,7 @@ class Hit:
     retention_time: str | float | None = None
     precursor_mz: str | float | None = None
     intensity: str | None = None
-    """Of the precursor, in the scan that it was picked from."""
+    """The precursor's intensity in the scan that it was picked from."""
     localization: str | None = None
 
 
@@ -52,7 +53,7 @@ def batches(
     spectra: Callable[[pa.Array], pa.Array] | None = None,
     advice: str = "Export the file again.",
 ) -> Iterator[PsmBatch]:
-    """`runs` and `spectra` find those in each hit's run and key. A hit whose spectrum is not found has no rivals."""
+    """The hits in batches. `runs` and `spectra` parse each hit's run and key; without a spectrum it has no rivals."""
     while part := list(itertools.islice(hits, BATCH_HITS)):
         written = _strings([hit.peptide for hit in part]).dictionary_encode()
         if (linked := are_crosslinks(written.dictionary)[to_numpy(written.indices)]).any():
@@ -121,7 +122,7 @@ def _values(reading: Reading, part: list[Hit], term: Term) -> Floats:
         raise reading.error(f"line {part[bad.row].line}, {term.name}", str(bad)) from None
     if term.convert:
         values = term.convert(values)
-    if term.kind in (Kind.PEP, Kind.PROBABILITY) and (outside := (values < 0) | (values > 1)).any():
+    if term.kind in PEPS and (outside := (values < 0) | (values > 1)).any():
         hit = part[int(np.argmax(outside))]
         raise reading.error(
             f"line {hit.line}, {term.name}",
@@ -139,7 +140,7 @@ def _intensities(reading: Reading, part: list[Hit]) -> Floats | None:
         raise reading.error(
             f"line {hit.line}", f"'{shorten(hit.intensity or '')}' is not an intensity. Export the file again."
         )
-    reading.measured.kind = IntensityKind.SCAN
+    reading.measured = Measured(kind=IntensityKind.SCAN)
     return values
 
 
@@ -147,6 +148,4 @@ def _detail(part: list[Hit], name: str) -> pa.Array:
     values = [getattr(hit, name) for hit in part]
     if DETAILS[name] == pa.string():
         return _strings([value or None for value in values])
-    numbers = np.array([number(value) for value in values])
-    known = np.abs(numbers) < (MOST_CHARGE if name == "charge" else np.inf)
-    return pa.array(np.where(known, numbers, 0), mask=~known).cast(DETAILS[name], safe=False)
+    return numeric_detail(name, np.array([number(value) for value in values]))

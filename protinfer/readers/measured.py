@@ -1,9 +1,8 @@
 """What a file of search results says of quantities: which intensities it has, in which channels, of which samples."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from functools import cached_property
-from typing import Any
 
 import pyarrow as pa
 
@@ -20,15 +19,15 @@ the precursor's share of the isolated signal, and the q-value of this very peak,
 
 
 def channel_column(label: str) -> str:
-    """Where the intensities of a channel are stored, if the file has a column for each channel."""
+    """The name of a channel's stored column, in a file that has a column for each channel."""
     return f"channel:{label}"
 
 
 class IntensityKind(StrEnum):
     FEATURE = auto()
-    """Of a whole chromatographic peak. A precursor's peaks are added, and one that several PSMs repeat counts once."""
+    """The intensity of a whole peak. A precursor's peaks are added, and one that several PSMs repeat counts once."""
     SCAN = auto()
-    """Of the precursor at the time of one spectrum. The largest stands for the precursor."""
+    """The precursor's intensity at the time of one spectrum. The largest stands for the precursor."""
     FRAGMENTS = auto()
     """The sum of one spectrum's matched fragments, which is no measure of the precursor."""
 
@@ -40,38 +39,37 @@ class Join(StrEnum):
     SCAN = auto()
 
 
-@dataclass(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Measured:
-    """Of one file. Its reader fills this in."""
+    """The intensities and channels of one file, and its own sample sheet."""
 
     intensity: str = ""
-    """The name of the column, for telling the user. So is `normalised`."""
+    """The name of the column of intensities, for messages. `normalised` names that of the normalised ones."""
     normalised: str = ""
     has_columns: bool = False
-    """It has a place for intensities, filled or not."""
+    """The file has a column for intensities, filled or not."""
     kind: IntensityKind = IntensityKind.FEATURE
     channels: list[str] = field(default_factory=list)
-    """Those that have a column of their own, in the file's order."""
-    row_channels: set[str] = field(default_factory=set)
-    """Those that rows name as theirs."""
+    """The channels that have a column of their own, in the file's order."""
+    row_channels: frozenset[str] = frozenset()
+    """The channels that rows name as theirs."""
     has_reporters: bool = False
     """The channels are reporter ions, and not precursors of different mass."""
     names_samples: bool = False
     """The channels go by the names of their samples."""
-    empty_runs: set[str] = field(default_factory=set)
+    empty_runs: frozenset[str] = frozenset()
     """Runs that have a column but no value."""
     n_added_rows: int = 0
-    """In a table with a column for each run, by how many its values outnumber its lines."""
-    sheet: set[SheetRow] = field(default_factory=set)
+    """The number of values beyond one a line, in a table with a column for each run."""
+    sheet: frozenset[SheetRow] = frozenset()
     """What the file itself says of its runs, with the runs as it labels them."""
 
     @property
     def labels_precursors(self) -> bool:
-        """As SILAC does."""
+        """Whether the channels are precursors of different mass, as in SILAC."""
         return bool(self.channels or self.row_channels) and not self.has_reporters
 
     def sheet_of(self, run_label: str) -> list[SheetRow]:
-        """Only once the file has been read."""
         return self._sheet_by_run.get(run_label, [])
 
     @cached_property
@@ -80,18 +78,3 @@ class Measured:
         for row in self.sheet:
             by_run.setdefault(row.run, []).append(row)
         return by_run
-
-    def as_record(self) -> dict[str, Any]:
-        """For a collected file."""
-        sets = {"row_channels": sorted(self.row_channels), "empty_runs": sorted(self.empty_runs)}
-        return asdict(self) | sets | {"sheet": [row._asdict() for row in sorted(self.sheet)]}
-
-    @classmethod
-    def from_record(cls, record: dict[str, Any]) -> "Measured":
-        typed: dict[str, Any] = {
-            "kind": IntensityKind(record["kind"]),
-            "row_channels": set(record["row_channels"]),
-            "empty_runs": set(record["empty_runs"]),
-            "sheet": {SheetRow(**row) for row in record["sheet"]},
-        }
-        return cls(**record | typed)

@@ -7,11 +7,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.core.decoy_tags import is_decoy_word
-from protinfer.readers.numbers import MISSING
+from protinfer.readers.cells import without_missing
 from protinfer.util.strings import matching, raw, rewrite, to_numpy
 
 _QUOTED_LIST = re.compile(r"""(?:c?\(|[\[{])\s*(['"].*['"])?,?\s*[\])}]""", re.DOTALL)
-"""As Python, JSON or R write one."""
+"""A list literal, as Python, JSON or R write one."""
 _BARE_LIST = re.compile(r"\[([^\[\]]+)\]")
 COUNTED_LIST = r"^((?i:decoy|reverse|rev)_+)?(\d{1,6})/"
 
@@ -23,17 +23,17 @@ def clean_cells(cells: pa.Array, *, strip: str = "") -> pa.Array:
     """
     text = raw(cells)[0].tobytes()
     if text.isascii() and not any(mark in text for mark in b"\n[({"):
-        return _without_placeholders(cells)
+        return without_missing(cells)
     if not text.isascii():
         cells = rewrite(cells, ~to_numpy(pc.string_is_ascii(cells)), _plain_text)
     if strip:
         cells = pc.replace_substring_regex(cells, f"(?:{strip})([;,\\t ]|$)", r"\1")
     cells = rewrite(cells, matching(cells, r"^(c?\(|[\[{])"), _items)
-    return _without_placeholders(pc.replace_substring(cells, "\n", "\t"))
+    return without_missing(pc.replace_substring(cells, "\n", "\t"))
 
 
 def _plain_text(cell: str) -> str:
-    """Some releases of Arrow cannot compose accents."""
+    """The cell with composed accents and plain spaces. Some releases of Arrow cannot compose accents."""
     return unicodedata.normalize("NFC", cell).replace("\u00a0", " ").replace("\u200b", "")
 
 
@@ -41,12 +41,6 @@ def _items(cell: str) -> str:
     if _QUOTED_LIST.fullmatch(cell):
         return "\t".join(single or double for single, double in re.findall(r"'([^']*)'|\"([^\"]*)\"", cell))
     return bare[1] if (bare := _BARE_LIST.fullmatch(cell)) else cell
-
-
-def _without_placeholders(cells: pa.Array) -> pa.Array:
-    if not (to_numpy(pc.binary_length(cells)) <= max(len(word.encode()) for word in MISSING)).any():
-        return cells
-    return pc.if_else(pc.is_in(pc.ascii_lower(cells), pa.array(MISSING)), "", cells)
 
 
 def first_word(header: str) -> str:
@@ -71,7 +65,7 @@ def _uncounted(cell: str) -> str:
 
 
 def _counted_names(entry: str) -> list[str]:
-    """If the count is wrong, a slash may be part of a name, and the rules for any cell of proteins decide."""
+    """The names of one counted list. If the count is wrong, the slashes stay, as they may be part of a name."""
     start = re.match(COUNTED_LIST, entry)
     if not start:
         return [entry]

@@ -23,25 +23,25 @@ from protinfer.util.strings import matching, raw, rewrite, split_rows, to_numpy
 _TITLES = {",": "commas", " ": "spaces", ":": "colons", "|": "bars", "/": "slashes"}
 _MARKS, _STAND_INS = ";,:|/", "\ue000\ue001\ue002\ue003\ue004"
 _HIDE, _SHOW = str.maketrans(_MARKS, _STAND_INS), str.maketrans(_STAND_INS, _MARKS)
-"""Within a name of the FASTA, characters for private use stand in for the separators while cells are split."""
+"""Tables that swap the separators within a FASTA's name for private characters while cells are split, and back."""
 
 _HAS_FIELDS = re.compile(r">?[A-Za-z#]\S*\|\S")
 _ACCESSION = re.compile(r"[A-Za-z_]*[A-Z_]\d{3,}|[OPQ]\d[A-Z\d]{3}\d")
 _DASHED_HEADER = re.compile(r"\|[^|]*-[^|]*$")
-"""A whole header whose spaces were turned into dashes. Its commas are punctuation."""
+"""A whole header whose spaces were turned into dashes, and whose commas are punctuation."""
 _SMALL_NUMBER = r"\d{1,2}(\||;|$)"
 
 
 @dataclass(frozen=True)
 class _Entries:
     distinct: pa.Array
-    """The texts."""
+    """The distinct texts of the entries."""
     text: Ints
-    """By entry, as is the next."""
+    """By entry, its place in `distinct`. `cell` is by entry too."""
     cell: Ints
 
     def split(self, texts: pa.Array) -> "_Entries":
-        """`texts` is `distinct` with tabs where they part."""
+        """The entries after a split. `texts` is `distinct` with tabs where they part."""
         if texts.equals(self.distinct):
             return self
         owner, pieces = split_rows(texts, "\t")
@@ -84,7 +84,7 @@ class _Names:
         return self.has(word) or _shape(word) in self._shapes
 
     def fits_closely(self, word: str) -> bool:
-        """P450 has the shape of P02768, but not its length."""
+        """Whether a sure name has the word's shape and length. P450 has the shape of P02768, but not its length."""
         return (_shape(word), len(without_usual_prefix(word))) in self._shapes_and_lengths
 
     def has_any(self, words: pa.Array) -> bool:
@@ -136,7 +136,7 @@ def split_column(cells: pa.Array, declared: str, database: Callable[[], pa.Array
 
 
 def _hide_known_names(texts: pa.Array, database: pa.Array) -> pa.Array:
-    """A name that the FASTA has is never split, and neither is its decoy's. Of two that overlap, the longer counts."""
+    """The texts with the separators hidden in the FASTA's names and their decoys'. Of two names, the longer counts."""
     awkward = set(database.filter(matching(database, "[;,:/]")).to_pylist())
     if not awkward:
         return texts
@@ -157,7 +157,7 @@ def _hide_known_names(texts: pa.Array, database: pa.Array) -> pa.Array:
 
 
 def _at_semicolons(texts: pa.Array, database: pa.Array, notes: Notes) -> pa.Array:
-    """They part names in every format, except within a description, or before a number that is no name: `PIP1;2`."""
+    """The texts split at semicolons, except within a description, or before a number that is no name: `PIP1;2`."""
     involved = matching(texts, f"; *-| .*;|;{_SMALL_NUMBER}")
     if not involved.any():
         return pc.replace_substring(texts, ";", "\t")
@@ -186,7 +186,7 @@ def _at_semicolons(texts: pa.Array, database: pa.Array, notes: Notes) -> pa.Arra
 
 
 def _at_commas_amid_descriptions(texts: pa.Array, database: pa.Array, *, declared: bool) -> pa.Array:
-    """Lists such as `P1 Kinase, P2 Inhibitor, Kazal type`. Those without descriptions are left to `_at_mark`."""
+    """The texts split at commas in lists such as `P1 Kinase, P2 Inhibitor, Kazal type`. `_at_mark` splits others."""
     described = matching(texts, r"[^, ] +[^, ]") & matching(texts, ",")
     if not described.any():
         return texts
@@ -201,7 +201,7 @@ def _at_commas_amid_descriptions(texts: pa.Array, database: pa.Array, *, declare
 
 
 def _split_amid_descriptions(text: str, separator: str, names: _Names) -> list[str]:
-    """Once a description has begun, a piece is part of it, and is dropped, unless it starts with a name."""
+    """The entries of one text. Once a description has begun, a piece is dropped unless it starts with a name."""
     entries: list[str] = []
     for piece in text.split(separator):
         word, _, description = piece.strip().removeprefix(">").partition(" ")
@@ -217,7 +217,7 @@ def _split_amid_descriptions(text: str, separator: str, names: _Names) -> list[s
 
 
 def _at_spaces(texts: pa.Array, database: pa.Array, notes: Notes) -> pa.Array:
-    """Words after the first are a description, unless they look like names in most entries and some surely are."""
+    """The texts split at spaces, if in most entries the later words look like names and some surely are."""
     spaced = matching(texts, " ")
     if not spaced.any():
         return texts
@@ -227,7 +227,7 @@ def _at_spaces(texts: pa.Array, database: pa.Array, notes: Notes) -> pa.Array:
         return names.has(word) or bool(_HAS_FIELDS.match(word)) or (_shape(word).has_digit and names.fits(word))
 
     def is_sure(word: str, first: str) -> bool:
-        """An accession and its gene may be of one shape, but hardly start with the same letters and a digit."""
+        """Whether a word is surely a name. An accession and its gene may share a shape, but hardly a prefix."""
         starts = {re.sub(r"(?<=\d).*", "", without_usual_prefix(name)).rstrip("0123456789") for name in (word, first)}
         return names.has(word) or bool(_HAS_FIELDS.match(word)) or len(starts) == 1
 
@@ -256,7 +256,7 @@ def _at_spaces(texts: pa.Array, database: pa.Array, notes: Notes) -> pa.Array:
 
 
 def _at_mark(texts: pa.Array, separator: str, database: pa.Array, *, declared: bool) -> pa.Array:
-    """The mark parts names if most entries that have it look like names joined. Else it parts only sure names."""
+    """The texts split at the mark: all if most that have it look like joined names, else only between sure names."""
     marked = to_numpy(pc.match_substring(texts, separator))
     if not marked.any():
         return texts
@@ -294,7 +294,7 @@ def _at_mark(texts: pa.Array, separator: str, database: pa.Array, *, declared: b
 
 
 def _pieces(text: str, separator: str) -> list[str]:
-    """Split at the separator, except where it ties a decoy tag to its name or stands in a dashed header."""
+    """The text split at the separator, except between a decoy tag and its name, and in a dashed header."""
     pieces: list[str] = []
     for piece in filter(None, map(str.strip, text.split(separator))):
         is_tag = separator != "," and pieces and (is_decoy_word(piece) or is_decoy_word(pieces[-1]))
@@ -308,7 +308,7 @@ def _pieces(text: str, separator: str) -> list[str]:
 
 
 def _repeated_names(pieces: list[str], separator: str) -> list[str]:
-    """Names that hold the separator and are joined by it too, as in `gi:1:gi:2`, show by the return of their start."""
+    """The names in `gi:1:gi:2`, which hold the separator too and are found by their repeated start; else none."""
     start = without_usual_prefix(pieces[0])
     places = [place for place, piece in enumerate(pieces) if without_usual_prefix(piece) == start]
     size = len(pieces) // len(places)

@@ -12,18 +12,18 @@ from protinfer.util.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """Compared by identity, which makes it a fast key for the scores of each hit."""
+    """A known score. Terms are compared by identity, which makes them fast keys for the scores of each hit."""
 
     name: str
     kind: Kind
     priority: int
     convert: Callable[[Floats], Floats] | None = None
     accession: str = ""
-    """Where the name is an engine's own, its term in the PSI-MS vocabulary."""
+    """The term in the PSI-MS vocabulary, where the name is an engine's own."""
 
 
 COMBINED_PEP, COMBINED_ORDER = "protinfer:combined peptide PEP", "protinfer:combined peptide order"
-"""Our exports put the results of several engines on one scale by these."""
+"""The names of the scores by which our exports put the results of several engines on one scale."""
 DIRECTED = r"^(.+) \((higher|lower) is better\)$"
 """How our exports name a score that has no term."""
 

@@ -30,7 +30,7 @@ def study_record(study: Study, notes: Notes) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "version": __version__,
         "options": dict(study.options),
-        "inputs": [source.as_record() for source in files.sources],
+        "inputs": [source.as_record(study.psms.beaten[source]) for source in files.sources],
         "fasta": [{"path": path, "sha256": checksum(Path(path))} for path in study.options["fasta"]],
         "annotation": {"path": annotation, "sha256": checksum(Path(annotation))} if annotation else None,
         "level_score": "bayes factor" if study.graph.level and peptides.q_kind == "target-decoy" else "best peptide",

@@ -21,11 +21,11 @@ def test_experiment_wide_q_values_are_kept_and_rank_nothing(tmp_path, through):
     found = psms.of_search(psms.searches[0], dict.fromkeys(columns, pa.float64()))
     assert [found.columns[name].to_pylist() for name in columns] == [[0.25], [0.5]]
     assert psms.score_types[0].ranking.score.name == "Q.Value"
-    assert not source.hides_sharing
+    assert not source.findings.hidden_sharing
 
 
 @pytest.mark.parametrize("through", [lambda path: path, collected])
 def test_metamorpheus_hides_sharing(tmp_path, through):
     path = table(tmp_path / "a.psmtsv", "Base_Sequence Accession Score Decoy/Contaminant/Target", "AAAK A 9 T")
     results, _, _ = select(through(path))
-    assert "parsimony" in results.files.sources[0].hides_sharing
+    assert "parsimony" in results.files.sources[0].findings.hidden_sharing.text

@@ -15,7 +15,8 @@ from tests.readers.writers import WRITERS
 
 
 def account(path):
-    (record,) = (source.as_record() for source in select(path)[0].files.sources)
+    results, psms, _ = select(path)
+    (record,) = (source.as_record(psms.beaten[source]) for source in results.files.sources)
     assert record["rows_read"] == record["rows_used"] + sum(record["rows_left_out"].values())
     return {"used": record["rows_used"], **record["rows_left_out"]}
 

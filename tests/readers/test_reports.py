@@ -52,7 +52,7 @@ def quantities(path):
 
 
 def hides_sharing(path):
-    return load(path, ReadOptions(), Notes()).sources[0].hides_sharing
+    return load(path, ReadOptions(), Notes()).sources[0].findings.hidden_sharing
 
 
 def without(name, *columns):

@@ -1,32 +1,32 @@
 """Leave out files whose PSMs another file has too: copies, excerpts, a second format, or the peptide level."""
 
-from protinfer.inputs.duplicates.excerpts import drop_excerpts
-from protinfer.inputs.duplicates.rounded import drop_rounded_copies
-from protinfer.inputs.duplicates.views import drop_second_views
-from protinfer.inputs.source import Skipped, Source
+from protinfer.inputs.duplicates.excerpts import find_excerpts
+from protinfer.inputs.duplicates.rounded import find_rounded_copies
+from protinfer.inputs.duplicates.views import find_second_views
+from protinfer.inputs.source import Source
 from protinfer.inputs.store import PsmStore
 from protinfer.inputs.survey import Survey
 from protinfer.util.notes import Notes, count
 
 
-def drop_copies(store: PsmStore, surveys: dict[Source, Survey], notes: Notes) -> tuple[list[Source], list[Skipped]]:
+def find_copies(store: PsmStore, surveys: dict[Source, Survey], notes: Notes) -> dict[Source, str]:
+    """The files to skip, each with its reason. Each check sees only the files that passed those before it."""
     first: dict[object, Source] = {}
-    skipped = []
+    reasons = {}
     for source in sorted(surveys, key=lambda source: (len(source.path), source.path)):
         content = (source.format.name, surveys[source].digest, frozenset(source.rows), *source.leading_scores)
-        original = first.setdefault(content, source)
-        if original is not source:
-            skipped.append(source.skipped(f"has the same PSMs as {original.path}"))
-    sources, rounded = drop_rounded_copies(store, list(first.values()))
-    skipped += rounded
-    if skipped:
-        listed = "; ".join(f"{entry.path} {entry.reason}" for entry in skipped[:3])
-        notes.warn("copies-skipped", f"Skipped {count(len(skipped), 'copy', 'copies')} of another input: {listed}.")
+        if (original := first.setdefault(content, source)) is not source:
+            reasons[source] = f"has the same PSMs as {original.path}"
 
-    if any(source.ranking_scores for source in sources):
-        lists = [s for s in sources if s.in_folder and not s.ranking_scores and s.format.name == "table"]
-        skipped += [source.skipped("lists peptides without a score") for source in lists]
-        sources = [source for source in sources if source not in lists]
-    sources, excerpts = drop_excerpts(store, sources)
-    sources, repeats = drop_second_views(store, {source: surveys[source] for source in sources}, notes)
-    return sorted(sources, key=lambda source: source.path), skipped + excerpts + repeats
+    def kept() -> list[Source]:
+        return [source for source in first.values() if source not in reasons]
+
+    reasons |= find_rounded_copies(store, kept())
+    if reasons:
+        listed = "; ".join([f"{source.path} {reason}" for source, reason in reasons.items()][:3])
+        notes.warn("copies-skipped", f"Skipped {count(len(reasons), 'copy', 'copies')} of another input: {listed}.")
+    if any(source.ranking_scores for source in kept()):
+        lists = [s for s in kept() if s.origin.in_folder and not s.ranking_scores and s.format.name == "table"]
+        reasons |= dict.fromkeys(lists, "lists peptides without a score")
+    reasons |= find_excerpts(store, kept())
+    return reasons | find_second_views(store, {source: surveys[source] for source in kept()}, notes)

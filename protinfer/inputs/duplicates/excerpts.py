@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from protinfer.inputs.run_names import is_named
-from protinfer.inputs.source import Skipped, Source
+from protinfer.inputs.source import Source
 from protinfer.inputs.store import PsmStore, score_column, values
 from protinfer.util.arrays import Mask, distinct, incidence
 from protinfer.util.notes import examples
@@ -15,17 +15,17 @@ from protinfer.util.strings import Keys, mix, to_numpy
 
 PROBES = 8
 ENOUGH_SCORES = 10
-"""With fewer different scores than this, equal rows may be chance."""
+"""The different scores that a file needs to be judged a copy. With fewer, equal rows may be chance."""
 
 Columns = tuple[str, ...]
 
 
-def drop_excerpts(store: PsmStore, sources: list[Source]) -> tuple[list[Source], list[Skipped]]:
+def find_excerpts(store: PsmStore, sources: list[Source]) -> dict[Source, str]:
     alike = defaultdict(list)
     for source in sources:
         if scores := source.leading_scores:
             # Where a PSM's rows were joined, its protein list depends on how the file was cut into chunks.
-            joined = source.format.layout is not None and source.format.layout.row_per_protein
+            joined = source.format.layout is not None and source.format.layout.proteins.row_per_protein
             more = source.intensity_columns + ["protein_list"] * (not joined)
             alike[source.format.name, (*map(score_column, scores), *more)].append(source)
     reasons: dict[Source, str] = {}
@@ -36,11 +36,11 @@ def drop_excerpts(store: PsmStore, sources: list[Source]) -> tuple[list[Source],
                 reasons[whole] = f"repeats the PSMs of {examples(Path(part.path).name for part in parts)}"
             else:
                 reasons |= dict.fromkeys(parts, f"repeats PSMs of {Path(whole.path).name}")
-    return [s for s in sources if s not in reasons], [s.skipped(reason) for s, reason in reasons.items()]
+    return reasons
 
 
 def _wholes(store: PsmStore, group: list[Source], columns: Columns) -> dict[Source, list[Source]]:
-    """A few rows of each source are looked for in the others, and only where they all turn up are the rest compared."""
+    """The sources that contain others, with those. A few probe rows are sought first, and only then the rest."""
     names = [name for source in group for name in _names(source)]
     if len(group) < 2 or (all(map(_names, group)) and len(names) == len(set(names))):
         return {}
@@ -92,7 +92,7 @@ def _names(source: Source) -> set[str]:
 
 
 def _probes(store: PsmStore, source: Source, columns: Columns) -> pa.RecordBatch:
-    """Rows that differ in their scores, since the best score may be common to all runs."""
+    """A few rows to seek in other files. They differ in their scores, since the best may be common to all runs."""
     piece = next(store.all_pieces(source))[:1000]
     _, rows = np.unique(values(piece, columns[0]), return_index=True)
     return piece.take(rows[:: -(-len(rows) // PROBES)])

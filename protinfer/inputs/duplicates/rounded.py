@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from protinfer.inputs.duplicates.excerpts import ENOUGH_SCORES
-from protinfer.inputs.source import Skipped, Source
+from protinfer.inputs.source import Source
 from protinfer.inputs.store import PsmStore, score_column, values
 from protinfer.readers.measured import channel_column
 from protinfer.util.arrays import Floats
@@ -17,17 +17,16 @@ SINGLE_PRECISION = 1e-7
 """The relative error of a number that was stored in 32 bits."""
 
 
-def drop_rounded_copies(store: PsmStore, sources: list[Source]) -> tuple[list[Source], list[Skipped]]:
-    """Of files with the same peptides and proteins, and numbers that differ by rounding alone, the finest stays."""
+def find_rounded_copies(store: PsmStore, sources: list[Source]) -> dict[Source, str]:
+    """The files that differ from a more precise one by rounding alone, each with the reason to skip it."""
     of_size, of_content = defaultdict(list), defaultdict(list)
     for source in sources:
-        of_size[
-            source.format.name, frozenset(source.rows.items()), len(source.measured.channels), *source.leading_scores
-        ].append(source)
+        shape = frozenset(source.rows.items()), len(source.measured.channels)
+        of_size[source.format.name, shape, *source.leading_scores].append(source)
     for size, group in of_size.items():
         for source in group if len(group) > 1 and group[0].leading_scores else ():
             of_content[size, _digest(store, source)].append(source)
-    skipped = {}
+    reasons = {}
     for group in of_content.values():
         if len(group) > 1:
             n_digits = {source: _n_digits(_numbers(store, source)) for source in group}
@@ -35,8 +34,8 @@ def drop_rounded_copies(store: PsmStore, sources: list[Source]) -> tuple[list[So
             exact = _numbers(store, finest)
             for other in others if any(len(np.unique(column)) >= ENOUGH_SCORES for column in exact) else ():
                 if all(map(_is_rounded, _numbers(store, other), exact)):
-                    skipped[other] = other.skipped(f"has the same PSMs as {finest.path}, with rounded numbers")
-    return [source for source in sources if source not in skipped], list(skipped.values())
+                    reasons[other] = f"has the same PSMs as {finest.path}, with rounded numbers"
+    return reasons
 
 
 def _digest(store: PsmStore, source: Source) -> int:
@@ -61,7 +60,7 @@ def _n_digits(columns: list[Floats]) -> int:
 
 
 def _is_rounded(coarse: Floats, exact: Floats) -> bool:
-    """To some number of decimals, or of significant digits as in 1.23E-05."""
+    """Whether `coarse` is `exact` rounded to some number of decimals, or of significant digits as in 1.23E-05."""
     with np.errstate(all="ignore"):
         magnitude = 10.0 ** np.floor(np.log10(np.where(coarse == 0, np.finfo(float).tiny, np.abs(coarse))))
         error = np.abs(coarse - exact) - SINGLE_PRECISION * np.abs(exact)

@@ -1,4 +1,4 @@
-"""One search is often saved in several forms: as PSMs and as peptides, raw and rescored, as text and as XML.
+"""Find files that hold one search in several forms: as PSMs and as peptides, raw and rescored, as text and as XML.
 
 Counting two of them would count each PSM twice. The files of one form are a *view*. Views are visited from the most
 useful on, and a file is dropped if a view that was kept already has its runs and its peptides.
@@ -12,17 +12,17 @@ from pathlib import Path
 import numpy as np
 
 from protinfer.inputs.run_names import is_named, place
-from protinfer.inputs.source import Part, Skipped, Source, parts_of
+from protinfer.inputs.source import Part, Source, parts_of
 from protinfer.inputs.store import PsmStore
 from protinfer.inputs.survey import Survey
-from protinfer.readers.base import Kind
+from protinfer.readers.base import PEPS
 from protinfer.readers.formats import FORMATS
 from protinfer.util.arrays import Mask, distinct
 from protinfer.util.notes import Notes, examples
 from protinfer.util.strings import to_numpy
 
 SAME_SHARE = 0.98
-"""Two views of one search agree on this share of the smaller one's peptides. Two engines, or two runs, do not."""
+"""The share of the smaller view's peptides on which two views of one search agree. Two engines or runs do not."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,9 +34,9 @@ class _SizeLimits:
 
 
 _WITH_SAME_RUNS = _SizeLimits(least=0.05, most=np.inf)
-"""The run names vouch for the two. But a view with fewer peptides is a selection, and does not stand for the search."""
+"""The limits for views of the same runs. One with far fewer peptides is a selection, not the whole search."""
 _BY_PEPTIDES_ALONE = _SizeLimits(least=1 / 4, most=4)
-"""Without run names the sizes must be near, since a small list within a far larger one may be another sample."""
+"""The limits without run names, where a small list within a far larger one may be another sample."""
 
 
 @dataclass(frozen=True, kw_only=True, order=True)
@@ -47,7 +47,7 @@ class _Form:
     is_peptide_level: bool
     has_raw_scores: bool
     format_place: int
-    """In the table of formats."""
+    """The format's place in the table of formats."""
     engine: str
     score_priority: int
     score_name: str
@@ -61,19 +61,17 @@ class _Repeat:
     """The files of the better view that have the same PSMs."""
 
 
-def drop_second_views(
-    store: PsmStore, surveys: dict[Source, Survey], notes: Notes
-) -> tuple[list[Source], list[Skipped]]:
-    """The sources that count, and the others with their reasons."""
+def find_second_views(store: PsmStore, surveys: dict[Source, Survey], notes: Notes) -> dict[Source, str]:
+    """The files that repeat a search in a less useful form, each with the reason to skip it."""
     kept: list[list[Source]] = []
-    skipped = []
+    reasons: dict[Source, str] = {}
     for form, view in sorted(_views(surveys).items()):
         for better in kept:
             for repeat in _repeats(store, view, better):
                 originals = examples(Path(source.path).name for source in repeat.originals)
                 # A file that was asked for by name is only passed over for its own PSMs at PSM level.
-                dropped = [source for source in repeat.repeats if source.in_folder or form.is_peptide_level]
-                skipped += [s.skipped(f"repeats the PSMs of {originals}") for s in dropped]
+                dropped = [s for s in repeat.repeats if s.origin.in_folder or form.is_peptide_level]
+                reasons |= dict.fromkeys(dropped, f"repeats the PSMs of {originals}")
                 view = [source for source in view if source not in dropped]
                 if named := [source.path for source in repeat.repeats if source not in dropped]:
                     notes.warn(
@@ -83,7 +81,7 @@ def drop_second_views(
                     )
         if view:
             kept.append(view)
-    return [source for view in kept for source in view], skipped
+    return reasons
 
 
 def _views(surveys: dict[Source, Survey]) -> dict[_Form, list[Source]]:
@@ -109,12 +107,12 @@ def _form_of(source: Source) -> _Form:
     return _Form(
         lacks_decoys=False,
         is_peptide_level=_is_peptide_level(source),
-        has_raw_scores=lead is None or lead.kind not in (Kind.PEP, Kind.PROBABILITY),
+        has_raw_scores=lead is None or lead.kind not in PEPS,
         format_place=list(FORMATS).index(source.format.name),
-        engine=source.engine,
+        engine=source.findings.engine,
         score_priority=lead.priority if lead else 0,
         score_name=lead.name if lead else "",
-        container=source.container,
+        container=source.origin.container,
     )
 
 
@@ -157,7 +155,7 @@ def _names_its_runs(sources: list[Source]) -> bool:
 
 
 def _are_of_one_kind(one: Source, other: Source) -> bool:
-    """Two such files are more likely replicates than two forms of one search, however alike their peptides."""
+    """Whether two files have one format, level and score. Such files are replicates, however alike their peptides."""
     if one.format.name != other.format.name:
         return False
     same_level = _is_peptide_level(one) == _is_peptide_level(other)
@@ -175,7 +173,7 @@ def _is_same_search(store: PsmStore, sources: list[Source], theirs: Mask, limits
 
 
 def _count_spectra(store: PsmStore, sources: list[Source]) -> float:
-    """Infinite if a file does not name its spectra."""
+    """The number of distinct spectra; infinite if a file does not name them."""
     pieces_by_run = defaultdict(list)
     for part in parts_of(sources):
         pieces_by_run[_run(part)].append(store.pieces(*part))

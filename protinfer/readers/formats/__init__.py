@@ -1,6 +1,6 @@
 """The table of formats. A header is tried against them in this order, so the plain table comes last."""
 
-from protinfer.readers.base import Format
+from protinfer.readers.format import Format
 from protinfer.readers.formats import (
     alphadia,
     alphapept,
@@ -103,4 +103,4 @@ OTHER_TABLES: dict[tuple[str, ...], str] = {
     ("ProteinId", "ProteinGroupId"): "a table of proteins",
     ("mokapot protein group",): "a table of proteins",
 }
-"""Tables that lie beside search results and may look like them, by the columns that give them away."""
+"""The tables that lie beside search results and may look like them, by the columns that identify them."""

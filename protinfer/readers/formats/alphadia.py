@@ -6,17 +6,17 @@ from dataclasses import replace
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.readers.base import Format, Kind
-from protinfer.readers.tabular.aligned_names import note_genes
-from protinfer.readers.tabular.layout import Layout, Names, ScoreColumn
-from protinfer.readers.tabular.quantities import QuantityColumns
-from protinfer.readers.tabular.reshaping import distinct_values, places, prepared, with_columns, without_columns
+from protinfer.readers.base import Kind
+from protinfer.readers.format import Format, Layout
+from protinfer.readers.tabular import columns
+from protinfer.readers.tabular.annotations import note_aligned_genes
+from protinfer.readers.tabular.reshaping import has_several_values, places, with_columns, without_columns
 from protinfer.readers.tabular.table import Block, Table
 from protinfer.util.notes import assumption
 from protinfer.util.strings import map_distinct
 
 
-def _of_precursor(name: str) -> Names:
+def _of_precursor(name: str) -> columns.Names:
     return name, f"precursor.{name}"
 
 
@@ -26,27 +26,27 @@ _ISOTOPES = re.compile(r":(?:2H|13C|15N|18O)\(.*")
 
 _LAYOUT = Layout(
     signatures=(("sequence", "mod_sites", "qval"), ("precursor.sequence", "precursor.qval")),
-    peptide=_of_precursor("sequence"),
+    peptide=columns.Peptide(_of_precursor("sequence")),
     # `pg` is AlphaDIA's own inference.
-    proteins=_PROTEINS,
-    scores=(
+    proteins=columns.Proteins(_PROTEINS),
+    scores=columns.Scores.of(
         # The classifier's probability of a decoy, which is no error probability.
-        ScoreColumn(_of_precursor("proba"), Kind.LOWER),
-        ScoreColumn(_of_precursor("qval"), Kind.Q_VALUE),
-        ScoreColumn(("pg_qval",), Kind.PROTEIN_Q_VALUE),
+        columns.Score(_of_precursor("proba"), Kind.LOWER),
+        columns.Score(_of_precursor("qval"), Kind.Q_VALUE),
+        columns.Score(("pg_qval",), Kind.PROTEIN_Q_VALUE),
+        optional=True,
     ),
-    needs_score=False,
-    is_decoy=_of_precursor("decoy"),
-    runs=((("run", "raw.name"), None),),
-    key=(_of_precursor("sequence"), (_MODIFICATIONS,), _of_precursor("charge"), _of_precursor("decoy")),
+    decoys=columns.Decoys(is_decoy=_of_precursor("decoy")),
+    runs=(columns.Run(("run", "raw.name")),),
+    key=columns.Key((_of_precursor("sequence"), (_MODIFICATIONS,), _of_precursor("charge"), _of_precursor("decoy"))),
+    details=columns.Details(
+        charge=_of_precursor("charge"),
+        modifications=(_MODIFICATIONS,),
+        retention_time=_of_precursor("rt_observed"),
+        precursor_mz=_of_precursor("mz_observed"),
+    ),
     # The column `intensity` of release 1 is not read: it is the protein group's, repeated for each precursor.
-    intensity=("precursor.intensity", "sum_ms1_intensity"),
-    details={
-        "charge": _of_precursor("charge"),
-        "modifications": (_MODIFICATIONS,),
-        "retention_time": _of_precursor("rt_observed"),
-        "precursor_mz": _of_precursor("mz_observed"),
-    },
+    quantities=columns.Quantities(intensity=("precursor.intensity", "sum_ms1_intensity")),
 )
 
 
@@ -57,32 +57,30 @@ def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
     if "pg_qval" not in header:  # a run's own table, which then counts as another form of the search
         table.reading.engine = "AlphaDIA before its protein FDR"
     if len(annotated := places(header, _PROTEINS, ("genes", "pg.genes"))) == 2:
-        note_genes(table, *annotated)
+        note_aligned_genes(table, *annotated)
     if "intensity" in header and "precursor.intensity" not in header:
         instead = "'sum_ms1_intensity' is used" if "sum_ms1_intensity" in header else "it is not used"
         text = f"AlphaDIA's column 'intensity' is that of the protein group, so {instead}."
         table.reading.remarks.add(assumption("group-intensity-unused", text))
-    channel = header.find(*_of_precursor("channel"))
-    has_channels = channel is not None and len(distinct_values(table, channel)) > 1
-    if has_channels:
-        layout = replace(layout, quantities=QuantityColumns(channel=_of_precursor("channel")))
-    columns = places(header, layout.peptide, _of_precursor("mods"), _of_precursor("mod_sites"))
-    if len(columns) < 3:
+    if has_channels := has_several_values(table, _of_precursor("channel")):
+        layout = replace(layout, channels=columns.Channels(of_row=_of_precursor("channel")))
+    needs = places(header, layout.peptide.names, _of_precursor("mods"), _of_precursor("mod_sites"))
+    if len(needs) < 3:
         return table, layout
 
     def lists(cases: pa.Array) -> pa.Array:
         return pa.array([_by_site(case, has_channels=has_channels) for case in cases.to_pylist()], pa.string())
 
     def modifications(block: Block) -> pa.Array:
-        sequences, names, sites = (block.text(place).dictionary_decode() for place in columns)
+        sequences, names, sites = (block.text(place).dictionary_decode() for place in needs)
         cases = pc.binary_join_element_wise(pc.utf8_length(sequences).cast(pa.string()), sites, names, "\t")
         return map_distinct(cases, lists).dictionary_decode()
 
-    return with_columns(table, {_MODIFICATIONS: modifications}, needs=columns), layout
+    return with_columns(table, {_MODIFICATIONS: modifications}, needs=needs), layout
 
 
 def _by_site(case: str, *, has_channels: bool) -> str:
-    """From the length, `0;-1` and `Acetyl@Protein_N-term;Amidated@Any_C-term` to a list as in mzTab.
+    """A list of modifications as in mzTab, from the length, `0;-1` and `Acetyl@Protein_N-term;Amidated@Any_C-term`.
 
     The channels of a precursor differ only in their isotopes, which are dropped, so that it stays one precursor.
     """
@@ -96,4 +94,6 @@ def _by_site(case: str, *, has_channels: bool) -> str:
     return ",".join(f"{site}-{name}" for site, name in sorted(entries))
 
 
-FORMAT = Format("alphadia", "AlphaDIA precursors", prepared(_LAYOUT, _prepare), is_filtered=True, verbatim_runs=True)
+FORMAT = Format(
+    "alphadia", "AlphaDIA precursors", replace(_LAYOUT, prepare=_prepare), is_filtered=True, verbatim_runs=True
+)

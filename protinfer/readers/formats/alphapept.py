@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.readers.base import MASS_ERROR_PPM, Format, Kind
-from protinfer.readers.tabular.details import Auxiliary
-from protinfer.readers.tabular.layout import Layout, ScoreColumn
-from protinfer.readers.tabular.quantities import QuantityColumns
-from protinfer.readers.tabular.reshaping import places, prepared, with_cells_changed, with_columns
+from protinfer.readers.base import MASS_ERROR_PPM, Kind, sharing_hidden
+from protinfer.readers.format import Format, Layout
+from protinfer.readers.tabular import columns
+from protinfer.readers.tabular.reshaping import places, with_cells_changed, with_columns
 from protinfer.readers.tabular.table import Block, Table
 from protinfer.util.strings import matching, rewrite
 
@@ -26,7 +26,7 @@ _ACETYLATED_START = re.compile(r"a(?=(?:c|ox|p|deam)?[A-Z])")
 
 
 def _in_brackets(sequence: str) -> str:
-    """Letters in lower case name a modification of the next residue: `aoxMK` is `[Acetyl]-M[Oxidation]K`."""
+    """The peptidoform in ProForma. Lower-case letters modify the next residue: `aoxMK` is `[Acetyl]-M[Oxidation]K`."""
     start = "[Acetyl]-" if _ACETYLATED_START.match(sequence) else ""
     rest = sequence.removesuffix("_decoy")[bool(start) :]
     return start + _MODIFIED_RESIDUE.sub(lambda found: f"{found[2]}[{_NAMES.get(found[1], found[1])}]", rest)
@@ -38,29 +38,27 @@ def _without_ending(files: pa.Array) -> pa.Array:
 
 _LAYOUT = Layout(
     signatures=(*((name, "sequence") for name in _NAKED), ("sequence", "shortname", "protein")),
-    peptide=(*_NAKED, "sequence"),
-    proteins=("protein",),
-    scores=(
-        ScoreColumn(("score",), Kind.HIGHER),
-        ScoreColumn(("q_value",), Kind.Q_VALUE),
-        ScoreColumn(("q_value_protein_group",), Kind.PROTEIN_Q_VALUE),
+    peptide=columns.Peptide((*_NAKED, "sequence")),
+    proteins=columns.Proteins(("protein",)),
+    scores=columns.Scores.of(
+        columns.Score(("score",), Kind.HIGHER),
+        columns.Score(("q_value",), Kind.Q_VALUE),
+        columns.Score(("q_value_protein_group",), Kind.PROTEIN_Q_VALUE),
+        columns.Auxiliary(("prec_offset_ppm", "o_mass_ppm"), MASS_ERROR_PPM),
+        optional=True,
     ),
-    needs_score=False,
-    auxiliary=(Auxiliary(("prec_offset_ppm", "o_mass_ppm"), MASS_ERROR_PPM),),
-    is_decoy=("decoy",),
-    runs=((("shortname",), None), (("filename",), _without_ending)),
-    key=(("scan_no", "raw_idx"), ("charge",), ("feature_idx",)),
-    key_has_psm=True,
-    intensity=(*_INTENSITY, *_NORMALISED),
-    quantities=QuantityColumns(normalised=_NORMALISED),
-    details={
-        "spectrum": ("scan_no",),
-        "charge": ("charge",),
-        "modified_peptide": ("sequence",),
-        "retention_time": ("rt",),
-        "precursor_mz": ("mz",),
-    },
-    time_unit=60,
+    decoys=columns.Decoys(is_decoy=("decoy",)),
+    runs=(columns.Run(("shortname",)), columns.Run(("filename",), _without_ending)),
+    key=columns.Key((("scan_no", "raw_idx"), ("charge",), ("feature_idx",)), is_loose=True),
+    details=columns.Details(
+        spectrum=("scan_no",),
+        charge=("charge",),
+        modified_peptide=("sequence",),
+        retention_time=("rt",),
+        precursor_mz=("mz",),
+        time_unit=60,
+    ),
+    quantities=columns.Quantities(intensity=(*_INTENSITY, *_NORMALISED), normalised=_NORMALISED),
 )
 
 
@@ -74,7 +72,7 @@ def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
         return table, layout
 
     def unless_matched(place: int) -> Callable[[Block], pa.Array]:
-        """A match between runs carries the score of the PSM that it was matched to."""
+        """The score column, emptied for matches between runs, which carry the score of another PSM."""
         return lambda block: pa.array(np.where(matching(block.strings(kind), "matched"), np.nan, block.numbers(place)))
 
     makers = {header.names[place]: unless_matched(place) for place in scores}
@@ -84,10 +82,10 @@ def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
 FORMAT = Format(
     "alphapept",
     "AlphaPept results",
-    prepared(_LAYOUT, _prepare),
+    replace(_LAYOUT, prepare=_prepare),
     separators=",",
     repeats_intensity=True,
     is_filtered=True,
     verbatim_runs=True,
-    hides_sharing="AlphaPept gives a shared peptide to one protein, its razor",
+    remarks=(sharing_hidden("AlphaPept gives a shared peptide to one protein, its razor"),),
 )

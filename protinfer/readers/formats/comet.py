@@ -2,35 +2,36 @@
 
 import numpy as np
 
-from protinfer.readers.base import MASS_ERROR_DA, Format, Kind
-from protinfer.readers.tabular.details import Auxiliary
-from protinfer.readers.tabular.layout import Layout, ScoreColumn
+from protinfer.readers.base import MASS_ERROR_DA, Kind
+from protinfer.readers.format import Format, Layout
+from protinfer.readers.tabular import columns
 
 FORMAT = Format(
     "comet",
     "Comet text results",
     Layout(
         signatures=(("plain_peptide",), ("exp_neutral_mass", "xcorr")),
-        peptide=("plain_peptide",),
-        proteins=("protein",),
-        scores=(ScoreColumn(("e-value",), Kind.LOWER), ScoreColumn(("xcorr",), Kind.HIGHER)),
-        auxiliary=(
-            Auxiliary(("exp_neutral_mass",), MASS_ERROR_DA, minus=("calc_neutral_mass",)),
-            Auxiliary(("delta_cn",)),
-            Auxiliary(("sp_score",)),
-            Auxiliary(("sp_rank",), convert=np.log1p),
-            Auxiliary(("ions_matched",)),
-            Auxiliary(("ions_total",)),
+        peptide=columns.Peptide(("plain_peptide",)),
+        proteins=columns.Proteins(("protein",)),
+        scores=columns.Scores.of(
+            columns.Score(("e-value",), Kind.LOWER),
+            columns.Score(("xcorr",), Kind.HIGHER),
+            columns.Auxiliary(("exp_neutral_mass",), MASS_ERROR_DA, minus=("calc_neutral_mass",)),
+            columns.Auxiliary(("delta_cn",)),
+            columns.Auxiliary(("sp_score",)),
+            columns.Auxiliary(("sp_rank",), convert=np.log1p),
+            columns.Auxiliary(("ions_matched",)),
+            columns.Auxiliary(("ions_total",)),
         ),
-        key=(("scan",), ("charge",)),
-        rank=("num",),
-        details={
-            "spectrum": ("scan",),
-            "charge": ("charge",),
-            "modified_peptide": ("modified_peptide", "peptide"),
-            "modifications": ("modifications",),
-            "retention_time": ("retention_time_sec",),
-        },
+        key=columns.Key((("scan",), ("charge",))),
+        rank=columns.Rank(("num",)),
+        details=columns.Details(
+            spectrum=("scan",),
+            charge=("charge",),
+            modified_peptide=("modified_peptide", "peptide"),
+            modifications=("modifications",),
+            retention_time=("retention_time_sec",),
+        ),
     ),
     separators=",",
     competes=True,

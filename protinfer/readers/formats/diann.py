@@ -4,9 +4,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.core.channels import LABEL_IN_SEQUENCE
-from protinfer.readers.base import Format, Kind
-from protinfer.readers.tabular.layout import Layout, ScoreColumn
-from protinfer.readers.tabular.quantities import AnnotationColumns, QuantityColumns
+from protinfer.readers.base import Kind
+from protinfer.readers.format import Format, Layout
+from protinfer.readers.tabular import columns
 
 
 def _channels(peptidoforms: pa.Array) -> pa.Array:
@@ -19,43 +19,41 @@ FORMAT = Format(
     "DIA-NN report",
     Layout(
         signatures=(("Stripped.Sequence", "Run"), ("Stripped.Sequence", "File.Name"), ("Precursor.Id", "Run")),
-        peptide=("Stripped.Sequence",),
-        # Protein.Group is DIA-NN's own inference; Protein.Ids has every protein of the precursor.
-        proteins=("Protein.Ids",),
-        scores=(
-            ScoreColumn(("PEP",), Kind.PEP),
-            ScoreColumn(("CScore",), Kind.HIGHER),
-            ScoreColumn(("Q.Value",), Kind.Q_VALUE),
-            ScoreColumn(("Global.Q.Value",), Kind.GLOBAL_Q_VALUE),
-            ScoreColumn(("Global.PG.Q.Value",), Kind.PROTEIN_Q_VALUE),
-        ),
-        needs_score=False,
         required=(("PEP", "Q.Value"),),
-        is_decoy=("Decoy",),
-        runs=((("Run", "File.Name"), None),),
-        run_folder=("File.Name", "Run.Index"),
-        key=(("Precursor.Id", "Modified.Sequence"), ("Precursor.Charge",), ("Channel",), ("Decoy",)),
-        intensity=("Precursor.Quantity",),
-        quantities=QuantityColumns(
+        peptide=columns.Peptide(("Stripped.Sequence",)),
+        # Protein.Group is DIA-NN's own inference; Protein.Ids has every protein of the precursor.
+        proteins=columns.Proteins(("Protein.Ids",)),
+        scores=columns.Scores.of(
+            columns.Score(("PEP",), Kind.PEP),
+            columns.Score(("CScore",), Kind.HIGHER),
+            columns.Score(("Q.Value",), Kind.Q_VALUE),
+            columns.Score(("Global.Q.Value",), Kind.GLOBAL_Q_VALUE),
+            columns.Score(("Global.PG.Q.Value",), Kind.PROTEIN_Q_VALUE),
+            optional=True,
+        ),
+        decoys=columns.Decoys(is_decoy=("Decoy",)),
+        runs=(columns.Run(("Run", "File.Name"), folder=("File.Name", "Run.Index")),),
+        key=columns.Key((("Precursor.Id", "Modified.Sequence"), ("Precursor.Charge",), ("Channel",), ("Decoy",))),
+        details=columns.Details(
+            spectrum=("MS2.Scan",),
+            charge=("Precursor.Charge",),
+            modified_peptide=("Modified.Sequence",),
+            retention_time=("RT",),
+            precursor_mz=("Precursor.Mz",),
+            time_unit=60,
+        ),
+        quantities=columns.Quantities(
+            intensity=("Precursor.Quantity",),
             normalised=("Precursor.Normalised",),
-            channel=("Channel",),
-            channel_within=(("Modified.Sequence", "Precursor.Id"), _channels),
             peak_q_value=("Channel.Q.Value",),
         ),
-        annotations=AnnotationColumns(
+        channels=columns.Channels(of_row=("Channel",), within=(("Modified.Sequence", "Precursor.Id"), _channels)),
+        annotations=columns.Annotations(
             proteins=("Protein.Group",),
             genes=("Genes",),
             descriptions=("First.Protein.Description",),
             describes_first=True,
         ),
-        details={
-            "spectrum": ("MS2.Scan",),
-            "charge": ("Precursor.Charge",),
-            "modified_peptide": ("Modified.Sequence",),
-            "retention_time": ("RT",),
-            "precursor_mz": ("Precursor.Mz",),
-        },
-        time_unit=60,
     ),
     is_filtered=True,
 )

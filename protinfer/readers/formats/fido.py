@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from protinfer.readers.base import Format, PsmBatch, Reading
+from protinfer.readers.base import PsmBatch, Reading
 from protinfer.readers.decoding import Decoding
+from protinfer.readers.format import Format
 from protinfer.readers.hits import Hit, batches
 from protinfer.readers.protein_lists import first_word
 from protinfer.readers.streams import NO_LINE_END, lines, preview

@@ -3,15 +3,15 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.readers.base import Format
+from protinfer.readers.base import sharing_hidden
+from protinfer.readers.format import Format, Layout
 from protinfer.readers.measured import Join
-from protinfer.readers.tabular.layout import Layout
-from protinfer.readers.tabular.quantities import QuantityColumns
+from protinfer.readers.tabular import columns
 from protinfer.util.strings import matching
 
 
 def _accessions(cells: pa.Array) -> pa.Array:
-    """Bars part the proteins of a group. A UniProt name keeps its own."""
+    """The cells with tabs for the bars between a group's proteins. A UniProt name keeps its own bars."""
     parted = pc.replace_substring(cells, "|", "\t")
     return pc.if_else(pc.match_substring_regex(cells, r"(sp|tr)\|"), cells, parted)
 
@@ -22,21 +22,17 @@ FORMAT = Format(
     Layout(
         signatures=(("Base Sequence", "Peak intensity"),),
         required=(("File Name",),),
-        peptide=("Base Sequence",),
-        proteins=("Protein Group",),
-        is_decoy=("Decoy Peptide",),
-        runs=((("File Name",), None),),
         # Peaks at a random time are the decoys of the match between runs.
         skip=(("Random RT",), r"(?i)^\s*true"),
-        ambiguous=lambda cells: matching(cells, r"\|"),
-        intensity=("Peak intensity",),
-        quantities=QuantityColumns(peak_q_value=("PIP Q-Value",)),
+        peptide=columns.Peptide(("Base Sequence",), ambiguous=lambda cells: matching(cells, r"\|")),
+        proteins=columns.Proteins(("Protein Group",), convert=_accessions),
+        decoys=columns.Decoys(is_decoy=("Decoy Peptide",)),
+        runs=(columns.Run(("File Name",)),),
         # A peak spans all charges of its peptide, so the charge of its PSM does not make it another precursor.
-        details={"modified_peptide": ("Full Sequence",), "retention_time": ("Peak RT Apex",)},
-        time_unit=60,
-        convert={"proteins": _accessions},
+        details=columns.Details(modified_peptide=("Full Sequence",), retention_time=("Peak RT Apex",), time_unit=60),
+        quantities=columns.Quantities(intensity=("Peak intensity",), peak_q_value=("PIP Q-Value",)),
     ),
     is_filtered=True,
     joins_by=Join.PRECURSOR,
-    hides_sharing="FlashLFQ lists the protein groups that the search engine chose",
+    remarks=(sharing_hidden("FlashLFQ lists the protein groups that the search engine chose"),),
 )

@@ -5,7 +5,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from protinfer.readers.base import RUN_INDEX, Format, Kind, LeftOut, PsmBatch, Reading
+from protinfer.readers.base import DIRECTED_SCORES, PEPS, RUN_INDEX, Kind, LeftOut, Reading
+from protinfer.readers.format import Format
 from protinfer.readers.hits import Hit, batches
 from protinfer.readers.protein_lists import first_word
 from protinfer.readers.terms import ScoreNames, Term, find_term
@@ -64,9 +65,9 @@ def _hits(reading: Reading) -> Iterator[Hit]:
 
 @functools.lru_cache
 def _main_score(name: str, higher: bool) -> Term:
-    """The file states the direction, and that overrules the name: OpenMS has stored 1 - PEP under the name of a PEP."""
+    """The main score's term. The stated direction overrules the name, as OpenMS has stored 1 - PEP as a PEP."""
     known = find_term(name)
-    if known and known.kind in (Kind.PEP, Kind.PROBABILITY):
+    if known and known.kind in PEPS:
         return Term(name, Kind.PROBABILITY if higher else Kind.PEP, -1)
     if known and known.kind == Kind.Q_VALUE:
         return known
@@ -74,11 +75,11 @@ def _main_score(name: str, higher: bool) -> Term:
 
 
 def _break_tie(hits: list[Any], terms: ScoreNames) -> list[Any]:
-    """Many scores share one q-value, so the finer scores that all the hits have decide, the preferred one first."""
+    """The best of hits that share a q-value, by the finer scores that all of them have, the preferred one first."""
     scores = [{term: value for name, value in _parameters(hit).items() if (term := terms[name])} for hit in hits]
     of_hit = dict(zip(hits, scores, strict=True))
     for term in sorted(set(scores[0]).intersection(*scores), key=lambda term: term.priority):
-        if term.kind in (Kind.PEP, Kind.PROBABILITY, Kind.HIGHER, Kind.LOWER):
+        if term.kind in PEPS + DIRECTED_SCORES:
             hits = _top_hits(hits, [of_hit[hit][term] for hit in hits], term.kind in (Kind.PROBABILITY, Kind.HIGHER))
     return hits
 
@@ -93,8 +94,6 @@ def _parameters(element: Any) -> dict[str, str]:
     return {child.get("name"): child.get("value", "") for child in element.iterfind("{*}UserParam")}
 
 
-def _read(reading: Reading) -> Iterator[PsmBatch]:
-    return batches(reading, _hits(reading))
-
-
-FORMAT = Format("idxml", "OpenMS idXML", read=_read, xml_root="IdXML", separators=None)
+FORMAT = Format(
+    "idxml", "OpenMS idXML", read=lambda reading: batches(reading, _hits(reading)), xml_root="IdXML", separators=None
+)

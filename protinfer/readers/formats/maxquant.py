@@ -4,21 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from protinfer.readers.base import Format, Kind
+from protinfer.readers.base import Kind
+from protinfer.readers.format import Format, Layout
 from protinfer.readers.measured import IntensityKind
-from protinfer.readers.tabular.layout import Layout, ScoreColumn
-from protinfer.readers.tabular.quantities import AnnotationColumns, Columns, QuantityColumns, columns_like
+from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.table import Header
 
 _CHANNELS = (
-    columns_like(r"Reporter[ ._]intensity[ ._]corrected[ ._](\d+)"),
-    columns_like(r"Reporter[ ._]intensity[ ._](\d+)"),
-    columns_like("Intensity[ ._]([LMH])", str.upper),
+    columns.like(r"Reporter[ ._]intensity[ ._]corrected[ ._](\d+)"),
+    columns.like(r"Reporter[ ._]intensity[ ._](\d+)"),
+    columns.like("Intensity[ ._]([LMH])", str.upper),
 )
-"""The preferred first. The correction is for the isotopic impurity of the reagents."""
+"""The finders of channel columns, the preferred first. The correction is for the reagents' isotopic impurity."""
 
 
-def _channel_columns(header: Header) -> Columns:
+def _channel_columns(header: Header) -> columns.Labelled:
     return next(filter(None, (find(header) for find in _CHANNELS)), {})
 
 
@@ -26,32 +26,33 @@ _LAYOUT = Layout(
     signatures=(("Raw file", "Sequence"),),
     # Decoy rows name no protein, so without their mark they would pass for targets.
     required=(("Reverse", "Decoy"),),
-    peptide=("Sequence",),
-    proteins=("Proteins",),
-    spare_proteins=("Leading proteins",),
-    scores=(ScoreColumn(("PEP",), Kind.PEP, lambda pep: np.minimum(pep, 1)), ScoreColumn(("Score",), Kind.HIGHER)),
-    is_decoy=("Reverse", "Decoy"),
-    runs=((("Raw file",), None),),
-    key=(("id", "Scan number", "MS/MS scan number"),),
-    key_has_psm=True,
-    intensity=("Intensity", "Precursor Intensity"),
-    quantities=QuantityColumns(
-        kinds={"Precursor Intensity": IntensityKind.SCAN},
-        channel_columns=_channel_columns,
-        purity=("PIF",),
-        sheet={"sample": ("Experiment",), "fraction": ("Fraction",)},
+    peptide=columns.Peptide(("Sequence",)),
+    proteins=columns.Proteins(("Proteins",), fallback=("Leading proteins",)),
+    scores=columns.Scores.of(
+        columns.Score(("PEP",), Kind.PEP, lambda pep: np.minimum(pep, 1)),
+        columns.Score(("Score",), Kind.HIGHER),
     ),
-    annotations=AnnotationColumns(
+    decoys=columns.Decoys(is_decoy=("Reverse", "Decoy")),
+    runs=(columns.Run(("Raw file",)),),
+    key=columns.Key((("id", "Scan number", "MS/MS scan number"),), is_loose=True),
+    details=columns.Details(
+        spectrum=("Scan number", "MS/MS scan number"),
+        charge=("Charge",),
+        modified_peptide=("Modified sequence",),
+        retention_time=("Retention time",),
+        precursor_mz=("m/z",),
+        time_unit=60,
+    ),
+    quantities=columns.Quantities(
+        intensity=("Intensity", "Precursor Intensity"),
+        kinds={"Precursor Intensity": IntensityKind.SCAN},
+        purity=("PIF",),
+    ),
+    channels=columns.Channels(columns=_channel_columns),
+    sheet={"sample": ("Experiment",), "fraction": ("Fraction",)},
+    annotations=columns.Annotations(
         proteins=("Leading proteins", "Proteins"), genes=("Gene names",), descriptions=("Protein names",)
     ),
-    details={
-        "spectrum": ("Scan number", "MS/MS scan number"),
-        "charge": ("Charge",),
-        "modified_peptide": ("Modified sequence",),
-        "retention_time": ("Retention time",),
-        "precursor_mz": ("m/z",),
-    },
-    time_unit=60,
 )
 
 EVIDENCE = Format(
@@ -60,8 +61,7 @@ EVIDENCE = Format(
     replace(
         _LAYOUT,
         signatures=(("Raw file", "Sequence", "Leading proteins"),),
-        n_spectra=("MS/MS count",),
-        intensity=("Intensity",),
+        quantities=replace(_LAYOUT.quantities, intensity=("Intensity",), n_spectra=("MS/MS count",)),
     ),
     verbatim_runs=True,
     is_filtered=True,
@@ -71,7 +71,7 @@ EVIDENCE = Format(
 MSMS = Format(
     "maxquant-msms",
     "MaxQuant msms",
-    replace(_LAYOUT, no_intensity=-1),
+    replace(_LAYOUT, quantities=replace(_LAYOUT.quantities, no_intensity=-1)),
     verbatim_runs=True,
     is_filtered=True,
     side_files=("evidence.txt",),

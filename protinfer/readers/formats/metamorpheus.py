@@ -6,39 +6,41 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.readers.base import Format, Kind
+from protinfer.readers.base import Kind, sharing_hidden
+from protinfer.readers.format import Format, Layout
 from protinfer.readers.measured import IntensityKind
-from protinfer.readers.tabular.layout import Layout, ScoreColumn
-from protinfer.readers.tabular.quantities import AnnotationColumns, QuantityColumns
+from protinfer.readers.tabular import columns
 from protinfer.util.arrays import Mask
 from protinfer.util.strings import matching, rewrite
 
 _TOO_LONG = "Output too long for Excel"
-"""Stands in a cell for a long list of alternatives."""
+"""What a cell holds in the place of a long list of alternatives."""
 
-HIDES_SHARING = "MetaMorpheus's parsimony, which is on by default, trims each PSM's proteins to those that it chose"
-"""See `TrimProteinMatches` in its source. The file does not say whether parsimony ran."""
+PARSIMONY = sharing_hidden(
+    "MetaMorpheus's parsimony, which is on by default, trims each PSM's proteins to those that it chose"
+)
+"""The warning for all its files, which do not say whether parsimony ran. See `TrimProteinMatches` in its source."""
 
 
 def _one_sequence(cells: pa.Array) -> pa.Array:
-    """Of sequences that differ only in I and L, the first stands for all."""
+    """Each cell's first sequence, which stands for others that differ only in I and L."""
     return rewrite(cells, matching(cells, r"\|"), lambda cell: cell.split("|")[0])
 
 
 def _ambiguous(cells: pa.Array) -> Mask:
-    """A row with several different sequences does not say which protein goes with which."""
+    """Which cells name several different sequences. Such a row does not say which protein goes with which."""
     several = matching(cells, r"\|")
     differ = [len(set(cell.replace("I", "L").split("|"))) > 1 for cell in cells.filter(several).to_pylist()]
     several[several] = np.array(differ, dtype=bool)
     return several | matching(cells, _TOO_LONG)
 
 
-def _accessions(cells: pa.Array) -> pa.Array:
-    return pc.replace_substring(pc.replace_substring(cells, _TOO_LONG, ""), "|", "\t")
+def _parted(cells: pa.Array, separator: str = ";") -> pa.Array:
+    return pc.replace_substring(pc.replace_substring(cells, _TOO_LONG, ""), "|", separator)
 
 
 def _contaminants(proteins: pa.Array, flags: pa.Array) -> Iterator[str]:
-    """A row has one letter if its proteins are all of a kind, and else a letter for each."""
+    """The accessions flagged with C. A row has one letter if its proteins are all of a kind, else one for each."""
     flagged = matching(flags, "[Cc]")
     for cell, letters in set(zip(proteins.filter(flagged).to_pylist(), flags.filter(flagged).to_pylist(), strict=True)):
         names, kinds = cell.strip().split("|"), letters.strip().upper().split("|")
@@ -48,17 +50,13 @@ def _contaminants(proteins: pa.Array, flags: pa.Array) -> Iterator[str]:
             yield from (name for name, kind in zip(names, kinds, strict=True) if kind == "C")
 
 
-def _with_semicolons(cells: pa.Array) -> pa.Array:
-    return pc.replace_substring(pc.replace_substring(cells, _TOO_LONG, ""), "|", ";")
-
-
 def _genes(cells: pa.Array) -> pa.Array:
-    """Each protein has a list such as `primary:TEF2, synonym:EF1A`, whose first name counts."""
-    return pc.replace_substring_regex(_with_semicolons(cells), r"(^|;)(?:[\w ]+:)?([^,;]*)[^;]*", r"\1\2")
+    """Each protein's gene: the first name of a list such as `primary:TEF2, synonym:EF1A`."""
+    return pc.replace_substring_regex(_parted(cells), r"(^|;)(?:[\w ]+:)?([^,;]*)[^;]*", r"\1\2")
 
 
 def _is_decoy(cells: pa.Array) -> pa.Array:
-    """T, D or C for each protein; a PSM is a decoy if all of them are."""
+    """Whether each PSM is a decoy. Its cell has T, D or C for each protein, and all must be D."""
     return pc.match_substring_regex(cells, r"^\s*[Dd](\|[Dd])*\s*$")
 
 
@@ -68,37 +66,30 @@ FORMAT = Format(
     "MetaMorpheus results",
     Layout(
         signatures=(("Base Sequence", "Decoy/Contaminant/Target"), ("Base Sequence", "Notch")),
-        peptide=("Base Sequence",),
-        proteins=("Accession", "Protein Accession"),
-        scores=(ScoreColumn(("Score",), Kind.HIGHER), ScoreColumn(("QValue",), Kind.Q_VALUE)),
-        is_decoy=("Decoy/Contaminant/Target",),
-        runs=((("File Name",), None),),
-        key=(("Scan Number",), ("Precursor Charge",), ("Precursor Mass",)),
-        key_has_psm=True,
-        intensity=("Precursor Intensity",),
-        quantities=QuantityColumns(kinds={"Precursor Intensity": IntensityKind.SCAN}),
-        annotations=AnnotationColumns(
+        peptide=columns.Peptide(("Base Sequence",), ambiguous=_ambiguous, convert=_one_sequence),
+        proteins=columns.Proteins(("Accession", "Protein Accession"), convert=lambda cells: _parted(cells, "\t")),
+        scores=columns.Scores.of(columns.Score(("Score",), Kind.HIGHER), columns.Score(("QValue",), Kind.Q_VALUE)),
+        decoys=columns.Decoys(is_decoy=("Decoy/Contaminant/Target",), contaminants=_contaminants, convert=_is_decoy),
+        runs=(columns.Run(("File Name",)),),
+        key=columns.Key((("Scan Number",), ("Precursor Charge",), ("Precursor Mass",)), is_loose=True),
+        details=columns.Details(
+            spectrum=("Scan Number",),
+            charge=("Precursor Charge",),
+            modified_peptide=("Full Sequence",),
+            retention_time=("Scan Retention Time",),
+            precursor_mz=("Precursor MZ",),
+            time_unit=60,
+        ),
+        quantities=columns.Quantities(
+            intensity=("Precursor Intensity",), kinds={"Precursor Intensity": IntensityKind.SCAN}
+        ),
+        annotations=columns.Annotations(
             proteins=("Accession", "Protein Accession"),
             genes=("Gene Name",),
             descriptions=("Name", "Protein Name"),
-            convert={"proteins": _with_semicolons, "gene": _genes, "description": _with_semicolons},
+            convert={"proteins": _parted, "gene": _genes, "description": _parted},
         ),
-        details={
-            "spectrum": ("Scan Number",),
-            "charge": ("Precursor Charge",),
-            "modified_peptide": ("Full Sequence",),
-            "retention_time": ("Scan Retention Time",),
-            "precursor_mz": ("Precursor MZ",),
-        },
-        time_unit=60,
-        contaminants=_contaminants,
-        ambiguous=_ambiguous,
-        convert={
-            "peptide": _one_sequence,
-            "proteins": _accessions,
-            "is_decoy": _is_decoy,
-        },
     ),
-    hides_sharing=HIDES_SHARING,
+    remarks=(PARSIMONY,),
     side_files=("*QuantifiedPeaks.tsv",),
 )

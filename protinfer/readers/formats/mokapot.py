@@ -1,28 +1,26 @@
 """mokapot's results, from a pin file or through MS2Rescore."""
 
-from protinfer.readers.base import Format, Kind
+from protinfer.readers.base import Kind
+from protinfer.readers.format import Format, Layout
 from protinfer.readers.identifiers import runs_in_identifiers
-from protinfer.readers.tabular.layout import Layout, ScoreColumn
+from protinfer.readers.tabular import columns
 
 FORMAT = Format(
     "mokapot",
     "mokapot results",
     Layout(
         signatures=(("mokapot score",), ("mokapot PEP",), ("mokapot q-value",)),
-        peptide=("Peptide",),
-        proteins=("Proteins", "protein_list", "proteinIds"),
-        spill=True,
-        scores=(
-            ScoreColumn(("mokapot PEP", "mokapot_posterior_error_prob"), Kind.PEP),
-            ScoreColumn(("mokapot score",), Kind.HIGHER),
-            ScoreColumn(("mokapot q-value",), Kind.Q_VALUE),
+        peptide=columns.Peptide(("Peptide",)),
+        proteins=columns.Proteins(("Proteins", "protein_list", "proteinIds"), spill=True),
+        scores=columns.Scores.of(
+            columns.Score(("mokapot PEP", "mokapot_posterior_error_prob"), Kind.PEP),
+            columns.Score(("mokapot score",), Kind.HIGHER),
+            columns.Score(("mokapot q-value",), Kind.Q_VALUE),
         ),
-        is_target=("is_target", "Label"),
-        is_decoy=("is_decoy",),
-        runs=((("run", "filename"), None), (("SpecId", "PSMId"), runs_in_identifiers)),
-        key=(("SpecId", "spectrum_id", "PSMId", "ScanNr"),),
-        key_has_psm=True,
-        details={"spectrum": ("spectrum_id", "SpecId"), "charge": ("charge",), "modified_peptide": ("Peptide",)},
+        decoys=columns.Decoys(is_target=("is_target", "Label"), is_decoy=("is_decoy",)),
+        runs=(columns.Run(("run", "filename")), columns.Run(("SpecId", "PSMId"), runs_in_identifiers)),
+        key=columns.Key((("SpecId", "spectrum_id", "PSMId", "ScanNr"),), is_loose=True),
+        details=columns.Details(spectrum=("spectrum_id", "SpecId"), charge=("charge",), modified_peptide=("Peptide",)),
     ),
     separators=":",
     decoy_files=True,

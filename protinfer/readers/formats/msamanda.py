@@ -1,8 +1,8 @@
 """MS Amanda's table of PSMs. It has tabs despite its ending .csv, and a line with the version above its header."""
 
-from protinfer.readers.base import Format, Kind
-from protinfer.readers.tabular.details import Auxiliary
-from protinfer.readers.tabular.layout import Layout, ScoreColumn
+from protinfer.readers.base import Kind
+from protinfer.readers.format import Format, Layout
+from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.reshaping import also_from_r
 
 FORMAT = Format(
@@ -10,21 +10,23 @@ FORMAT = Format(
     "MS Amanda results",
     Layout(
         signatures=(("Amanda Score", "Scan Number"), ("Weighted Probability", "Sequence")),
-        peptide=("Sequence",),
-        lower_case_residues=True,
-        proteins=("Protein Accessions",),
-        scores=(ScoreColumn(("Amanda Score",), Kind.HIGHER), ScoreColumn(("Weighted Probability",), Kind.LOWER)),
-        auxiliary=(Auxiliary(("Nr of matched peaks",)),),
-        runs=((("Filename",), None),),
-        key=(("Scan Number",), ("Title",), ("Charge",)),
-        rank=("Rank",),
-        details={
-            "spectrum": ("Scan Number",),
-            "charge": ("Charge",),
-            "modified_peptide": ("Sequence",),
-            "modifications": ("Modifications",),
-            "retention_time": ("RT",),
-            "precursor_mz": also_from_r("m/z"),
-        },
+        peptide=columns.Peptide(("Sequence",), lower_case_residues=True),
+        proteins=columns.Proteins(("Protein Accessions",)),
+        scores=columns.Scores.of(
+            columns.Score(("Amanda Score",), Kind.HIGHER),
+            columns.Score(("Weighted Probability",), Kind.LOWER),
+            columns.Auxiliary(("Nr of matched peaks",)),
+        ),
+        runs=(columns.Run(("Filename",)),),
+        key=columns.Key((("Scan Number",), ("Title",), ("Charge",))),
+        rank=columns.Rank(("Rank",)),
+        details=columns.Details(
+            spectrum=("Scan Number",),
+            charge=("Charge",),
+            modified_peptide=("Sequence",),
+            modifications=("Modifications",),
+            retention_time=("RT",),
+            precursor_mz=also_from_r("m/z"),
+        ),
     ),
 )

@@ -4,30 +4,39 @@ from dataclasses import replace
 
 import pyarrow.compute as pc
 
-from protinfer.readers.base import MASS_ERROR_DA, Format, Kind
-from protinfer.readers.tabular.details import Auxiliary
-from protinfer.readers.tabular.layout import Layout, ScoreColumn
-from protinfer.readers.tabular.quantities import AnnotationColumns
+from protinfer.readers.base import MASS_ERROR_DA, Kind
+from protinfer.readers.format import Format, Layout
+from protinfer.readers.tabular import columns
 
 _NUMBER = r"[-+\d.,eE \xa0]+\t"
 
 _LAYOUT = Layout(
     signatures=(("scannum", "hit_rank"), ("scannum", "expectscore")),
-    peptide=("peptide",),
-    proteins=("proteins", "protein"),
-    more_proteins=("alternative_proteins",),
-    scores=(ScoreColumn(("expectscore",), Kind.LOWER), ScoreColumn(("hyperscore",), Kind.HIGHER)),
-    auxiliary=(
-        Auxiliary(("massdiff",), MASS_ERROR_DA),
-        Auxiliary(("hyperscore",), "hyperscore - nextscore", minus=("nextscore",)),
-        Auxiliary(("num_matched_ions",)),
-        Auxiliary(("tot_num_ions",)),
-        Auxiliary(("num_tol_term",)),
+    peptide=columns.Peptide(("peptide",)),
+    proteins=columns.Proteins(
+        ("proteins", "protein"),
+        more=("alternative_proteins",),
+        convert=lambda cells: pc.replace_substring(cells, "@@", "\t"),
     ),
-    key=(("scannum",), ("charge",)),
-    rank=("hit_rank",),
-    precursor=(("precursor_neutral_mass",),),
-    annotations=AnnotationColumns(
+    scores=columns.Scores.of(
+        columns.Score(("expectscore",), Kind.LOWER),
+        columns.Score(("hyperscore",), Kind.HIGHER),
+        columns.Auxiliary(("massdiff",), MASS_ERROR_DA),
+        columns.Auxiliary(("hyperscore",), "hyperscore - nextscore", minus=("nextscore",)),
+        columns.Auxiliary(("num_matched_ions",)),
+        columns.Auxiliary(("tot_num_ions",)),
+        columns.Auxiliary(("num_tol_term",)),
+    ),
+    key=columns.Key((("scannum",), ("charge",)), precursor=(("precursor_neutral_mass",),)),
+    rank=columns.Rank(("hit_rank",)),
+    details=columns.Details(
+        spectrum=("scannum",),
+        charge=("charge",),
+        modifications=("modification_info",),
+        retention_time=("retention_time",),
+        time_unit=60,
+    ),
+    annotations=columns.Annotations(
         proteins=("protein",),
         descriptions=("protein",),
         convert={
@@ -35,14 +44,6 @@ _LAYOUT = Layout(
             "description": lambda headers: pc.replace_substring_regex(headers, r"^\S*\s*|@@.*", ""),
         },
     ),
-    details={
-        "spectrum": ("scannum",),
-        "charge": ("charge",),
-        "modifications": ("modification_info",),
-        "retention_time": ("retention_time",),
-    },
-    time_unit=60,
-    convert={"proteins": lambda cells: pc.replace_substring(cells, "@@", "\t")},
 )
 
 FORMAT = Format("msfragger", "MSFragger tsv", _LAYOUT)

@@ -4,39 +4,35 @@ from dataclasses import replace
 
 import numpy as np
 
-from protinfer.readers.base import MASS_ERROR_DA, MASS_ERROR_PPM, Format, Kind
-from protinfer.readers.tabular.details import Auxiliary
-from protinfer.readers.tabular.layout import Layout, ScoreColumn
+from protinfer.readers.base import MASS_ERROR_DA, MASS_ERROR_PPM, Kind
+from protinfer.readers.format import Format, Layout
+from protinfer.readers.tabular import columns
 
 _LAYOUT = Layout(
     signatures=(("SpecFile", "SpecID"), ("SpecEValue", "DeNovoScore", "ScanNum"), ("SpecFile", "SpecEValue")),
-    peptide=("Peptide",),
-    proteins=("Protein",),
-    row_per_protein=True,
-    strip=r"\(pre=.,post=.\)",
-    scores=(
-        ScoreColumn(("SpecEValue", "MSGFDB_SpecEValue", "MSGFDB_SpecProb"), Kind.LOWER),
-        ScoreColumn(("EValue",), Kind.LOWER),
-        ScoreColumn(("MSGFScore",), Kind.HIGHER),
-        ScoreColumn(("PepQValue", "QValue", "PepFDR"), Kind.Q_VALUE),
+    peptide=columns.Peptide(("Peptide",)),
+    proteins=columns.Proteins(("Protein",), row_per_protein=True, strip=r"\(pre=.,post=.\)"),
+    scores=columns.Scores.of(
+        columns.Score(("SpecEValue", "MSGFDB_SpecEValue", "MSGFDB_SpecProb"), Kind.LOWER),
+        columns.Score(("EValue",), Kind.LOWER),
+        columns.Score(("MSGFScore",), Kind.HIGHER),
+        columns.Score(("PepQValue", "QValue", "PepFDR"), Kind.Q_VALUE),
+        columns.Auxiliary(("DeNovoScore",), "DeNovoScore - MSGFScore", minus=("MSGFScore",)),
+        columns.Auxiliary(("DelM_PPM", "PrecursorError(ppm)"), MASS_ERROR_PPM),
+        columns.Auxiliary(("PrecursorError(Da)",), MASS_ERROR_DA),
+        columns.Auxiliary(("IsotopeError",), convert=np.abs),
+        columns.Auxiliary(("NTT",)),
     ),
-    runs=((("SpecFile",), None),),
-    auxiliary=(
-        Auxiliary(("DeNovoScore",), "DeNovoScore - MSGFScore", minus=("MSGFScore",)),
-        Auxiliary(("DelM_PPM", "PrecursorError(ppm)"), MASS_ERROR_PPM),
-        Auxiliary(("PrecursorError(Da)",), MASS_ERROR_DA),
-        Auxiliary(("IsotopeError",), convert=np.abs),
-        Auxiliary(("NTT",)),
+    runs=(columns.Run(("SpecFile",)),),
+    key=columns.Key((("SpecID", "ScanNum"), ("Charge",))),
+    details=columns.Details(
+        spectrum=("SpecID", "Scan"),
+        charge=("Charge",),
+        modified_peptide=("Peptide",),
+        retention_time=("ScanTime(Min)", "ElutionTime"),
+        precursor_mz=("Precursor", "PrecursorMZ"),
+        time_unit=60,
     ),
-    key=(("SpecID", "ScanNum"), ("Charge",)),
-    details={
-        "spectrum": ("SpecID", "Scan"),
-        "charge": ("Charge",),
-        "modified_peptide": ("Peptide",),
-        "retention_time": ("ScanTime(Min)", "ElutionTime"),
-        "precursor_mz": ("Precursor", "PrecursorMZ"),
-    },
-    time_unit=60,
 )
 
 TSV = Format("msgf", "MS-GF+ tsv", _LAYOUT, competes=True)
@@ -47,9 +43,9 @@ SYNOPSIS = Format(
     replace(
         _LAYOUT,
         signatures=(("MSGFDB_SpecEValue",), ("MSGFDB_SpecProb",), ("ResultID", "MSGFScore")),
-        runs=((("Dataset",), None),),
-        key=(("Scan",), ("Charge",)),
-        rank=("Rank_MSGFDB_SpecEValue", "Rank_SpecEValue", "Rank_MSGFDB_SpecProb"),
+        runs=(columns.Run(("Dataset",)),),
+        key=columns.Key((("Scan",), ("Charge",))),
+        rank=columns.Rank(("Rank_MSGFDB_SpecEValue", "Rank_SpecEValue", "Rank_MSGFDB_SpecProb")),
     ),
     competes=True,
 )

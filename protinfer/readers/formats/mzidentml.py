@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from protinfer.readers.base import Format, LeftOut, PsmBatch, Reading
-from protinfer.readers.formats import metamorpheus
+from protinfer.readers.base import LeftOut, Reading
+from protinfer.readers.format import Format
+from protinfer.readers.formats.metamorpheus import PARSIMONY
 from protinfer.readers.hits import Hit, batches, proforma
 from protinfer.readers.protein_lists import first_word
 from protinfer.readers.terms import MASS_ERROR, ScoreNames
@@ -59,7 +60,7 @@ class _Document:
                 self.runs[get(b"id")] = get(b"location") or get(b"name", "")
             elif name == "AnalysisSoftware":
                 if "metamorpheus" in get(b"name", "").lower():
-                    self.reading.hides_sharing = metamorpheus.HIDES_SHARING
+                    self.reading.remarks.add(PARSIMONY)
             else:
                 yield from self._result(element)
 
@@ -162,8 +163,10 @@ def _shift(modification: Any) -> float | str:
     return next((term.get("accession", "") for term in modification.iterfind("{*}cvParam")), "")
 
 
-def _read(reading: Reading) -> Iterator[PsmBatch]:
-    return batches(reading, _Document(reading).hits())
-
-
-FORMAT = Format("mzidentml", "mzIdentML", read=_read, xml_root="MzIdentML", separators=None)
+FORMAT = Format(
+    "mzidentml",
+    "mzIdentML",
+    read=lambda reading: batches(reading, _Document(reading).hits()),
+    xml_root="MzIdentML",
+    separators=None,
+)

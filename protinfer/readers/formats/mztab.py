@@ -8,16 +8,19 @@ from urllib.parse import unquote
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.readers.base import Format, Kind, NotPsms, PsmBatch, Reading, normal_name
+from protinfer.readers.base import Kind, NotPsms, PsmBatch, Reading, normal_name
 from protinfer.readers.decoding import Decoding
+from protinfer.readers.format import Format, Layout
 from protinfer.readers.streams import line_chunks, lines
+from protinfer.readers.tabular import columns
+from protinfer.readers.tabular.batches import read_table
 from protinfer.readers.tabular.delimited import DelimitedTable, split_line
-from protinfer.readers.tabular.layout import Layout, ScoreColumn, read_table
 from protinfer.readers.tabular.table import Header
 from protinfer.readers.terms import Term, find_term
 from protinfer.util.strings import map_distinct, matching, rewrite
 
 _START = r'(?im)^[ "]*MTD[ "]*[\t,;][ "]*mzTab-version'
+_IS_DECOY = ("opt_global_cv_MS:1002217_decoy_peptide", "opt_cv_MS:1002217_decoy_peptide", "opt_global_is_decoy")
 
 
 def _read(reading: Reading) -> Iterator[PsmBatch]:
@@ -84,24 +87,23 @@ def _layout(cells: list[str], metadata: dict[str, str]) -> tuple[list[str], Layo
 
     ordered = sorted(terms.items(), key=lambda item: item[1].priority)
     return names, Layout(
-        signatures=(),
-        peptide=("sequence",),
-        proteins=("accession",),
-        strip=r"\(\d+\)",
-        scores=tuple(ScoreColumn((name,), term.kind, term.convert) for name, term in ordered),
-        needs_score=False,
-        is_decoy=("opt_global_cv_MS:1002217_decoy_peptide", "opt_cv_MS:1002217_decoy_peptide", "opt_global_is_decoy"),
-        runs=((("opt_global_run",), None), (("spectra_ref",), runs)),
-        key=(("PSM_ID",), ("spectra_ref",)),
-        rank=tuple(ranks),
         skip=(("PSH",), r"(?i)^\s*(COM|MTD|PR[HT]|PE[HP]|SM[HL])\s*$"),
-        details={
-            "spectrum": ("spectra_ref",),
-            "charge": ("charge",),
-            "modifications": ("modifications",),
-            "retention_time": ("retention_time",),
-            "precursor_mz": ("exp_mass_to_charge",),
-        },
+        peptide=columns.Peptide(("sequence",)),
+        proteins=columns.Proteins(("accession",), strip=r"\(\d+\)"),
+        scores=columns.Scores.of(
+            *(columns.Score((name,), term.kind, term.convert) for name, term in ordered), optional=True
+        ),
+        decoys=columns.Decoys(is_decoy=_IS_DECOY),
+        runs=(columns.Run(("opt_global_run",)), columns.Run(("spectra_ref",), runs)),
+        key=columns.Key((("PSM_ID",), ("spectra_ref",))),
+        rank=columns.Rank(tuple(ranks)),
+        details=columns.Details(
+            spectrum=("spectra_ref",),
+            charge=("charge",),
+            modifications=("modifications",),
+            retention_time=("retention_time",),
+            precursor_mz=("exp_mass_to_charge",),
+        ),
     )
 
 

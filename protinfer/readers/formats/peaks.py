@@ -5,47 +5,45 @@ from dataclasses import replace
 
 import pyarrow.compute as pc
 
-from protinfer.readers.base import MASS_ERROR_PPM, Format, Kind
+from protinfer.readers.base import MASS_ERROR_PPM, Kind
+from protinfer.readers.format import Format, Layout
 from protinfer.readers.measured import Join
-from protinfer.readers.tabular.details import Auxiliary
-from protinfer.readers.tabular.layout import Layout, ScoreColumn
-from protinfer.readers.tabular.quantities import AnnotationColumns, Columns, QuantityColumns, columns_like
+from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.reshaping import also_from_r, places
 from protinfer.readers.tabular.table import Header
 
 _SCORE = also_from_r("-10lgP")
 _PROTEINS = ("Accession", "Protein Accession")
-_AREAS = [columns_like(pattern) for pattern in (r"(.+)[ ._]Normalized[ ._]Area", r"Area[ ._](.+)", r"(.+)[ ._]Area")]
+_AREAS = [columns.like(pattern) for pattern in (r"(.+)[ ._]Normalized[ ._]Area", r"Area[ ._](.+)", r"(.+)[ ._]Area")]
 _SUMMARY = re.compile(r"(?i)(Group[ ._]\d+|Avg\.?)([ ._]Normalized)?")
 
 _LAYOUT = Layout(
     signatures=(*(("Peptide", name) for name in _SCORE), ("Peptide", "Significance", "Avg. Area")),
-    peptide=("Peptide",),
-    proteins=_PROTEINS,
-    scores=(ScoreColumn(_SCORE, Kind.HIGHER),),
-    needs_score=False,
-    auxiliary=(Auxiliary(("ppm",), MASS_ERROR_PPM),),
-    is_decoy=("decoy",),
-    runs=((("Source File",), None),),
-    key=(("Scan",), ("z",), ("Precursor Id",)),
-    key_has_psm=True,
-    intensity=("Area",),
-    annotations=AnnotationColumns(
+    peptide=columns.Peptide(("Peptide",)),
+    proteins=columns.Proteins(_PROTEINS),
+    scores=columns.Scores.of(
+        columns.Score(_SCORE, Kind.HIGHER), columns.Auxiliary(("ppm",), MASS_ERROR_PPM), optional=True
+    ),
+    decoys=columns.Decoys(is_decoy=("decoy",)),
+    runs=(columns.Run(("Source File",)),),
+    key=columns.Key((("Scan",), ("z",), ("Precursor Id",)), is_loose=True),
+    details=columns.Details(
+        spectrum=("Scan",),
+        charge=("z",),
+        modified_peptide=("Peptide",),
+        retention_time=("RT",),
+        precursor_mz=also_from_r("m/z"),
+        time_unit=60,
+    ),
+    quantities=columns.Quantities(intensity=("Area",)),
+    annotations=columns.Annotations(
         proteins=_PROTEINS, genes=("Gene",), convert={"proteins": lambda cells: pc.replace_substring(cells, ":", ";")}
     ),
-    details={
-        "spectrum": ("Scan",),
-        "charge": ("z",),
-        "modified_peptide": ("Peptide",),
-        "retention_time": ("RT",),
-        "precursor_mz": also_from_r("m/z"),
-    },
-    time_unit=60,
 )
 
 
-def _run_columns(header: Header) -> Columns:
-    """Groups of runs have areas too, under any name. They stand between the two profiles, and have no m/z."""
+def _run_columns(header: Header) -> columns.Labelled:
+    """The columns of the runs' areas. Those of groups of runs stand between the two profiles, and have no m/z."""
     found = ({run: place for run, place in find(header).items() if not _SUMMARY.fullmatch(run)} for find in _AREAS)
     areas = next(filter(None, found), {})
     if with_mz := {run: place for run, place in areas.items() if header.find(*also_from_r(f"{run} m/z")) is not None}:
@@ -65,10 +63,9 @@ AREAS = Format(
     replace(
         _LAYOUT,
         runs=(),
-        key=(),
-        intensity=(),
-        quantities=QuantityColumns(run_columns=_run_columns),
-        details={name: _LAYOUT.details[name] for name in ("charge", "modified_peptide", "precursor_mz")},
+        key=columns.Key(),
+        details=replace(_LAYOUT.details, spectrum=(), retention_time=()),
+        quantities=columns.Quantities(of_runs=_run_columns),
     ),
     separators=":",
     is_filtered=True,

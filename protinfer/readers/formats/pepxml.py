@@ -4,29 +4,22 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from protinfer.readers.base import Format, LeftOut, PsmBatch, Reading
+from protinfer.readers import terms
+from protinfer.readers.base import LeftOut, Reading
+from protinfer.readers.format import Format
 from protinfer.readers.hits import PROTON, Hit, batches, proforma
 from protinfer.readers.protein_lists import first_word
-from protinfer.readers.terms import (
-    ENZYMATIC_TERMINI,
-    IPROPHET,
-    MASS_ERROR,
-    PEPTIDE_PROPHET,
-    ScoreNames,
-    Term,
-    find_term,
-)
 from protinfer.readers.xml import elements, local_name, namespace, number
 
 _DOTTED = re.compile(r"([^,]+)\.\d+\.\d+\.\d+")
-_AUXILIARY = {b"massdiff": MASS_ERROR, b"num_tol_term": ENZYMATIC_TERMINI} | {
-    name.encode(): term for name in ("num_matched_ions", "tot_num_ions") if (term := find_term(name))
+_AUXILIARY = {b"massdiff": terms.MASS_ERROR, b"num_tol_term": terms.ENZYMATIC_TERMINI} | {
+    name.encode(): term for name in ("num_matched_ions", "tot_num_ions") if (term := terms.find_term(name))
 }
-"""Attributes of a hit."""
+"""The auxiliary scores, by the attribute of a hit that holds each."""
 
 
 def _hits(reading: Reading) -> Iterator[Hit]:
-    terms = ScoreNames(reading.options)
+    known = terms.ScoreNames(reading.options)
     engines: set[str] = set()
     ns = hit_tag = None
     run = decoy_prefix = ""
@@ -44,7 +37,7 @@ def _hits(reading: Reading) -> Iterator[Hit]:
             ns, hit_tag = namespace(element), element.tag
             score_tag, protein_tag = ns + "search_score", ns + "alternative_protein"
             analysis_tag = ns + "analysis_result"
-            prophets = {ns + "peptideprophet_result": PEPTIDE_PROPHET, ns + "interprophet_result": IPROPHET}
+            prophets = {ns + "peptideprophet_result": terms.PEPTIDE_PROPHET, ns + "interprophet_result": terms.IPROPHET}
         query = element.getparent().getparent()
         if query is None or (spectrum := query.get(b"spectrum")) is None:
             raise reading.error(f"line {element.sourceline}", "this hit belongs to no spectrum. Export the file again.")
@@ -53,11 +46,11 @@ def _hits(reading: Reading) -> Iterator[Hit]:
             run = _run(spectrum, query.getparent())
         proteins = [first_word(element.get(b"protein", ""))]
         reading.descriptions[proteins[0]] = element.get(b"protein_descr", "")
-        scores: dict[Term, str | None] = {term: element.get(name) for name, term in _AUXILIARY.items()}
+        scores: dict[terms.Term, str | None] = {term: element.get(name) for name, term in _AUXILIARY.items()}
         for child in element[:]:
             tag = child.tag
             if tag == score_tag:
-                if term := terms[child.get(b"name")]:
+                if term := known[child.get(b"name")]:
                     scores[term] = child.get(b"value")
             elif tag == protein_tag:
                 proteins.append(first_word(child.get(b"protein", "")))
@@ -79,7 +72,7 @@ def _hits(reading: Reading) -> Iterator[Hit]:
 
 
 def _engine(summary: Any) -> str:
-    """MSFragger calls itself X! Tandem, and gives its real name as the version."""
+    """The engine's name. MSFragger calls itself X! Tandem, and gives its real name as the version."""
     fragger = "fragger" in summary.get("search_engine_version", "").lower()
     return "MSFragger" if fragger else summary.get("search_engine", "")
 
@@ -90,7 +83,7 @@ def _run(spectrum: str, summary: Any) -> str:
 
 
 def _modified(peptide: str, info: Any) -> str:
-    """pepXML gives the whole mass of a modified residue or terminus; the shift is what exceeds the plain one."""
+    """The peptidoform with mass shifts, which are pepXML's whole masses less those of the plain residue or terminus."""
     from pyteomics.mass import std_aa_mass
 
     if info is None:
@@ -107,8 +100,10 @@ def _modified(peptide: str, info: Any) -> str:
     return proforma(peptide, shifts)
 
 
-def _read(reading: Reading) -> Iterator[PsmBatch]:
-    return batches(reading, _hits(reading))
-
-
-FORMAT = Format("pepxml", "pepXML", read=_read, xml_root="msms_pipeline_analysis", separators=None)
+FORMAT = Format(
+    "pepxml",
+    "pepXML",
+    read=lambda reading: batches(reading, _hits(reading)),
+    xml_root="msms_pipeline_analysis",
+    separators=None,
+)

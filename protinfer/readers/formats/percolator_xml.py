@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from protinfer.readers.base import Format, PsmBatch, Reading
+from protinfer.readers.base import PsmBatch, Reading
+from protinfer.readers.format import Format
 from protinfer.readers.hits import Hit, batches
 from protinfer.readers.identifiers import runs_in_identifiers, spectra_in_identifiers
 from protinfer.readers.terms import ScoreNames
@@ -45,7 +46,7 @@ def _hits(reading: Reading) -> Iterator[Hit]:
 
 
 def _looks_cut(peptide: Any) -> bool:
-    """The K or R that ends a tryptic peptide stands as the flank, and no enzyme that cuts before them explains it."""
+    """Whether the flank seems cut from the peptide: it is a bracket, or the K or R that a tryptic peptide lacks."""
     sequence, after = peptide.get("seq", ""), peptide.get("c", "")
     is_tryptic_end = sequence.endswith(("K", "R"))
     return after in ("]", ")") or (after in ("K", "R") and not is_tryptic_end and not sequence.startswith(("K", "R")))

@@ -2,9 +2,10 @@
 
 import re
 
-from protinfer.readers.base import Format, normal_name
+from protinfer.readers.base import normal_name
+from protinfer.readers.format import Format, Layout
 from protinfer.readers.identifiers import runs_in_identifiers
-from protinfer.readers.tabular.layout import Layout
+from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.table import Header
 
 _IDENTIFIER = ("SpecId", "PSMId", "id")
@@ -28,16 +29,16 @@ FORMAT = Format(
     Layout(
         signatures=(("Label", "ScanNr"), ("SpecId", "Label"), ("SpecId", "ScanNr")),
         required=(("Label",), ("ScanNr",)),
-        peptide=("Peptide",),
-        proteins=("Proteins", "proteinId1", "proteinIds"),
-        spill=True,
-        features=_features,
-        charge_flags=True,
-        is_target=("Label",),
-        runs=((("FileName", "SpectraFile"), None), (_IDENTIFIER, runs_in_identifiers)),
-        key=(("ScanNr",), ("ExpMass",)),
         skip=(_IDENTIFIER, r"(?i)^\s*DefaultDirection"),
-        details={"spectrum": ("ScanNr",), "charge": ("charge",), "modified_peptide": ("Peptide",)},
+        peptide=columns.Peptide(("Peptide",)),
+        proteins=columns.Proteins(("Proteins", "proteinId1", "proteinIds"), spill=True),
+        scores=columns.Scores(features=_features),
+        decoys=columns.Decoys(is_target=("Label",)),
+        runs=(columns.Run(("FileName", "SpectraFile")), columns.Run(_IDENTIFIER, runs_in_identifiers)),
+        key=columns.Key((("ScanNr",), ("ExpMass",))),
+        details=columns.Details(
+            spectrum=("ScanNr",), charge=("charge",), modified_peptide=("Peptide",), charge_flags=True
+        ),
     ),
     competes=True,
     searched_apart=True,

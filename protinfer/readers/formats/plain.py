@@ -3,69 +3,53 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from protinfer.readers.base import MASS_ERROR_PPM, Format, Kind
-from protinfer.readers.tabular.details import Auxiliary
-from protinfer.readers.tabular.layout import Layout, Names, ScoreColumn
-from protinfer.readers.tabular.quantities import AnnotationColumns, QuantityColumns, columns_like
+from protinfer.readers.base import MASS_ERROR_PPM, Kind
+from protinfer.readers.format import Format, Layout
+from protinfer.readers.tabular import columns
 
-ROLES: dict[str, Names] = {
-    "peptide": ("peptide",),
-    "proteins": ("proteins", "protein"),
-    "pep": ("pep",),
-    "probability": ("probability",),
-    "score": ("score",),
-    "q_value": ("q_value",),
-    "is_decoy": ("is_decoy", "decoy"),
-    "is_target": ("is_target",),
-    "run": ("run",),
-    "intensity": ("intensity",),
-    "spectrum": ("spectrum",),
-    "charge": ("charge",),
-    "retention_time": ("retention_time",),
-    "mass_error": ("mass_error",),
-    "modified_peptide": ("modified_peptide",),
-    "channel": ("channel",),
-    "purity": ("purity",),
-    "gene": ("gene", "genes"),
-    "description": ("description",),
-}
+_ROLES = (
+    *("peptide", "proteins", "pep", "probability", "score", "q_value", "is_decoy", "is_target", "run", "intensity"),
+    *("spectrum", "charge", "retention_time", "mass_error", "modified_peptide", "channel", "purity", "gene"),
+    "description",
+)
+_OTHER_NAMES = {"proteins": ("protein",), "is_decoy": ("decoy",), "gene": ("genes",)}
+ROLES = {role: (role, *_OTHER_NAMES.get(role, ())) for role in _ROLES}
+"""The names of the column that has each role, unless --column gives another."""
 
-_REPORTERS = columns_like(r"(?:reporter[_ .]|(?:tmt|itraq)[_ .]?(?=1\d\d[nc]?d?$))(.+)")
+_REPORTERS = columns.like(r"(?:reporter[_ .]|(?:tmt|itraq)[_ .]?(?=1\d\d[nc]?d?$))(.+)")
 """`reporter_LABEL`, and names such as `TMT127N` and `itraq114`."""
 
 
-def layout(columns: Mapping[str, str]) -> Layout:
+def layout(roles: Mapping[str, str]) -> Layout:
     """The plain table, with some roles given to columns of other names."""
-    taken = {name.lower() for name in columns.values()}
+    taken = {name.lower() for name in roles.values()}
     names = {role: tuple(name for name in usual if name not in taken) or ("\0",) for role, usual in ROLES.items()}
-    names |= {role: (name,) for role, name in columns.items()}
+    names |= {role: (name,) for role, name in roles.items()}
     kinds = {"pep": Kind.PEP, "probability": Kind.PROBABILITY, "score": Kind.HIGHER, "q_value": Kind.Q_VALUE}
     return Layout(
         signatures=(names["peptide"], *((name, other) for name in names["proteins"] for other in ("pep", "score"))),
-        required=tuple((name,) for name in columns.values()),
-        peptide=names["peptide"],
-        proteins=names["proteins"],
-        scores=tuple(ScoreColumn(names[role], kind) for role, kind in kinds.items()),
-        needs_score=False,
-        is_decoy=names["is_decoy"],
-        is_target=names["is_target"],
-        runs=((names["run"], None),),
-        auxiliary=(Auxiliary(names["mass_error"], MASS_ERROR_PPM),),
-        key=(names["spectrum"],),
-        key_has_psm=True,
-        doubts_rivals=True,
-        precursor=(names["charge"],),
-        intensity=names["intensity"],
-        quantities=QuantityColumns(channel_columns=_REPORTERS, channel=names["channel"], purity=names["purity"]),
-        annotations=AnnotationColumns(
+        required=tuple((name,) for name in roles.values()),
+        peptide=columns.Peptide(names["peptide"]),
+        proteins=columns.Proteins(names["proteins"]),
+        scores=columns.Scores.of(
+            *(columns.Score(names[role], kind) for role, kind in kinds.items()),
+            columns.Auxiliary(names["mass_error"], MASS_ERROR_PPM),
+            optional=True,
+        ),
+        decoys=columns.Decoys(is_decoy=names["is_decoy"], is_target=names["is_target"]),
+        runs=(columns.Run(names["run"]),),
+        key=columns.Key((names["spectrum"],), is_loose=True, warns_of_rivals=True, precursor=(names["charge"],)),
+        details=columns.Details(
+            spectrum=names["spectrum"],
+            charge=names["charge"],
+            retention_time=names["retention_time"],
+            modified_peptide=(*names["modified_peptide"], *names["peptide"]),
+        ),
+        quantities=columns.Quantities(intensity=names["intensity"], purity=names["purity"]),
+        channels=columns.Channels(columns=_REPORTERS, of_row=names["channel"]),
+        annotations=columns.Annotations(
             proteins=names["proteins"], genes=names["gene"], descriptions=names["description"]
         ),
-        details={
-            "spectrum": names["spectrum"],
-            "charge": names["charge"],
-            "retention_time": names["retention_time"],
-            "modified_peptide": (*names["modified_peptide"], *names["peptide"]),
-        },
     )
 
 

@@ -1,43 +1,43 @@
 """The table of psm_utils, which is also MS2Rescore's main result."""
 
+from dataclasses import replace
+
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.readers.base import Format, Kind
-from protinfer.readers.tabular.layout import Layout, ScoreColumn
-from protinfer.readers.tabular.reshaping import places, prepared, with_columns
+from protinfer.readers.base import Kind
+from protinfer.readers.format import Format, Layout
+from protinfer.readers.tabular import columns
+from protinfer.readers.tabular.reshaping import places, with_columns
 from protinfer.readers.tabular.table import Block, Table
 
 _LAYOUT = Layout(
     signatures=(("peptidoform", "spectrum_id"),),
-    peptide=("peptidoform",),
-    proteins=("protein_list",),
-    scores=(
-        ScoreColumn(("pep",), Kind.PEP),
+    peptide=columns.Peptide(("peptidoform",)),
+    proteins=columns.Proteins(("protein_list",)),
+    scores=columns.Scores.of(
+        columns.Score(("pep",), Kind.PEP),
         # The table passes on any engine's score, and does not say which way it runs.
-        ScoreColumn(("score",), Kind.FEATURE),
-        ScoreColumn(("qvalue",), Kind.Q_VALUE),
+        columns.Score(("score",), Kind.FEATURE),
+        columns.Score(("qvalue",), Kind.Q_VALUE),
     ),
-    is_decoy=("is_decoy",),
-    runs=((("run",), None),),
-    run_folder=("collection",),
-    key=(("spectrum_id",),),
-    key_has_psm=True,
-    rank=("rank",),
-    precursor=(("precursor_mz",),),
-    details={
-        "spectrum": ("spectrum_id",),
-        "charge": ("charge",),
-        "modified_peptide": ("peptidoform",),
-        "retention_time": ("retention_time",),
-        "precursor_mz": ("precursor_mz",),
-    },
+    decoys=columns.Decoys(is_decoy=("is_decoy",)),
+    runs=(columns.Run(("run",), folder=("collection",)),),
+    key=columns.Key((("spectrum_id",),), is_loose=True, precursor=(("precursor_mz",),)),
+    rank=columns.Rank(("rank",)),
+    details=columns.Details(
+        spectrum=("spectrum_id",),
+        charge=("charge",),
+        modified_peptide=("peptidoform",),
+        retention_time=("retention_time",),
+        precursor_mz=("precursor_mz",),
+    ),
 )
 
 
 def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
-    """ProForma has the charge at the end of the peptidoform, as in `PEPTIDE/2`."""
-    (peptidoform,) = places(table.header, layout.peptide)
+    """The table with a column of charges, taken if need be from the end of the peptidoform, as in `PEPTIDE/2`."""
+    (peptidoform,) = places(table.header, layout.peptide.names)
 
     def charges(block: Block) -> pa.Array:
         return pc.struct_field(pc.extract_regex(block.strings(peptidoform), r"/(?P<charge>-?\d+)\s*$"), 0)
@@ -45,4 +45,4 @@ def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
     return table if "charge" in table.header else with_columns(table, {"charge": charges}, needs=[peptidoform]), layout
 
 
-FORMAT = Format("psm-utils", "psm_utils or MS2Rescore table", prepared(_LAYOUT, _prepare))
+FORMAT = Format("psm-utils", "psm_utils or MS2Rescore table", replace(_LAYOUT, prepare=_prepare))

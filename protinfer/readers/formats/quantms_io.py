@@ -8,19 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.core.channels import channel_order
-from protinfer.readers.base import Format, Kind
+from protinfer.readers.base import Kind, sharing_hidden
+from protinfer.readers.format import Format, Layout
 from protinfer.readers.measured import Join
-from protinfer.readers.tabular.layout import Layout, ScoreColumn
-from protinfer.readers.tabular.quantities import AnnotationColumns, QuantityColumns, columns_like
-from protinfer.readers.tabular.reshaping import (
-    has_values,
-    look_over,
-    places,
-    prepared,
-    with_cells_changed,
-    with_columns,
-    without_empty_scores,
-)
+from protinfer.readers.tabular import columns, reshaping
+from protinfer.readers.tabular.reshaping import has_values, look_over, places
 from protinfer.readers.tabular.table import Block, Table
 from protinfer.util.strings import to_numpy
 
@@ -35,53 +27,50 @@ _LABEL_FREE = r"(?i)^(lfq|label[ -]?free( sample)?)$"
 
 _LAYOUT = Layout(
     signatures=tuple(("sequence", "peptidoform", name) for name in _RUN),
-    peptide=("sequence",),
-    proteins=(*_ALL_PROTEINS, *_GROUP),
-    scores=(
-        ScoreColumn(("posterior_error_probability",), Kind.PEP),
-        ScoreColumn(("q_value", *_GLOBAL_Q_VALUE), Kind.Q_VALUE),
-        ScoreColumn(_GLOBAL_Q_VALUE, Kind.GLOBAL_Q_VALUE),
-        ScoreColumn(("pg_global_qvalue", "protein_global_qvalue"), Kind.PROTEIN_Q_VALUE),
+    peptide=columns.Peptide(("sequence",)),
+    proteins=columns.Proteins((*_ALL_PROTEINS, *_GROUP)),
+    scores=columns.Scores.of(
+        columns.Score(("posterior_error_probability",), Kind.PEP),
+        columns.Score(("q_value", *_GLOBAL_Q_VALUE), Kind.Q_VALUE),
+        columns.Score(_GLOBAL_Q_VALUE, Kind.GLOBAL_Q_VALUE),
+        columns.Score(("pg_global_qvalue", "protein_global_qvalue"), Kind.PROTEIN_Q_VALUE),
+        optional=True,
     ),
-    needs_score=False,
-    is_decoy=("is_decoy",),
-    runs=((_RUN, None),),
-    key=(("peptidoform",), _CHARGE, _SCAN, ("psm_scan_number",), ("rt",)),
-    key_has_psm=True,
-    rank=("rank",),
-    intensity=("intensity",),
-    quantities=QuantityColumns(
-        channel=("channel",),
-        sheet={"condition": ("condition",), "replicate": ("biological_replicate",), "fraction": ("fraction",)},
+    decoys=columns.Decoys(is_decoy=("is_decoy",)),
+    runs=(columns.Run(_RUN),),
+    key=columns.Key((("peptidoform",), _CHARGE, _SCAN, ("psm_scan_number",), ("rt",)), is_loose=True),
+    rank=columns.Rank(("rank",)),
+    details=columns.Details(
+        spectrum=_SCAN,
+        charge=_CHARGE,
+        modified_peptide=("peptidoform",),
+        retention_time=("rt", "retention_time"),
+        precursor_mz=("observed_mz", "exp_mass_to_charge"),
     ),
-    annotations=AnnotationColumns(
+    quantities=columns.Quantities(intensity=("intensity",)),
+    channels=columns.Channels(of_row=("channel",)),
+    sheet={"condition": ("condition",), "replicate": ("biological_replicate",), "fraction": ("fraction",)},
+    annotations=columns.Annotations(
         proteins=_GROUP, genes=_GENES, convert={"gene": lambda cells: pc.replace_substring(cells, "\t", ";")}
     ),
-    details={
-        "spectrum": _SCAN,
-        "charge": _CHARGE,
-        "modified_peptide": ("peptidoform",),
-        "retention_time": ("rt", "retention_time"),
-        "precursor_mz": ("observed_mz", "exp_mass_to_charge"),
-    },
 )
 
 
 def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
     header = table.header
     if (group := header.find(*_GROUP)) is not None:
-        table = with_columns(table, {_GROUP[0]: lambda block: _accessions(block, group)}, needs=[group])
+        table = reshaping.with_columns(table, {_GROUP[0]: lambda block: _accessions(block, group)}, needs=[group])
         # In the first layout the group has all proteins of the peptide. Later ones are known by these columns.
         if not any(has_values(table, place) for place in places(header, _ALL_PROTEINS)):
-            layout = replace(layout, proteins=_GROUP)
+            layout = replace(layout, proteins=columns.Proteins(_GROUP))
             if header.find(*_ALL_PROTEINS, "intensities", "anchor_protein") is not None:
-                table.reading.hides_sharing = "a peptide has only the protein group that the engine chose"
+                table.reading.remarks.add(sharing_hidden("a peptide has only the protein group that the engine chose"))
         else:
-            layout = replace(layout, spare_proteins=_GROUP)
-    table = with_cells_changed(
+            layout = replace(layout, proteins=replace(layout.proteins, fallback=_GROUP))
+    table = reshaping.with_cells_changed(
         table, places(header, ("channel",)), lambda cells: pc.replace_substring_regex(cells, _LABEL_FREE, "")
     )
-    layout = without_empty_scores(table, layout)
+    layout = reshaping.without_empty_scores(table, layout)
     intensities = header.find("intensities")
     return (table, layout) if intensities is None else _with_intensity_columns(table, layout, intensities)
 
@@ -104,7 +93,7 @@ def _field(block: Block, place: int, *names: str) -> pa.Array:
 
 
 def _accessions(block: Block, place: int) -> pa.Array:
-    """QPX gives each accession with the peptide's place in it."""
+    """The lists of accessions alone. QPX gives each with the peptide's place in it."""
     column = block.columns[place]
     if not _holds_structs(column):
         return column
@@ -113,13 +102,13 @@ def _accessions(block: Block, place: int) -> pa.Array:
 
 
 def _labels(block: Block, place: int) -> pa.Array:
-    """By entry of `intensities`; empty without a label."""
+    """The label of each entry of `intensities`; empty if it is label-free."""
     labels = _field(block, place, "channel", "label").cast(pa.string()).fill_null("")
     return pc.replace_substring_regex(labels, _LABEL_FREE, "")
 
 
 def _with_intensity_columns(table: Table, layout: Layout, place: int) -> tuple[Table, Layout]:
-    """A row of the later layouts lists its intensities with their labels. Each label becomes a column."""
+    """The table with a column for each label, from the lists of labelled intensities that later layouts have."""
     labels = {label for block in look_over(table, [place]) for label in _labels(block, place).unique().to_pylist()}
 
     def of_label(label: str) -> Callable[[Block], pa.Array]:
@@ -133,11 +122,11 @@ def _with_intensity_columns(table: Table, layout: Layout, place: int) -> tuple[T
         return column
 
     makers = {f"intensity {label}".strip(): of_label(label) for label in sorted(labels, key=channel_order)}
-    quantities = QuantityColumns(channel_columns=columns_like("intensity (.+)"))
-    return with_columns(table, makers, needs=[place]), replace(layout, quantities=quantities)
+    channels = columns.Channels(columns=columns.like("intensity (.+)"))
+    return reshaping.with_columns(table, makers, needs=[place]), replace(layout, channels=channels, sheet={})
 
 
-PSMS = Format("quantms-io", "quantms.io PSMs", prepared(_LAYOUT, _prepare), is_filtered=True, verbatim_runs=True)
+PSMS = Format("quantms-io", "quantms.io PSMs", replace(_LAYOUT, prepare=_prepare), is_filtered=True, verbatim_runs=True)
 
 _OF_FEATURES = tuple((*names, column) for names in _LAYOUT.signatures for column in ("intensity", "intensities"))
 
@@ -145,6 +134,6 @@ FEATURES = replace(
     PSMS,
     name="quantms-io-features",
     title="quantms.io features",
-    layout=prepared(replace(_LAYOUT, signatures=_OF_FEATURES), _prepare),
+    layout=replace(_LAYOUT, signatures=_OF_FEATURES, prepare=_prepare),
     joins_by=Join.PRECURSOR,
 )

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from protinfer.readers.base import Format, Kind
+from protinfer.readers.base import Kind
+from protinfer.readers.format import Format, Layout
 from protinfer.readers.measured import IntensityKind, Join
-from protinfer.readers.tabular.layout import Layout, ScoreColumn
-from protinfer.readers.tabular.quantities import Columns, QuantityColumns, columns_like, labelled
+from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.table import Header
 from protinfer.util.arrays import Floats
 
@@ -17,15 +17,15 @@ _SPECTRA = re.compile(r"(?i)[. ](mzml|mzmlb|mgf|raw|d|tdf|tdf_bin)([. ]gz)?$")
 
 
 def _pep(logarithm: Floats) -> Floats:
-    """Sage writes log10(PEP), and leaves 1.0 where it could not fit its model."""
+    """The PEP, from Sage's log10(PEP). Sage leaves 1.0 where it could not fit its model."""
     return np.where(logarithm == 1, np.nan, 10.0 ** np.minimum(logarithm, 0))
 
 
-def _run_columns(header: Header) -> Columns:
-    """They are named after the files of spectra. If those names have endings, other columns are a user's."""
+def _run_columns(header: Header) -> columns.Labelled:
+    """The columns of the runs, named after their spectrum files. If any name has an ending, the rest are a user's."""
     own = {place for name in _OF_A_PRECURSOR for place in header.places(name)}
     names = {place: name for place, name in enumerate(header.names) if place not in own and name}
-    return labelled({place: name for place, name in names.items() if _SPECTRA.search(name)} or names)
+    return columns.labelled({place: name for place, name in names.items() if _SPECTRA.search(name)} or names)
 
 
 FORMAT = Format(
@@ -38,36 +38,33 @@ FORMAT = Format(
             ("scannr", "posterior_error", "hyperscore"),
             ("spectrum_q", "posterior_error"),
         ),
-        peptide=("stripped_peptide", "peptide"),
-        proteins=("proteins",),
-        scores=(
-            ScoreColumn(("posterior_error",), Kind.PEP, _pep),
-            ScoreColumn(("sage_discriminant_score",), Kind.HIGHER),
-            ScoreColumn(("hyperscore",), Kind.HIGHER),
-            ScoreColumn(("peptide_q", "spectrum_q"), Kind.Q_VALUE),
-            ScoreColumn(("peptide_q",), Kind.GLOBAL_Q_VALUE),
-            ScoreColumn(("protein_group_q",), Kind.PROTEIN_Q_VALUE),
-            ScoreColumn(("protein_q",), Kind.PROTEIN_Q_VALUE),
+        peptide=columns.Peptide(("stripped_peptide", "peptide")),
+        proteins=columns.Proteins(("proteins",)),
+        scores=columns.Scores.of(
+            columns.Score(("posterior_error",), Kind.PEP, _pep),
+            columns.Score(("sage_discriminant_score",), Kind.HIGHER),
+            columns.Score(("hyperscore",), Kind.HIGHER),
+            columns.Score(("peptide_q", "spectrum_q"), Kind.Q_VALUE),
+            columns.Score(("peptide_q",), Kind.GLOBAL_Q_VALUE),
+            columns.Score(("protein_group_q",), Kind.PROTEIN_Q_VALUE),
+            columns.Score(("protein_q",), Kind.PROTEIN_Q_VALUE),
         ),
-        is_decoy=("is_decoy",),
-        is_target=("label",),
-        runs=((("filename",), None),),
-        key=(("scannr",), ("charge",)),
-        rank=("rank",),
-        precursor=(("expmass",),),
-        gap_to_best=("delta_best",),
-        intensity=("ms1_intensity", "ms2_intensity"),
-        quantities=QuantityColumns(
+        decoys=columns.Decoys(is_decoy=("is_decoy",), is_target=("label",)),
+        runs=(columns.Run(("filename",)),),
+        key=columns.Key((("scannr",), ("charge",)), precursor=(("expmass",),)),
+        rank=columns.Rank(("rank",), gap_to_best=("delta_best",)),
+        details=columns.Details(
+            spectrum=("scannr",),
+            charge=("charge",),
+            modified_peptide=("peptide",),
+            retention_time=("rt",),
+            time_unit=60,
+        ),
+        quantities=columns.Quantities(
+            intensity=("ms1_intensity", "ms2_intensity"),
             kinds={"ms1_intensity": IntensityKind.SCAN, "ms2_intensity": IntensityKind.FRAGMENTS},
-            channel_list=("reporter_ion_intensity",),
         ),
-        details={
-            "spectrum": ("scannr",),
-            "charge": ("charge",),
-            "modified_peptide": ("peptide",),
-            "retention_time": ("rt",),
-        },
-        time_unit=60,
+        channels=columns.Channels(listed=("reporter_ion_intensity",)),
     ),
     side_files=("lfq.tsv", "lfq.parquet", "tmt.tsv"),
 )
@@ -75,10 +72,10 @@ FORMAT = Format(
 # Sage traces only the peptides that passed its FDR, and `q_value` is that of the traced peak.
 _LFQ = Layout(
     signatures=(("peptide", "spectral_angle", "q_value"),),
-    peptide=("stripped_peptide", "peptide"),
-    proteins=("proteins",),
-    quantities=QuantityColumns(run_columns=_run_columns, peak_q_value=("q_value",)),
-    details={"charge": ("charge",), "modified_peptide": ("peptide",)},
+    peptide=columns.Peptide(("stripped_peptide", "peptide")),
+    proteins=columns.Proteins(("proteins",)),
+    details=columns.Details(charge=("charge",), modified_peptide=("peptide",)),
+    quantities=columns.Quantities(of_runs=_run_columns, peak_q_value=("q_value",)),
 )
 
 LFQ = Format("sage-lfq", "Sage label-free quantities", _LFQ, is_filtered=True, joins_by=Join.PRECURSOR)
@@ -89,25 +86,22 @@ LONG_LFQ = replace(
     layout=replace(
         _LFQ,
         signatures=(("stripped_peptide", "is_decoy", "q_value", "filename", "intensity"),),
-        runs=((("filename",), None),),
+        runs=(columns.Run(("filename",)),),
         # These are peaks at a shifted place, under the name of their target.
         skip=(("is_decoy",), r"(?i)^\s*(true|1)"),
-        intensity=("intensity",),
-        quantities=QuantityColumns(peak_q_value=("q_value",)),
+        quantities=columns.Quantities(intensity=("intensity",), peak_q_value=("q_value",)),
     ),
 )
-"""lfq.parquet has a row for each run."""
+"""Sage's lfq.parquet, which has a row for each run."""
 
 TMT = Format(
     "sage-tmt",
     "Sage reporter ions",
     Layout(
         signatures=tuple(("filename", "scannr", "ion_injection_time", first) for first in ("tmt_1", "user_1")),
-        peptide=(),
-        proteins=(),
-        runs=((("filename",), None),),
-        quantities=QuantityColumns(channel_columns=columns_like(r"(?:tmt|user)[_ .](\d+)")),
-        details={"spectrum": ("scannr",)},
+        runs=(columns.Run(("filename",)),),
+        details=columns.Details(spectrum=("scannr",)),
+        channels=columns.Channels(columns=columns.like(r"(?:tmt|user)[_ .](\d+)")),
     ),
     joins_by=Join.SCAN,
 )

@@ -9,21 +9,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.readers.base import Format, Kind, LeftOut
+from protinfer.readers.base import Kind, LeftOut, NotPsms, sharing_hidden
+from protinfer.readers.format import Format, Layout
+from protinfer.readers.tabular import columns, reshaping
 from protinfer.readers.tabular.fragments import FragmentAreas, fold_fragments
-from protinfer.readers.tabular.layout import Layout, ScoreColumn
-from protinfer.readers.tabular.quantities import AnnotationColumns, QuantityColumns, columns_like
-from protinfer.readers.tabular.reshaping import (
-    also_from_r,
-    is_filled,
-    is_true,
-    look_over,
-    no_runs,
-    places,
-    prepared,
-    with_cells_changed,
-    without_rows,
-)
+from protinfer.readers.tabular.reshaping import also_from_r, is_filled, is_true, look_over, places
 from protinfer.readers.tabular.table import Header, Table
 from protinfer.util.notes import warning
 from protinfer.util.strings import matching
@@ -40,46 +30,44 @@ _NO_VALUE = r"(?i)^(filtered|profiled|not defined)$"
 """What stands for a number that did not pass the filter or was taken from other runs, and for a condition not set."""
 
 _PIVOTED = [
-    columns_like(rf"(?:\[\d+\] |X\.\d+\.\.)(.+?)(?:\.(?:raw|wiff|d|htrms|mzml))?[._]{quantity}")
+    columns.like(rf"(?:\[\d+\] |X\.\d+\.\.)(.+?)(?:\.(?:raw|wiff|d|htrms|mzml))?[._]{quantity}")
     for quantity in (r"EG[._]TotalQuantity\W+Settings\W", r"FG[._]Quantity", r"PEP[._]Quantity")
 ]
-"""A pivot report has a column for each run, as in `[1] liver.raw.PEP.Quantity`."""
+"""The finders of a pivot report's column for each run, such as `[1] liver.raw.PEP.Quantity`."""
 
 _LAYOUT = Layout(
     signatures=(*((name,) for name in _PEPTIDE), ("R.FileName", "EG.Qvalue"), ("R.FileName", "FG.Charge")),
-    peptide=_PEPTIDE,
-    proteins=(_ALL_PROTEINS, *_GROUP),
-    scores=(
-        ScoreColumn(("EG.PEP",), Kind.PEP),
-        ScoreColumn(("EG.Cscore",), Kind.HIGHER),
-        ScoreColumn(("EG.Qvalue", "FG.Qvalue"), Kind.Q_VALUE),
-        ScoreColumn(("EG.GlobalPrecursorQvalue",), Kind.GLOBAL_Q_VALUE),
-        ScoreColumn(("PG.Qvalue",), Kind.PROTEIN_Q_VALUE),
+    peptide=columns.Peptide(_PEPTIDE),
+    proteins=columns.Proteins((_ALL_PROTEINS, *_GROUP)),
+    scores=columns.Scores.of(
+        columns.Score(("EG.PEP",), Kind.PEP),
+        columns.Score(("EG.Cscore",), Kind.HIGHER),
+        columns.Score(("EG.Qvalue", "FG.Qvalue"), Kind.Q_VALUE),
+        columns.Score(("EG.GlobalPrecursorQvalue",), Kind.GLOBAL_Q_VALUE),
+        columns.Score(("PG.Qvalue",), Kind.PROTEIN_Q_VALUE),
+        optional=True,
     ),
-    needs_score=False,
-    is_decoy=("EG.IsDecoy",),
-    runs=((_RUN, None),),
-    key=_KEY,
-    key_has_psm=True,
-    intensity=(*_QUANTITY, *_RAW_QUANTITY),
-    quantities=QuantityColumns(sheet={"condition": ("R.Condition",)}),
-    annotations=AnnotationColumns(proteins=_GROUP, genes=("PG.Genes",), descriptions=("PG.ProteinDescriptions",)),
-    details={
-        "charge": ("FG.Charge",),
-        "modified_peptide": _MODIFIED,
-        "retention_time": ("EG.ApexRT",),
-        "precursor_mz": ("FG.PrecMz",),
-    },
-    time_unit=60,
+    decoys=columns.Decoys(is_decoy=("EG.IsDecoy",)),
+    runs=(columns.Run(_RUN),),
+    key=columns.Key(_KEY, is_loose=True),
+    details=columns.Details(
+        charge=("FG.Charge",),
+        modified_peptide=_MODIFIED,
+        retention_time=("EG.ApexRT",),
+        precursor_mz=("FG.PrecMz",),
+        time_unit=60,
+    ),
+    quantities=columns.Quantities(intensity=(*_QUANTITY, *_RAW_QUANTITY)),
+    sheet={"condition": ("R.Condition",)},
+    annotations=columns.Annotations(proteins=_GROUP, genes=("PG.Genes",), descriptions=("PG.ProteinDescriptions",)),
 )
 
 
 def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
     header = table.header
     if _ALL_PROTEINS not in header:
-        table.reading.hides_sharing = (
-            f"Spectronaut names only its own group for each peptide, since the report lacks {_ALL_PROTEINS}"
-        )
+        why = f"Spectronaut names only its own group for each peptide, since the report lacks {_ALL_PROTEINS}"
+        table.reading.remarks.add(sharing_hidden(why))
     if (workflow := header.find("EG.Workflow")) is not None and _is_labelled(table, workflow):
         table.reading.remarks.add(
             warning(
@@ -89,16 +77,21 @@ def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
     if header.find(*_RUN) is None:
         return _pivoted(table, layout)
     if header.find(*_MODIFIED, "FG.Charge") is None:  # a row is a peptide; beside precursors this would repeat
-        layout = replace(layout, intensity=(*layout.intensity, "PEP.Quantity"))
-    worded = places(header, layout.intensity, ("R.Condition",), *(score.names for score in layout.scores))
-    table = with_cells_changed(table, worded, _without_words)
+        layout = replace(
+            layout, quantities=columns.Quantities(intensity=(*layout.quantities.intensity, "PEP.Quantity"))
+        )
+    scores = (score.names for score in layout.scores.preferred)
+    worded = places(header, layout.quantities.intensity, ("R.Condition",), *scores)
+    table = reshaping.with_cells_changed(table, worded, _without_words)
     if (imputed := header.find("EG.IsImputed")) is not None:
-        table = without_rows(table, lambda block: is_true(block, imputed), LeftOut.NOT_DETECTED, needs=[imputed])
+        table = reshaping.without_rows(
+            table, lambda block: is_true(block, imputed), LeftOut.NOT_DETECTED, needs=[imputed]
+        )
     return _by_precursor(table, layout) if _has_fragments(header) else (table, layout)
 
 
 def _is_labelled(table: Table, workflow: int) -> bool:
-    """Going by the first block of rows, which spares a pass over a large report."""
+    """Whether the workflow has isotope labels, going by the first block of rows to save a pass over the report."""
     for block in look_over(table, [workflow]):
         return bool((is_filled(block, workflow) & ~matching(block.strings(workflow), r"(?i)label.?free")).any())
     return False
@@ -114,8 +107,11 @@ def _has_fragments(header: Header) -> bool:
 
 def _by_precursor(table: Table, layout: Layout) -> tuple[Table, Layout]:
     header = table.header
-    precursor, area = places(header, _RUN, layout.proteins, *_KEY), header.find("F.PeakArea", "F.NormalizedPeakArea")
-    if area is None or header.find(*layout.intensity) is not None:
+    precursor, area = (
+        places(header, _RUN, layout.proteins.names, *_KEY),
+        header.find("F.PeakArea", "F.NormalizedPeakArea"),
+    )
+    if area is None or header.find(*layout.quantities.intensity) is not None:
         return fold_fragments(table, precursor), layout
     excluded = places(header, ("F.ExcludedFromQuantification",))
     areas = FragmentAreas(
@@ -123,15 +119,23 @@ def _by_precursor(table: Table, layout: Layout) -> tuple[Table, Layout]:
         flags=excluded,
         weights=(lambda block: np.where(is_true(block, excluded[0]), 0.0, 1.0)) if excluded else None,
     )
-    return fold_fragments(table, precursor, areas), replace(layout, intensity=(header.names[area],))
+    summed = columns.Quantities(intensity=(header.names[area],))
+    return fold_fragments(table, precursor, areas), replace(layout, quantities=summed)
 
 
 def _pivoted(table: Table, layout: Layout) -> tuple[Table, Layout]:
     for find in _PIVOTED:
         if runs := find(table.header):
-            quantities = QuantityColumns(run_columns=find)
-            return with_cells_changed(table, runs.values(), _without_words), replace(layout, quantities=quantities)
-    raise no_runs(table, _RUN[0])
+            pivoted = replace(layout, quantities=replace(layout.quantities, of_runs=find), sheet={})
+            return reshaping.with_cells_changed(table, runs.values(), _without_words), pivoted
+    raise NotPsms(  # without runs, all samples would silently be one
+        table.reading.path,
+        f"has no column '{_RUN[0]}', so its runs cannot be told apart",
+        "Add that column to the report, and export it again.",
+        suspect=True,
+    )
 
 
-FORMAT = Format("spectronaut", "Spectronaut report", prepared(_LAYOUT, _prepare), is_filtered=True, verbatim_runs=True)
+FORMAT = Format(
+    "spectronaut", "Spectronaut report", replace(_LAYOUT, prepare=_prepare), is_filtered=True, verbatim_runs=True
+)

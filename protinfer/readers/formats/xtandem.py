@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from protinfer.readers.base import Format, NotPsms, PsmBatch, Reading
+from protinfer.readers.base import NotPsms, Reading
+from protinfer.readers.format import Format
 from protinfer.readers.hits import PROTON, Hit, batches, proforma
 from protinfer.readers.protein_lists import first_word
 from protinfer.readers.terms import MASS_ERROR, ScoreNames
@@ -46,8 +47,6 @@ def _modified(domain: Any) -> str:
     return proforma(sequence, [(int(at), number(aa.get("modified"))) for at, aa in places if 1 <= at <= len(sequence)])
 
 
-def _read(reading: Reading) -> Iterator[PsmBatch]:
-    return batches(reading, _hits(reading))
-
-
-FORMAT = Format("xtandem", "X!Tandem XML", read=_read, xml_root="bioml", separators=None)
+FORMAT = Format(
+    "xtandem", "X!Tandem XML", read=lambda reading: batches(reading, _hits(reading)), xml_root="bioml", separators=None
+)

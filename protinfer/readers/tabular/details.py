@@ -1,8 +1,6 @@
 """Columns that say more of a PSM than the inference needs. A cell that cannot be read is left empty."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -10,39 +8,25 @@ import pyarrow.compute as pc
 
 from protinfer.errors import InputError
 from protinfer.readers.base import DETAILS, MOST_CHARGE, ReadOptions, normal_name
-from protinfer.readers.numbers import MISSING
+from protinfer.readers.cells import cleaned, without_missing
+from protinfer.readers.tabular.columns import Details
 from protinfer.readers.tabular.table import Block, Header, trim
 from protinfer.util.arrays import Floats
 from protinfer.util.strings import raw, to_numpy
 
 _FIRST_NUMBER = r"^(?P<number>[-+]?\d+[.,]?\d*(?:[eE][-+]?\d+)?)(?:\||$)"
-_LONGEST_MISSING = max(len(word.encode()) for word in MISSING)
-
-
-@dataclass(frozen=True)
-class Auxiliary:
-    """A column that rescoring learns from, and that ranks no PSM on its own."""
-
-    names: tuple[str, ...]
-    role: str = ""
-    """What it is called once read, where rescoring must know its meaning."""
-    minus: tuple[str, ...] = ()
-    """A column to subtract from it."""
-    convert: Callable[[Floats], Floats] | None = None
-
-    def columns(self, header: Header) -> list[int]:
-        """Empty if the table lacks one."""
-        found = [header.find(*names) for names in (self.names, self.minus) if names]
-        return [] if None in found else [index for index in found if index is not None]
-
-    def values(self, block: Block, columns: list[int]) -> Floats:
-        first, *others = (loose_numbers(block, index) for index in columns)
-        values = first - others[0] if others else first
-        return self.convert(values) if self.convert else values
+_FOR_ONE_MODIFICATION = (
+    r"(?!Site[ ._]Occupancy)(.+?)[ ._]Probabilities",  # MaxQuant: Phospho (STY) Probabilities
+    r"[A-Znc]+[:.](-?\d+\.\d+)",  # PTMProphet in FragPipe: STY:79.9663
+)
+_AS_R_WRITES_RESIDUES = r"\.\.([^.]+)\.$"
+"""The residues in a name as R writes it: `Phospho..STY.` for `Phospho (STY)`."""
+_FOR_ALL = ("Site.Occupancy.Probabilities", "PTM.Site.Confidence")
+"""DIA-NN's columns of localisation probabilities, the better first."""
 
 
 def wanted_details(options: ReadOptions, *, has_intensity: bool) -> list[str]:
-    """Quantities are of precursors, and rescoring needs the place in the run as well. Exports take all."""
+    """The details to read: the precursor for quantities, its place in the run too for rescoring, all for exports."""
     if options.details:
         return list(DETAILS)
     precursor = ["charge", "modified_peptide", "modifications"]
@@ -53,41 +37,49 @@ def wanted_details(options: ReadOptions, *, has_intensity: bool) -> list[str]:
     return precursor if has_intensity else ["charge"]
 
 
-def read_detail(block: Block, name: str, index: int, time_unit: float) -> pa.Array:
-    if DETAILS[name] != pa.string():
-        values = loose_numbers(block, index)
-        if name == "charge":
-            return _charges(values)
-        values = values * (time_unit if name == "retention_time" else 1)
-        return pa.array(values, mask=~np.isfinite(values))
-    text = block.strings(index)
-    data, _ = raw(text)
-    if name == "spectrum" and (data - np.uint8(ord("0")) < 10).all() and to_numpy(pc.binary_length(text)).all():
-        return text
-    if data.min(initial=255) <= ord(" ") or data.max(initial=0) > 127:
-        text = trim(text)
-    if name == "spectrum":
-        text = pc.replace_substring_regex(text, r"^(\d+)[.,]0$", r"\1")
-    if to_numpy(pc.binary_length(text)).min(initial=_LONGEST_MISSING + 1) > _LONGEST_MISSING:
-        return text
-    return pc.if_else(pc.is_in(pc.ascii_lower(text), pa.array(MISSING)), None, text)
+class DetailReader:
+    """Reads those of the `wanted` details that a table has."""
+
+    def __init__(self, header: Header, columns: Details, wanted: list[str]) -> None:
+        self._time_unit = columns.time_unit
+        declared = {name: getattr(columns, name) for name in wanted if name != "localization"}
+        self._named = {name: place for name, names in declared.items() if (place := header.find(*names)) is not None}
+        self._charge_flags = _charge_flag_columns(header) if columns.charge_flags else {}
+        self._localization = _localization_columns(header) if "localization" in wanted else {}
+        self.places = {*self._named.values(), *self._charge_flags.values(), *self._localization}
+
+    def read(self, block: Block) -> dict[str, pa.Array]:
+        found = {name: self._detail(block, name, place) for name, place in self._named.items()}
+        if self._charge_flags and "charge" not in found:
+            charge = np.full(len(block), np.nan)
+            for number, place in self._charge_flags.items():
+                charge[loose_numbers(block, place) == 1] = number
+            found["charge"] = numeric_detail("charge", charge)
+        if self._localization:
+            found["localization"] = _read_localization(block, self._localization)
+        return found
+
+    def _detail(self, block: Block, name: str, place: int) -> pa.Array:
+        if DETAILS[name] != pa.string():
+            unit = self._time_unit if name == "retention_time" else 1
+            return numeric_detail(name, loose_numbers(block, place) * unit)
+        text = block.strings(place)
+        data, _ = raw(text)
+        if name == "spectrum":
+            are_numbers = (data - np.uint8(ord("0")) < 10).all() and to_numpy(pc.binary_length(text)).all()
+            return text if are_numbers else cleaned(text, None)
+        may_have_spaces = data.min(initial=255) <= ord(" ") or data.max(initial=0) > 127
+        return without_missing(trim(text) if may_have_spaces else text, None)
 
 
-def charge_flag_columns(header: Header) -> dict[int, int]:
+def _charge_flag_columns(header: Header) -> dict[int, int]:
     """By charge, the column that is 1 for the PSMs of that charge, as Percolator's input has them."""
     found = (re.fullmatch(r"(?:charge|z=?)(\d+)", normal_name(name)) for name in header.names)
     return {int(number[1]): index for index, number in enumerate(found) if number}
 
 
-def charge_from_flags(block: Block, columns: dict[int, int]) -> pa.Array:
-    charge = np.full(len(block), np.nan)
-    for number, index in columns.items():
-        charge[loose_numbers(block, index) == 1] = number
-    return _charges(charge)
-
-
 def loose_numbers(block: Block, index: int) -> Floats:
-    """NaN where a cell is no number. Of several that are joined by bars, the first counts."""
+    """A column's numbers, NaN where a cell is none. Of several that are joined by bars, the first counts."""
     try:
         return block.numbers(index)
     except InputError:
@@ -95,6 +87,30 @@ def loose_numbers(block: Block, index: int) -> Floats:
         return to_numpy(pc.replace_substring(first, ",", ".").cast(pa.float64()))
 
 
-def _charges(values: Floats) -> pa.Array:
-    known = np.abs(values) < MOST_CHARGE
-    return pa.array(np.where(known, values, 0).astype(np.int32), mask=~known)
+def numeric_detail(name: str, values: Floats) -> pa.Array:
+    """The numbers in the type that `DETAILS` gives this name; null where one is not finite, or is no charge."""
+    known = np.abs(values) < (MOST_CHARGE if name == "charge" else np.inf)
+    return pa.array(np.where(known, values, 0), mask=~known).cast(DETAILS[name], safe=False)
+
+
+def _localization_columns(header: Header) -> dict[int, str]:
+    """By column, the name or the mass of its modification; empty for a column that is about all of them."""
+    if (place := header.find(*_FOR_ALL)) is not None:
+        return {place: ""}
+    return {
+        place: re.sub(_AS_R_WRITES_RESIDUES, r" (\1)", fit[1])
+        for place, name in enumerate(header.names)
+        for pattern in _FOR_ONE_MODIFICATION
+        if (fit := re.fullmatch(pattern, name))
+    }
+
+
+def _read_localization(block: Block, columns: dict[int, str]) -> pa.Array:
+    """Each PSM's localisation probabilities as the text that `core/localization.py` reads; null without any."""
+    entries = []
+    for place, about in columns.items():
+        cells = trim(block.strings(place)).cast(pa.string())
+        entry = pc.binary_join_element_wise(f"{about}=", cells, ";", "")
+        entries.append(pc.if_else(pc.match_substring_regex(cells, r"^[\d.,eE-]+$|[({]\d"), entry, "").fill_null(""))
+    joined = pc.utf8_rtrim(pc.binary_join_element_wise(*entries, ""), ";")
+    return pc.if_else(pc.equal(joined, ""), None, joined)

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from protinfer.readers.base import LeftOut
+from protinfer.readers.tabular.quantities import intensities
 from protinfer.readers.tabular.reshaping import look_over, row_keys, with_columns, without_rows
 from protinfer.readers.tabular.table import Block, Table
 from protinfer.util.arrays import Floats, Ints, block_starts
@@ -25,14 +27,13 @@ class FragmentAreas:
     """By row: 1, or 0 for a fragment that does not count, or NaN for one that leaves its precursor without a sum."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class _Rows:
+class _Rows(NamedTuple):
     precursor: Keys
     line: Ints
     area: Floats
 
     def folded(self) -> "_Rows":
-        """One for each precursor, with its first line and its sum. Adding by size keeps the last digit in any order."""
+        """One row for each precursor, with its first line and its sum. Adding by size makes the sum order-free."""
         order = np.lexsort((self.area, self.precursor))
         starts = np.flatnonzero(block_starts(self.precursor[order]))
         return _Rows(
@@ -54,11 +55,7 @@ def fold_fragments(table: Table, precursor: Sequence[int], areas: FragmentAreas 
     ]
     if not parts:
         return table
-    whole = _Rows(
-        precursor=np.concatenate([part.precursor for part in parts]),
-        line=np.concatenate([part.line for part in parts]),
-        area=np.concatenate([part.area for part in parts]),
-    ).folded()
+    whole = _Rows(*map(np.concatenate, zip(*parts, strict=True))).folded()
     order = np.argsort(whole.line)
     lines, sums = whole.line[order], whole.area[order]
 
@@ -82,7 +79,4 @@ def fold_fragments(table: Table, precursor: Sequence[int], areas: FragmentAreas 
 def _areas(block: Block, areas: FragmentAreas | None) -> Floats:
     if areas is None:
         return np.zeros(len(block))
-    values = block.numbers(areas.column)
-    is_sound = ~((values < 0) | np.isinf(values))
-    block.require(is_sound, areas.column, "is not an intensity. Give intensities as they are, not as logarithms.")
-    return np.nan_to_num(values) * (areas.weights(block) if areas.weights else 1.0)
+    return np.nan_to_num(intensities(block, areas.column)) * (areas.weights(block) if areas.weights else 1.0)

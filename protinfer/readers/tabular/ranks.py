@@ -1,4 +1,4 @@
-"""Which rows below the first rank are PSMs in their own right. That can depend on rows anywhere in the file."""
+"""Several rows for one spectrum, anywhere in a file: which lower ranks are PSMs too, and whether rivals all count."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -8,20 +8,27 @@ import numpy as np
 from protinfer.readers.base import LeftOut
 from protinfer.readers.tabular.table import Block
 from protinfer.util.arrays import Floats, Mask, block_starts
+from protinfer.util.notes import warning
 from protinfer.util.strings import Keys
+
+RIVALS = warning(
+    "rival-psms-all-count",
+    "rows with different peptides and scores name the same spectrum, and all count; keep only each spectrum's best "
+    "PSM, unless the spectra are chimeric, and add a column 'run' if they are from several runs",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Ranks:
-    """By row of a block."""
+    """The ranks of a block's rows, and what they are ranked within."""
 
     rank: Floats
     spectrum: Keys
-    """Equal for the rows of one spectrum of one run."""
+    """A key that is equal for the rows of one spectrum of one run."""
     precursor: Keys
-    """The same, if they also have one charge and one precursor mass."""
+    """A key that is equal for those rows of a spectrum that have one charge and one precursor mass."""
     found_anew: Mask
-    """The row trails no other, as when the peaks of the better matches were removed before it was scored."""
+    """The row has no gap to the best, as when the peaks of better matches were removed before it was scored."""
 
 
 class LowerRanks:
@@ -74,5 +81,28 @@ def _is_best(precursor: Keys, rank: Floats) -> Mask:
     order = np.lexsort((rank, precursor))
     starts = block_starts(precursor[order])
     is_best = np.empty(len(order), bool)
-    is_best[order] = rank[order] == rank[order][starts][np.cumsum(starts) - 1]
+    best_rank, precursor_number = rank[order][starts], np.cumsum(starts) - 1
+    is_best[order] = rank[order] == best_rank[precursor_number]
     return is_best
+
+
+class RivalWatch:
+    """Notices rival rows of one spectrum in a table whose rows all count."""
+
+    def __init__(self) -> None:
+        self._rows: list[np.ndarray] = []
+
+    def add(self, spectrum: Keys, peptide: Keys, scores: Keys) -> None:
+        self._rows.append(np.stack([spectrum, peptide, scores]))
+
+    def saw_rivals(self) -> bool:
+        """Whether some spectrum has rows that differ both in peptide and in score."""
+        if not self._rows:
+            return False
+        rows = np.concatenate(self._rows, axis=1)
+        spectrum, *traits = rows[:, np.argsort(rows[0])]
+        bounds = np.flatnonzero(block_starts(spectrum))
+        peptides_differ, scores_differ = (
+            np.minimum.reduceat(trait, bounds) != np.maximum.reduceat(trait, bounds) for trait in traits
+        )
+        return bool((peptides_differ & scores_differ).any())

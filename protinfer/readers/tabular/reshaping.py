@@ -1,35 +1,24 @@
 """Tables that need work before a `Layout` fits them: a column to be made from others, or rows that are no PSMs.
 
-A format gives `prepared` a function that looks the table over and wraps it. Each wrapper is a table again, and keeps
+A format's `Layout.prepare` looks the table over and wraps it. Each wrapper is a table again, and keeps
 the line numbers, so messages still name the place in the file.
 """
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.readers.base import LeftOut, NotPsms
-from protinfer.readers.numbers import MISSING
-from protinfer.readers.tabular.layout import Layout, Names
+from protinfer.readers.base import LeftOut
+from protinfer.readers.cells import without_missing
+from protinfer.readers.format import Layout
+from protinfer.readers.tabular.columns import Names
 from protinfer.readers.tabular.table import Block, Header, Request, Table, trim
 from protinfer.util.arrays import Mask
 from protinfer.util.strings import Keys, map_distinct, matching, mix, to_numpy
-
-Prepare = Callable[[Table, Layout], tuple[Table, Layout]]
-
-
-@dataclass(frozen=True, kw_only=True)
-class PreparedLayout(Layout):
-    prepare: Prepare
-    """Gives the table and the layout that are read in the end."""
-
-
-def prepared(layout: Layout, prepare: Prepare) -> PreparedLayout:
-    return PreparedLayout(**{entry.name: getattr(layout, entry.name) for entry in fields(layout)}, prepare=prepare)
 
 
 def also_from_r(*names: str) -> Names:
@@ -39,25 +28,15 @@ def also_from_r(*names: str) -> Names:
 
 
 def places(header: Header, *columns: Names) -> list[int]:
-    """Of those columns that are present."""
+    """The places of those columns that the header has."""
     return [place for names in columns if (place := header.find(*names)) is not None]
-
-
-def no_runs(table: Table, column: str) -> NotPsms:
-    """For a report whose columns the user chose. Without runs, all samples would silently be one."""
-    return NotPsms(
-        table.reading.path,
-        f"has no column '{column}', so its runs cannot be told apart",
-        "Add that column to the report, and export it again.",
-        suspect=True,
-    )
 
 
 class _Reshaped(Table):
     def __init__(
         self, source: Table, change: Callable[[Block], Block], *, needs: Iterable[int], adds: Iterable[str] = ()
     ) -> None:
-        """`change` gets the columns that are asked for and those that it `needs`. Those that it `adds` come last."""
+        """A table with changed blocks. `change` also gets the columns that it `needs`; those it `adds` come last."""
         super().__init__(source.reading, Header([*source.header.names, *adds]))
         self.style, self.place = source.style, source.place
         self._source, self._change, self._needs = source, change, set(needs)
@@ -73,14 +52,17 @@ class _Reshaped(Table):
 
 
 def _true_rows(block: Block) -> Block:
-    """Without blank rows, and without the header where files were joined."""
+    has_lists = any(pa.types.is_nested(values.type) for values in block.columns.values())
+    return block if has_lists else without_blanks_and_headers(block, block.columns)
+
+
+def without_blanks_and_headers(block: Block, columns: Iterable[int]) -> Block:
+    """The block without the rows that are blank in all these columns, or repeat the header as in joined files."""
     is_blank, is_header = np.ones((2, len(block)), bool)
-    for place, values in block.columns.items():
-        if pa.types.is_nested(values.type):
-            return block
-        cells = pc.utf8_lower(trim(block.strings(place)))
+    for place in columns:
+        cells = pc.ascii_lower(trim(block.strings(place)))
         is_blank &= to_numpy(pc.equal(cells, ""))
-        is_header &= to_numpy(pc.equal(cells, block.table.header.names[place].lower()))
+        is_header &= to_numpy(pc.equal(cells, pc.ascii_lower(block.table.header.names[place])))
         if not (is_blank | is_header).any():
             return block
     return block.only(~(is_blank | is_header))
@@ -96,7 +78,7 @@ def look_over(table: Table, columns: Iterable[int]) -> Iterator[Block]:
 
 
 def with_columns(table: Table, makers: Mapping[str, Callable[[Block], pa.Array]], *, needs: Iterable[int]) -> Table:
-    """By its name, what makes a column from those at `needs`. It replaces a column of that name."""
+    """The table with columns that `makers` make from those at `needs`. Each replaces any column of its name."""
     adds = [name for name in makers if name not in table.header]
 
     def change(block: Block) -> Block:
@@ -107,7 +89,7 @@ def with_columns(table: Table, makers: Mapping[str, Callable[[Block], pa.Array]]
 
 
 def with_cells_changed(table: Table, columns: Iterable[int], change: Callable[[pa.Array], pa.Array]) -> Table:
-    """`change` gets the distinct cells of each of the columns, without spaces at their ends."""
+    """The table with these columns changed. `change` gets their distinct cells, without spaces at the ends."""
     chosen = set(columns)
 
     def change_block(block: Block) -> Block:
@@ -119,7 +101,7 @@ def with_cells_changed(table: Table, columns: Iterable[int], change: Callable[[p
 
 
 def without_columns(table: Table, columns: Iterable[int]) -> Table:
-    """They lose their names, so that no name finds them."""
+    """The table with these columns unnamed, so that no name finds them."""
     hidden, reshaped = set(columns), _Reshaped(table, lambda block: block, needs=())
     reshaped.header = Header(["" if place in hidden else name for place, name in enumerate(table.header.names)])
     return reshaped
@@ -130,35 +112,34 @@ def without_rows(table: Table, chosen: Callable[[Block], Mask], reason: LeftOut,
 
 
 def without_empty_scores(table: Table, layout: Layout) -> Layout:
-    """Some reports have a column for a score even if the step that would fill it was not run."""
-    found = ((score, table.header.find(*score.names)) for score in layout.scores)
-    empty = [score for score, place in found if place is not None and not has_values(table, place)]
-    return replace(layout, scores=tuple(score for score in layout.scores if score not in empty))
+    """The layout without the scores whose columns are empty, as when the step that would fill them was not run."""
+    found = ((score, table.header.find(*score.names)) for score in layout.scores.preferred)
+    kept = tuple(score for score, place in found if place is None or has_values(table, place))
+    return replace(layout, scores=replace(layout.scores, preferred=kept))
 
 
 def has_values(table: Table, place: int) -> bool:
     return any(is_filled(block, place).any() for block in look_over(table, [place]))
 
 
-def distinct_values(table: Table, place: int) -> set[str]:
+def has_several_values(table: Table, names: Names) -> bool:
+    """Whether the table has this column, with two or more different values in it."""
+    if (place := table.header.find(*names)) is None:
+        return False
     filled = (block.only(is_filled(block, place)) for block in look_over(table, [place]))
-    return {value for block in filled for value in block.text(place).dictionary.to_pylist()}
+    return len({value for block in filled for value in block.text(place).dictionary.to_pylist()}) > 1
 
 
 def is_filled(block: Block, place: int) -> Mask:
-    return ~to_numpy(pc.is_in(pc.ascii_lower(trim(block.strings(place))), pa.array(MISSING)))
+    return to_numpy(pc.not_equal(without_missing(trim(block.strings(place))), ""))
 
 
 def is_true(block: Block, place: int) -> Mask:
     return matching(block.strings(place), r"(?i)^\s*(true|wahr|vrai|verdadero|yes|1([.,]0)?)\s*$")
 
 
-def is_false(block: Block, place: int) -> Mask:
-    return is_filled(block, place) & ~is_true(block, place)
-
-
 def row_keys(block: Block, columns: Iterable[int]) -> Keys:
-    """Equal for the rows that agree in these columns."""
+    """A key for each row, equal for the rows that agree in these columns."""
     keys = np.zeros(len(block), np.uint64)
     for place in columns:
         keys = mix(keys, block.keys(place))

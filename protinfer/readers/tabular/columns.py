@@ -1,0 +1,213 @@
+"""The parts of a `Layout`. Each names the columns of one subject, and says how their cells are to be read."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+from protinfer.readers.base import Kind
+from protinfer.readers.measured import IntensityKind
+from protinfer.readers.tabular.table import Block, Header
+from protinfer.util.arrays import Floats, Mask
+
+Names = tuple[str, ...]
+"""What one column is called in different versions, the preferred name first."""
+Labelled = dict[str, int]
+"""By the label of a channel or a run, the place of its column."""
+Convert = Callable[[pa.Array], pa.Array]
+"""A change to the text of cells, made before the usual reading."""
+
+
+@dataclass(frozen=True)
+class Peptide:
+    names: Names = ()
+    convert: Convert | None = None
+    lower_case_residues: bool = False
+    """The engine is known to write modified residues in lower case."""
+    ambiguous: Callable[[pa.Array], Mask] | None = None
+    """Which cells name several sequences. Their rows are left out."""
+
+
+@dataclass(frozen=True)
+class Proteins:
+    names: Names = ()
+    convert: Convert | None = None
+    more: Names = ()
+    """A second column of proteins, which adds to the first."""
+    fallback: Names = ()
+    """A column of proteins for the rows whose first is empty."""
+    spill: bool = False
+    """A row's proteins run on into further cells, as in Percolator's files."""
+    row_per_protein: bool = False
+    """A PSM repeats its row for each protein. Joining such rows at once saves most of the later work."""
+    strip: str = ""
+    """A pattern for what the engine appends to each accession in parentheses."""
+
+
+@dataclass(frozen=True)
+class Score:
+    names: Names
+    kind: Kind
+    convert: Callable[[Floats], Floats] | None = None
+
+
+@dataclass(frozen=True)
+class Auxiliary:
+    """A column that rescoring learns from, and that ranks no PSM on its own."""
+
+    names: Names
+    role: str = ""
+    """The score's name once read, where rescoring must know its meaning."""
+    minus: Names = ()
+    """A column to subtract from this one."""
+    convert: Callable[[Floats], Floats] | None = None
+
+
+@dataclass(frozen=True)
+class Scores:
+    preferred: tuple[Score, ...] = ()
+    """The engine's scores, best first. Unless they are `optional`, a file needs one that is no q-value."""
+    optional: bool = False
+    auxiliary: tuple[Auxiliary, ...] = ()
+    features: Callable[[Header], list[int]] | None = None
+    """Finds the columns of a format whose scores have no fixed names."""
+
+    @classmethod
+    def of(cls, *listed: Score | Auxiliary, optional: bool = False) -> "Scores":
+        preferred = tuple(entry for entry in listed if isinstance(entry, Score))
+        return cls(preferred, optional, tuple(entry for entry in listed if isinstance(entry, Auxiliary)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decoys:
+    is_decoy: Names = ()
+    is_target: Names = ()
+    convert: Convert | None = None
+    """The change to the cells of `is_decoy`."""
+    index: Names = ()
+    """A column that numbers a target's decoys from 0. Only the first is kept, so that both sides are of one size."""
+    contaminants: Callable[[pa.Array, pa.Array], Iterable[str]] | None = None
+    """The accessions flagged as contaminants, from the cells of the proteins and of `is_decoy` as they are written."""
+
+
+@dataclass(frozen=True)
+class Run:
+    names: Names
+    convert: Convert | None = None
+    folder: Names = ()
+    """A column of paths or labels that tells apart runs of one name."""
+
+
+@dataclass(frozen=True)
+class Key:
+    """The columns that tell a run's spectra apart."""
+
+    columns: tuple[Names, ...] = ()
+    """The key's columns, of which a file may lack any but the first."""
+    is_loose: bool = False
+    """Rows with one key need not be rivals, so the key takes in the peptide and score, and only finds repeats."""
+    spectrum: Convert | None = None
+    """For a loose key: the spectrum that a cell of its first column surely names, or "". Such rows can be rivals."""
+    warns_of_rivals: bool = False
+    """All rows count, so rivals for one spectrum deserve a warning."""
+    precursor: tuple[Names, ...] = ()
+    """The columns that tell apart the precursors of one spectrum."""
+
+
+@dataclass(frozen=True)
+class Rank:
+    """The columns of ranks. Rows below the first are left out, unless `LowerRanks` finds them to be PSMs too."""
+
+    names: Names = ()
+    gap_to_best: Names = ()
+    """A column that is 0 at every rank only if the search was chimeric."""
+    by_several_scores: Callable[[Header], list[int]] | None = None
+    """Finds the columns of a format that has a rank for each score, in the place of `names`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Details:
+    """The columns of `DETAILS`. A file may lack any of them."""
+
+    spectrum: Names = ()
+    charge: Names = ()
+    modified_peptide: Names = ()
+    modifications: Names = ()
+    retention_time: Names = ()
+    precursor_mz: Names = ()
+    time_unit: float = 1.0
+    """Seconds in one unit of the retention time."""
+    charge_flags: bool = False
+    """Without a column of charges, there is one for each charge, which holds 1 or 0."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Channels:
+    """The channels of a labelled study: a column for each, a list in each cell, or a row for each."""
+
+    columns: Callable[[Header], Labelled] | None = None
+    """Finds the column of each channel. The channels are reporter ions, unless their labels are L, M and H."""
+    confirm: Callable[[Block, Labelled], Labelled] | None = None
+    """For channels that go by the names of their samples: those columns whose first rows hold intensities."""
+    listed: Names = ()
+    """A column with a list of reporter ions in each cell, whose channels are numbered from 1."""
+    of_row: Names = ()
+    """A column that names the channel of the row's intensity."""
+    within: tuple[Names, Convert] | None = None
+    """For a file without `of_row`: another column, and what takes the channel out of its cells."""
+    are_reporters: bool = False
+    """The rows' channels are reporter ions, even if their labels do not show it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quantities:
+    """The columns of intensities and counts. A file may lack any of them."""
+
+    intensity: Names = ()
+    kinds: Mapping[str, IntensityKind] = field(default_factory=dict)
+    """By a name of `intensity`, the kind of those that are not of a whole peak."""
+    no_intensity: float = np.nan
+    """The number that the engine writes where it measured nothing."""
+    normalised: Names = ()
+    """The intensity as the engine normalised it."""
+    of_runs: Callable[[Header], Labelled] | None = None
+    """Finds a column of intensities for each run. The table needs one, and each value becomes a row."""
+    purity: Names = ()
+    purity_from: Callable[[Floats], Floats] = np.asarray
+    """Makes a share from 0 to 1 of the column `purity`."""
+    peak_q_value: Names = ()
+    """The q-value of this very intensity. In a format with channels it counts only on rows that have one."""
+    n_spectra: Names = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Annotations:
+    proteins: Names = ()
+    """The accessions, joined by semicolons, to which the genes and descriptions belong."""
+    genes: Names = ()
+    descriptions: Names = ()
+    describes_first: bool = False
+    """The description is of the first accession alone."""
+    convert: Mapping[str, Convert] = field(default_factory=dict)
+    """The changes to the cells of `proteins`, `gene` or `description`."""
+
+
+def like(pattern: str, label: Callable[[str], str] = str) -> Callable[[Header], Labelled]:
+    """A finder of the columns whose whole name fits the pattern, in any case. `label` gets the pattern's group."""
+
+    def find(header: Header) -> Labelled:
+        fits = (re.fullmatch(pattern, name, re.IGNORECASE) for name in header.names)
+        return labelled({place: label(fit[1]) for place, fit in enumerate(fits) if fit})
+
+    return find
+
+
+def labelled(labels: Mapping[int, str]) -> Labelled:
+    """The place of each label, from the label of each place. A label that repeats is numbered, so none is lost."""
+    columns: Labelled = {}
+    for place, label in labels.items():
+        candidates = (label, *(f"{label}_{number}" for number in range(2, len(labels) + 2)))
+        columns[next(name for name in candidates if name not in columns)] = place
+    return columns
