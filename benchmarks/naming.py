@@ -18,7 +18,7 @@ from benchmarks.measure import print_header, print_row
 from protinfer.evaluation.simulation import Scenario, proteome, searches
 from protinfer.inference.confidence import estimate_group_confidence
 from protinfer.inference.group_scores import unique_evidence
-from protinfer.inference.trial_list import TRIAL_SETTINGS, stranded_peptides
+from protinfer.inference.trial_list import TRIAL_SETTINGS, unexplained_sure_peptides
 from protinfer.options import Options
 from protinfer.pipeline import prepare
 from protinfer.proteins.grouping import group_proteins, merge_groups
@@ -34,7 +34,7 @@ class Figures(NamedTuple):
     accepted: float
     false: float
     named: float
-    stranded: float
+    unexplained: float
     """Clusters of groups that share a sure peptide, and all fail."""
     merged: float
     """Accepted groups that come from the merger of such a cluster."""
@@ -66,13 +66,13 @@ def baseline_and_ours(study, present):
         )
         accepted = confidence.accepted
         is_false = accepted & ~groups.having(is_named & present)
-        clusters = merge_groups(groups, stranded_peptides(groups, peptides.sure & ~peptides.is_decoy, accepted))
+        clusters = merge_groups(groups, unexplained_sure_peptides(groups, peptides.sure & ~peptides.is_decoy, accepted))
         is_merged = n_parts(groups, unmerged) > 1
         return Figures(
             accepted=accepted.sum(),
             false=is_false.sum(),
             named=(is_named & accepted[groups.group]).sum(),
-            stranded=(n_parts(clusters, groups) > 1).sum(),
+            unexplained=(n_parts(clusters, groups) > 1).sum(),
             merged=(accepted & is_merged).sum(),
             merged_false=(is_false & is_merged).sum(),
         )
@@ -106,7 +106,7 @@ def report(title, pairs, *, has_truth=True):
         both(lambda own: f"{own.accepted:,}"),
         both(lambda own: f"{own.false / own.accepted:.2%}") if has_truth else "",
         both(lambda own: f"{own.named / own.accepted:.2f}"),
-        both(lambda own: own.stranded),
+        both(lambda own: own.unexplained),
         f"{after.merged} ({after.merged_false})" if has_truth else after.merged,
     )
     return before, after
@@ -116,7 +116,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path, help="the folder of public data sets")
     data, met = parser.parse_args().data, True
-    print_header("search", "accepted", "false", "named a group", "stranded clusters", "merged and accepted (false)")
+    print_header("search", "accepted", "false", "named a group", "unexplained clusters", "merged and accepted (false)")
     for isoforms, spectra in SCENARIOS:
         pairs = [simulated(seed, isoforms, spectra) for seed in range(SEEDS)]
         before, after = report(f"simulated, {isoforms} isoforms a gene, {spectra:,} PSMs", pairs)
@@ -131,7 +131,7 @@ def main():
     for title, name in (("mouse", "mouse-crux-percolator"), ("rat", "motrpac-rat-msgf")):
         study = prepare([data / name], Options(rescore="off"), Notes())
         _, after = report(title, [baseline_and_ours(study, present=True)], has_truth=False)
-        met &= after.stranded == 0
+        met &= after.unexplained == 0
     return 0 if met else 1
 
 

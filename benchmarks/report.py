@@ -18,10 +18,10 @@ from threadpoolctl import threadpool_limits
 from benchmarks.measure import print_header, print_row
 from protinfer import jobs, pipeline
 from protinfer.cli.startup import prepare_process
+from protinfer.design.conditions import Conditions
 from protinfer.options import make_options
 from protinfer.qc.components import principal_components
-from protinfer.qc.conditions import Conditions
-from protinfer.qc.samples import correlation_with_fellows, variation_within
+from protinfer.qc.samples import correlation_with_replicates, variation_within
 from protinfer.util.notes import Notes
 from protinfer.writers import result_folder
 
@@ -83,7 +83,7 @@ def measure_matrix(n_samples):
     tracemalloc.start()
     start = time.process_time()
     with threadpool_limits(1, "blas"):
-        correlation_with_fellows(quantity, conditions)
+        correlation_with_replicates(quantity, conditions)
         variation_within(quantity, conditions)
         principal_components(quantity, np.count_nonzero(quantity > 0, axis=1))
     print_header("samples", "CPU seconds", "peak MB beside the matrix")

@@ -39,7 +39,7 @@ _LEAST_TOLERANCE = 0.001
 _BY_NAME = {name.lower(): accession for accession, name in UNIMOD.items()}
 _NUMBER = r"[-+]?\d+(?:\.\d+)?"
 UNMODIFIED = r"^(?:[A-Z-]\.|_)?[A-Z]+(?:\.[A-Z-]|_)?$"
-_CHARGE_AT_END = re.compile(r"(?:/|_\.)\d+$")
+CHARGE_AT_END = re.compile(r"(?:/|_\.)\d+$")
 """A charge after the peptidoform, as in ProForma's `PEPTIDE/2` and Spectronaut's `_PEPTIDE_.2`."""
 _TOKEN = re.compile(r"[A-Za-z]|[-+]\d+(?:\.\d+)?|\d+(?:\.\d+)?|[^A-Za-z]")
 _COMET = re.compile(rf"(\d+)_[A-Z]_({_NUMBER})(?:_([ncNC]))?")
@@ -96,10 +96,26 @@ def common_name(change: Modification) -> str:
     """
     if not change.mass:
         return UNIMOD.get(change.accession, change.accession or change.name)
-    decimals = len(change.mass.partition(".")[2])
-    tolerance = max(0.5 * 10**-decimals, _LEAST_TOLERANCE)
-    fitting = [name for name, shift in SHIFTS.items() if abs(float(change.mass) - shift) <= tolerance]
-    return fitting[0] if len(fitting) == 1 and decimals >= _LEAST_DECIMALS else f"CHEMMOD:{change.mass}"
+    fitting = [name for name, shift in SHIFTS.items() if _may_stand_for(change.mass, shift)]
+    return fitting[0] if len(fitting) == 1 else f"CHEMMOD:{change.mass}"
+
+
+def are_same(ours: Modifications, theirs: Modifications) -> bool:
+    """Whether two spellings are of one peptidoform. If a position is unknown, they may be isomers, and are not."""
+
+    def is_same(one: Modification, other: Modification) -> bool:
+        coarse, fine = sorted((one.mass, other.mass), key=len)
+        has_same_mass = coarse != "" and (float(coarse) == float(fine) or _may_stand_for(coarse, float(fine)))
+        return has_same_mass or common_name(one) == common_name(other)
+
+    positions = [change.position for change in ours]
+    return None not in positions and positions == [own.position for own in theirs] and all(map(is_same, ours, theirs))
+
+
+def _may_stand_for(written: str, shift: float) -> bool:
+    """Whether a written mass is this shift, to its own number of decimals."""
+    decimals = len(written.partition(".")[2])
+    return decimals >= _LEAST_DECIMALS and abs(float(written) - shift) <= max(0.5 * 10**-decimals, _LEAST_TOLERANCE)
 
 
 def _from_list(listed: str, length: int) -> list[Modification]:
@@ -120,7 +136,7 @@ def _from_list(listed: str, length: int) -> list[Modification]:
 
 
 def _from_marks(sequence: str, written: str, unsigned_shifts: bool) -> list[Modification]:
-    body = flanked[1] if (flanked := FLANKED.fullmatch(written)) else _CHARGE_AT_END.sub("", written)
+    body = flanked[1] if (flanked := FLANKED.fullmatch(written)) else CHARGE_AT_END.sub("", written)
     found, residues, at, past_end = [], "", 0, False
     while token := _TOKEN.match(body, at):
         word, at = token[0], token.end()

@@ -58,7 +58,7 @@ class MeasuredRun:
 
 def find_measured_runs(psms: PsmTable, notes: Notes) -> list[MeasuredRun]:
     """All runs, in order. Without intensities of precursors or reporters there are none, and the user is told why."""
-    runs = {name: _of_search(max(psms._searches_by_run[name], key=_worth), notes) for name in psms.runs}
+    runs = {name: _of_search(max(psms.searches_by_run[name], key=_worth), notes) for name in psms.runs}
     runs |= _empty_runs(psms.sources, runs)
     runs |= _with_reporters_by_scan(runs, _side_parts(psms, Join.SCAN), notes)
     if not (by_precursor := _side_parts(psms, Join.PRECURSOR)):
@@ -95,7 +95,7 @@ def own_precursor_peaks(name: str, psms: PsmTable) -> MeasuredRun:
             and not source.measured.row_channels
         )
 
-    searches = [own for own in psms._searches_by_run[name] if any(has_peaks(part.source) for part in own.parts)]
+    searches = [own for own in psms.searches_by_run[name] if any(has_peaks(part.source) for part in own.parts)]
     search = max(searches, key=_worth, default=None)
     return MeasuredRun(name=name, search=search, parts=search.parts if search else ())
 

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from protinfer.core.channels import LABEL_IN_SEQUENCE
 from protinfer.core.flanks import without_flanks
-from protinfer.core.peptidoforms import _CHARGE_AT_END, Modifications, common_name
+from protinfer.core.peptidoforms import CHARGE_AT_END, Modifications, are_same
 from protinfer.evidence.reader import Evidence
 from protinfer.evidence.rows import RunEvidence
 from protinfer.psms.peptidoforms import Catalogue
@@ -69,24 +69,10 @@ def merge_spellings(spellings: pa.Table, catalogue: Catalogue) -> tuple[Ints, In
     parsed = [catalogue.sets[number] for number in catalogue.number(spellings.take(rivals))]
     written = spellings["modified_peptide"].take(rivals).to_pylist()
     for row, own_ion, text, changes in zip(rivals.tolist(), ion[rivals].tolist(), written, parsed, strict=True):
-        charge_in_name = found[0] if (found := _CHARGE_AT_END.search(text)) else ""  # some tables have no other
+        charge_in_name = found[0] if (found := CHARGE_AT_END.search(text)) else ""  # some tables have no other
         isomers = earlier[own_ion, charge_in_name, *(change.position for change in changes)]
         named_by[row] = next((other for other, theirs in isomers if are_same(changes, theirs)), row)
         if named_by[row] == row:
             isomers.append((row, changes))
     is_kept = named_by == np.arange(len(spellings))
     return np.flatnonzero(is_kept), (np.cumsum(is_kept) - 1)[named_by]
-
-
-def are_same(ours: Modifications, theirs: Modifications) -> bool:
-    """Whether two sets of modifications at the same positions are one peptidoform. Without a position, none is."""
-    return all(
-        one.position is not None and (common_name(one) == common_name(other) or _same_shift(one.mass, other.mass))
-        for one, other in zip(ours, theirs, strict=True)
-    )
-
-
-def _same_shift(one: str, other: str) -> bool:
-    decimals = min(len(mass.partition(".")[2]) for mass in (one, other))
-    tolerance = max(0.5 * 10**-decimals, 0.001) if decimals >= 2 else 0
-    return bool(one and other) and abs(float(one) - float(other)) <= tolerance

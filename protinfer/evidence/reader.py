@@ -45,7 +45,7 @@ class Evidence:
 
     def psms_of(self, run: str, *details: str) -> list[RunEvidence]:
         """A run's PSMs with these `DETAILS`, an item for each engine that searched it."""
-        searches, columns = self.psms._searches_by_run.get(run, []), {name: DETAILS[name] for name in details}
+        searches, columns = self.psms.searches_by_run.get(run, []), {name: DETAILS[name] for name in details}
         return [self._of_psms(self.psms.of_search(search, columns)) for search in searches]
 
     def intensities_of(self, run: MeasuredRun) -> RunEvidence:

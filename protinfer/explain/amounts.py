@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from protinfer.design.conditions import Conditions
 from protinfer.explain.figures import figures
-from protinfer.qc.conditions import Conditions
 from protinfer.util.arrays import Floats
 from protinfer.util.strings import to_numpy
 

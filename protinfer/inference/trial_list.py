@@ -50,13 +50,13 @@ def settle_groups(
             settings=TRIAL_SETTINGS,
             notes=Notes(),  # the final list gives the warnings
         )
-        unexplained = stranded_peptides(groups, peptides.sure, confidence.accepted | confidence.passing_decoys)
+        unexplained = unexplained_sure_peptides(groups, peptides.sure, confidence.accepted | confidence.passing_decoys)
         if not unexplained.any():
             return TrialList(groups=groups, evidence=evidence, confidence=confidence, scorer=scorer)
         groups = merge_groups(groups, unexplained)
 
 
-def stranded_peptides(groups: ProteinGroups, sure: Mask, passes: Mask) -> Mask:
+def unexplained_sure_peptides(groups: ProteinGroups, sure: Mask, passes: Mask) -> Mask:
     """Which sure peptides lie in several groups, none of which passes. `sure` is by peptide, and `passes` by group."""
     is_shared = np.diff(groups.peptides.indptr) > 1
     return sure & is_shared & ~(groups.peptides @ passes)  # a product of Boolean arrays means "any"

@@ -213,7 +213,7 @@ def _threshold_after_rescoring(
     """
     rank = order_by_scores(best)
     passes = fdr.at_most(fdr.target_decoy_q(rank, is_decoy, settings.decoy_ratio), settings.peptide_fdr)
-    return replace(psm_threshold(best, rank, passes), spared=best.take(confident & ~passes))
+    return replace(psm_threshold(best, rank, passes), exempt=best.take(confident & ~passes))
 
 
 def _count_all_psms(psms: PsmTable, thresholds: list[PsmThreshold]) -> tuple[Ints, Ints]:

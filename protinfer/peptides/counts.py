@@ -14,34 +14,34 @@ from protinfer.util.arrays import Ints, Mask
 
 @dataclass(frozen=True, kw_only=True)
 class PsmThreshold:
-    """The best PSM of the best peptide that is not confident. A PSM must beat it to count in the abundances."""
+    """What a PSM must beat to be confident: the best PSM of the best peptide that is not confident."""
 
     pep: float
     score: float
-    spared: BestPsms | None = None
-    """These count as well. Rescoring may find a peptide confident whose best PSM is below the threshold."""
+    exempt: BestPsms | None = None
+    """The best PSMs that count although they are below the threshold, since rescoring found their peptides confident."""
 
     def is_beaten_by(self, psms: Psms) -> Mask:
         beats = (psms.pep < self.pep) | ((psms.pep == self.pep) & (psms.score > self.score))
-        if self.spared is not None and len(self.spared.peptide):
-            row = self._spared_row.take(psms.peptide, mode="clip")
+        if self.exempt is not None and len(self.exempt.peptide):
+            row = self._exempt_row.take(psms.peptide, mode="clip")
             own = np.flatnonzero(row >= 0)
-            beats[own] |= (self.spared.pep[row[own]] == psms.pep[own]) & (
-                self.spared.score[row[own]] == psms.score[own]
+            beats[own] |= (self.exempt.pep[row[own]] == psms.pep[own]) & (
+                self.exempt.score[row[own]] == psms.score[own]
             )
         return beats
 
     @cached_property
-    def _spared_row(self) -> Ints:
-        """By peptide, up to one beyond the last that is spared: its row in `spared`, or -1."""
-        assert self.spared is not None
-        row = np.full(self.spared.peptide.max() + 2, -1, np.int32)
-        row[self.spared.peptide] = np.arange(len(self.spared.peptide))
+    def _exempt_row(self) -> Ints:
+        """Each peptide's row in `exempt`, or -1, up to one beyond the last peptide that has one."""
+        assert self.exempt is not None
+        row = np.full(self.exempt.peptide.max() + 2, -1, np.int32)
+        row[self.exempt.peptide] = np.arange(len(self.exempt.peptide))
         return row
 
 
 NO_THRESHOLD = PsmThreshold(pep=np.inf, score=np.inf)
-"""Every scored PSM beats it."""
+"""The threshold that every scored PSM beats."""
 
 
 def psm_threshold(best: BestPsms, rank: Ints, confident: Mask, *, is_alone: bool = True) -> PsmThreshold:

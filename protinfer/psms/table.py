@@ -100,7 +100,7 @@ class PsmTable:
 
     @property
     def runs(self) -> list[str]:
-        return list(self._searches_by_run)
+        return list(self.searches_by_run)
 
     @property
     def sources(self) -> list[Source]:
@@ -124,7 +124,7 @@ class PsmTable:
 
     def of_run(self, run: str, columns: Mapping[str, pa.DataType] | None = None) -> Iterator[Psms]:
         """A run's PSMs, an item for each score type. `columns` names stored details or scores, with their types."""
-        return (self.of_search(search, columns) for search in self._searches_by_run[run])
+        return (self.of_search(search, columns) for search in self.searches_by_run[run])
 
     def of_search(self, search: RunSearch, columns: Mapping[str, pa.DataType] | None = None) -> Psms:
         winners = pa.Table.from_batches(self._winners.read(search))
@@ -151,7 +151,7 @@ class PsmTable:
         return pa.Table.from_batches(batches, schema).combine_chunks()
 
     @cached_property
-    def _searches_by_run(self) -> dict[str, list[RunSearch]]:
+    def searches_by_run(self) -> dict[str, list[RunSearch]]:
         by_run: dict[str, list[RunSearch]] = {}
         for search in self.searches:
             by_run.setdefault(search.run, []).append(search)

@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 
 from protinfer.core.enzymes import Enzyme, Specificity, detect_enzyme, missed_cleavages
+from protinfer.design.conditions import Conditions
 from protinfer.design.samples import Samples
 from protinfer.evidence.reader import Evidence
 from protinfer.proteins.graph import ProteinGraph
 from protinfer.proteins.grouping import NO_GROUP
-from protinfer.qc.conditions import Conditions
 from protinfer.qc.fractions import Overlap, are_fractions
 from protinfer.quant.accepted import AcceptedGroups
 from protinfer.util.arrays import Floats, Ints, Mask, distinct, ratio

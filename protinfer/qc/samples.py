@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from protinfer.design.conditions import Conditions
 from protinfer.design.samples import Samples
 from protinfer.qc.components import Components, pair_correlations, pearson, principal_components
-from protinfer.qc.conditions import Conditions, pieces, quartiles
 from protinfer.quant.quantities import Quantities
 from protinfer.util.arrays import Floats, Ints, ratio
+from protinfer.util.matrices import pieces, quartiles
 
 MOST_SAMPLES_IN_PAIRS = 100
 """The most samples whose pairs are correlated. More cannot be told apart in a heat map."""

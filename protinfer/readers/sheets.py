@@ -31,6 +31,8 @@ _COLUMNS = {
     "technical_replicate": ("comment[technical replicate]", "TechRepMixture", "TechReplicate"),
     "reference": ("reference",),
 }
+_AS_TYPED = {"fraction", "technical_replicate"}
+"""The roles that samples.tsv has no column for, so that they reach it with the further columns."""
 _NEVER_EMPTY = ("run", "sample")
 _NO_LABEL = ("label free sample", "label free", "na", "not applicable", "not available")
 
@@ -42,7 +44,7 @@ class SampleSheet:
     is_sdrf: bool = False
     """An SDRF file describes the study and not this input, so it may have channels where the input has none."""
     further_cells: Mapping[int, Mapping[str, str]] = field(default_factory=dict, compare=False)
-    """The cells of the columns that `SheetRow` has no field for, such as a batch, by a row's line and by header."""
+    """The cells of the columns that samples.tsv lacks of its own, such as a batch, by a row's line and by header."""
 
 
 def read_sheet(path: Path, decoding: Decoding = DEFAULT_DECODING) -> SampleSheet:
@@ -128,7 +130,9 @@ def _table(path: Path, header: Header, lines: list[Row]) -> SampleSheet:
         facts["channel"] = _channel(facts.get("channel", ""))
         is_reference = _is_reference(facts.pop("reference", ""), f"{path}, line {number}")
         rows.append(SheetRow(**facts, is_reference=is_reference, line=number))
-        further_cells[number] = _further_cells(header, cells, used=set(columns.values()))
+        further_cells[number] = _further_cells(
+            header, cells, used={columns[role] for role in columns.keys() - _AS_TYPED}
+        )
     is_sdrf = _SDRF_RUN in header
     return SampleSheet(
         path=path, rows=_sdrf_samples(rows) if is_sdrf else rows, is_sdrf=is_sdrf, further_cells=further_cells

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from protinfer.qc.conditions import pieces
 from protinfer.quant.assay import CellState, Estimates
 from protinfer.results.analysis import Analysis
 from protinfer.results.schema import SCHEMAS
+from protinfer.util.matrices import pieces
 from protinfer.util.strings import to_numpy
 
 LOG2_DECIMALS = 6

@@ -11,6 +11,7 @@ ALIKE = [
     ("AS[UNIMOD:21]TDEK", "AS[+79.97]TDEK"),
     ("_AS(Phospho (STY))TDEK_", "K.AS[79.9663]TDEK.G"),
     ("AS[+541.0611]TDEK", "AS[+541.06]TDEK"),
+    ("AS[+12.5]TDEK", "AS[+12.50]TDEK"),
     ("[+42.0106]-ASTDEK", "n[+42.01]ASTDEK"),
     ("_ASTDEK_", "ASTDEK"),
 ]

@@ -53,7 +53,7 @@ def test_hashes_that_collide_find_nothing_false(monkeypatch):
 def test_the_database_is_read_once_even_to_rebuild_decoys(tmp_path, monkeypatch):
     (tmp_path / "db").write_text("".join(f">{name}\n{letters}\n" for name, letters in TARGETS.items()))
     read = []
-    monkeypatch.setattr(scan, "read_fasta", lambda path: read.append(path) or reader.read_fasta(path))
+    monkeypatch.setattr(scan, "read_fasta", lambda path, *rest: read.append(path) or reader.read_fasta(path, *rest))
     table = MATCHES.assign(is_decoy=MATCHES.proteins.str.startswith("decoy_")).drop(columns="proteins")
     result = infer(table, fasta=tmp_path / "db")
     assert any("rebuilt by" in note for note in result.record["assumptions"])

@@ -6,9 +6,9 @@ import pytest
 from pyteomics import parser
 
 from protinfer import load
+from protinfer.design.conditions import Conditions
 from protinfer.qc import components, conditions
 from protinfer.qc.components import pair_correlations, principal_components
-from protinfer.qc.conditions import Conditions
 from protinfer.qc.fractions import Overlap
 from protinfer.qc.samples import correlation_with_replicates, variation_within
 from tests.shared import ROOT
@@ -84,8 +84,8 @@ def test_correlations_and_variation_are_those_of_pandas(seed, monkeypatch):
     assert found.names == ["b", "a", "alone", ""]
     assert pair_correlations(quantity) == pytest.approx(log2.corr().to_numpy())
     for sample, r in enumerate(correlation_with_replicates(quantity, found)):
-        fellows = log2 if labels[sample] == "alone" else log2.loc[:, labels == labels[sample]]
-        assert r == pytest.approx(log2[sample].corr(fellows.drop(columns=sample).mean(axis=1)))
+        replicates = log2 if labels[sample] == "alone" else log2.loc[:, labels == labels[sample]]
+        assert r == pytest.approx(log2[sample].corr(replicates.drop(columns=sample).mean(axis=1)))
     for name, variation, by_group in zip(
         found.names, variation_within(quantity, found), found.quartiles(quantity).swapaxes(0, 1), strict=True
     ):

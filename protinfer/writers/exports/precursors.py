@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from protinfer.proteins.grouping import NO_GROUP
-from protinfer.qc.conditions import pieces
 from protinfer.quant.assay import Precursors
 from protinfer.results.tables import named_proteins
 from protinfer.util.arrays import Floats, Ints
+from protinfer.util.matrices import pieces
 from protinfer.util.strings import join_rows, to_numpy
 from protinfer.writers.exports import ExportJob
 from protinfer.writers.tsv import write_batches

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from protinfer.explain.amounts import MISSING, Amounts
-from protinfer.qc.conditions import QUARTILES, pieces
+from protinfer.util.matrices import QUARTILES, pieces
 from protinfer.writers.report.packing import pack
 
 MOST_VALUES = 1_000_000

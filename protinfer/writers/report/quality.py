@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from protinfer.qc.outliers import RULES
 from protinfer.qc.quality import Quality
+from protinfer.results.schema import SCHEMAS
 from protinfer.util.notes import count
 from protinfer.util.strings import to_numpy
 from protinfer.writers.report.packing import pack, pack_decimals
@@ -19,11 +20,12 @@ def quality_columns(quality: Quality, tables: Mapping[str, pa.Table]) -> dict[st
     """The tables of runs and of samples, by condition. What both have is carried once, with the samples."""
     if (figures := quality.samples) is None:
         return {"runs": _packed(tables["runs"])}
-    repeated = set(tables["samples"].column_names) - {"sample", "condition", "outlier"}
+    samples = tables["samples"].select(list(SCHEMAS["samples"].columns))  # without the sheet's further columns
+    repeated = set(samples.column_names) - {"sample", "condition", "outlier"}
     order, conditions = figures.conditions.order, figures.conditions
     columns = {
         "runs": _packed(tables["runs"].drop_columns(list(repeated.intersection(tables["runs"].column_names)))),
-        "samples": _packed(tables["samples"].take(order)),
+        "samples": _packed(samples.take(order)),
         "variation": {
             "condition": pack(pa.array(conditions.names, pa.string())),
             **{name: pack_decimals(figures.variation[:, at], 4) for at, name in enumerate(("low", "value", "high"))},
