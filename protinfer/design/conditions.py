@@ -12,7 +12,7 @@ from protinfer.util.matrices import quartiles
 
 @dataclass(frozen=True, kw_only=True)
 class Conditions:
-    """The conditions of some runs or samples, its *members*. Those without a condition are together under the empty name."""
+    """The conditions of some runs or samples, the *members*. Those without one are together under the empty name."""
 
     names: list[str]
     """The conditions in order of first appearance, with the empty name last."""

@@ -19,7 +19,7 @@ class PsmThreshold:
     pep: float
     score: float
     exempt: BestPsms | None = None
-    """The best PSMs that count although they are below the threshold, since rescoring found their peptides confident."""
+    """The best PSMs that count even below the threshold, since rescoring found their peptides confident."""
 
     def is_beaten_by(self, psms: Psms) -> Mask:
         beats = (psms.pep < self.pep) | ((psms.pep == self.pep) & (psms.score > self.score))

@@ -117,7 +117,7 @@ def _table(path: Path, header: Header, lines: list[Row]) -> SampleSheet:
     needed = [
         columns[role] for role in (_NEVER_EMPTY if "run" in columns else ("channel", "sample")) if role in columns
     ]
-    rows, further_cells = [], {}
+    rows, further_cells, used = [], {}, {columns[role] for role in columns.keys() - _AS_TYPED}
     for number, given in lines:
         cells = trimmed(given)
         for place in columns.values():

@@ -7,10 +7,11 @@ from pyteomics import parser
 
 from protinfer import load
 from protinfer.design.conditions import Conditions
-from protinfer.qc import components, conditions
+from protinfer.qc import components
 from protinfer.qc.components import pair_correlations, principal_components
 from protinfer.qc.fractions import Overlap
 from protinfer.qc.samples import correlation_with_replicates, variation_within
+from protinfer.util import matrices
 from tests.shared import ROOT
 from tests.support import EXAMPLE, infer
 
@@ -78,7 +79,7 @@ def test_the_overlap_is_that_of_all_pairs(seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_correlations_and_variation_are_those_of_pandas(seed, monkeypatch):
-    monkeypatch.setattr(conditions, "CELLS_AT_ONCE", 100)
+    monkeypatch.setattr(matrices, "CELLS_AT_ONCE", 100)
     quantity, labels, found = quantities(seed), np.array(LABELS), Conditions.of(LABELS)
     log2 = pd.DataFrame(np.log2(quantity))
     assert found.names == ["b", "a", "alone", ""]
