@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+from protinfer.design.conflicts import check_alike, check_labels, check_one_plex_each, check_one_sample_each
 from protinfer.design.measured_runs import MeasuredRun
 from protinfer.design.samples import Sample, Samples
 from protinfer.design.sheet_matching import is_reference, is_unused, match_sheet
@@ -28,7 +29,7 @@ def find_samples(runs: list[str], measured: Sequence[MeasuredRun], sheet: Sample
     described = list(measured) or [MeasuredRun(name=run) for run in runs]
     if sheet is None:
         rows = _named([row for run in described for row in run.sheet])
-        samples = _samples(rows, described, set(), _Place("The input"), cells={})
+        samples = _samples(rows, described, set(), "The input", cells={})
         if rows:
             added = " The runs of each are added up, as fractions." * any(len(own.runs) > 1 for own in samples)
             notes.assume(
@@ -38,10 +39,10 @@ def find_samples(runs: list[str], measured: Sequence[MeasuredRun], sheet: Sample
             )
         return Samples(samples, spectra_columns={run: [run] for run in runs})
 
-    place = _Place(str(sheet.path))
+    place = str(sheet.path)
     matched = match_sheet(sheet, runs, list(measured), notes)
     rows = _named(_sdrf_columns(matched.rows) if sheet.is_sdrf else matched.rows)
-    _check_each_has_one_sample(rows, place)
+    check_one_sample_each(rows, place)
     listed = {row.run for row in rows}
     if missing := [run for run in dict.fromkeys([*runs, *(run.name for run in measured)]) if run not in listed]:
         if clashes := {row.sample for row in rows if row.run not in matched.absent_runs} & set(missing):
@@ -74,13 +75,6 @@ def find_samples(runs: list[str], measured: Sequence[MeasuredRun], sheet: Sample
     return Samples(samples, spectra_columns=counted)
 
 
-class _Place(str):
-    """Where the rows come from, for messages."""
-
-    def error(self, row: SheetRow, text: str) -> InputError:
-        return InputError(f"{self}{f', line {row.line}' if row.line else ''}: {text}")
-
-
 def _grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
     """The items by their key, in the order of first appearance."""
     groups = defaultdict(list)
@@ -106,7 +100,7 @@ def _sdrf_columns(rows: list[SheetRow]) -> list[SheetRow]:
 
 
 def _named(rows: list[SheetRow]) -> list[SheetRow]:
-    """Give names to plexes, and to the samples of a sheet that has none, as MSstats' annotation.
+    """The rows with names for plexes, and for the samples of a sheet that has none, as MSstats' annotation.
 
     Such a sample is its run. With fractions it is the condition and the replicate, and the technical replicate if
     several runs are the same fraction of that.
@@ -129,35 +123,8 @@ def _named(rows: list[SheetRow]) -> list[SheetRow]:
     return named
 
 
-def _check_each_has_one_sample(rows: list[SheetRow], place: _Place) -> None:
-    first: dict[tuple[str, str], SheetRow] = {}
-    for row in rows:
-        other = first.setdefault((row.run, row.channel), row)
-        if other.sample != row.sample:
-            what = f"the channel '{row.channel}' of the run" if row.channel else "the run"
-            raise place.error(
-                row,
-                f"gives {what} '{row.run}' to the sample '{row.sample}', but line {other.line} gives it to "
-                f"'{other.sample}'. A {'channel' if row.channel else 'run'} can belong to one sample only.",
-            )
-        _check_alike(row, other, place)
-
-
-def _check_alike(row: SheetRow, other: SheetRow, place: _Place) -> None:
-    """Refuse two rows of one sample that differ in its condition, or in whether it is a reference."""
-    for fact, ours, theirs in (
-        ("condition", row.condition, other.condition),
-        ("reference", is_reference(row), is_reference(other)),
-    ):
-        if ours != theirs:
-            raise place.error(
-                row,
-                f"has the {fact} '{ours}' for the sample '{row.sample or row.channel}', but line {other.line} has "
-                f"'{theirs}'. Correct one of them, or give the two different names.",
-            )
-
-
 def _columns_of_counts(rows: list[SheetRow], runs: list[str]) -> dict[str, list[str]]:
+    """The runs under each header of spectral counts: a sample, or a plex. One without a name goes by its samples."""
     column = {}
     for run, own in _grouped(rows, lambda row: row.run).items():
         if own[0].channel:
@@ -176,7 +143,7 @@ def _samples(
     rows: list[SheetRow],
     runs: list[MeasuredRun],
     absent: set[str],
-    place: _Place,
+    place: str,
     *,
     cells: _Cells,
     may_repeat: bool = False,
@@ -190,14 +157,17 @@ def _samples(
     rows += [SheetRow(run=run.name, sample=_own_name(run)) for run in runs if run.name not in listed]
     labels = tuple(dict.fromkeys(label for run in runs for label in run.channels))
     rows = [each for row in rows for each in _by_channel(row, by_name.get(row.run), labels)]
-    rows = _in_plexes([row for row in rows if not is_unused(row)], place)
+    rows = [row for row in rows if not is_unused(row)]
+    if not rows:
+        raise InputError(f"{place}: marks every channel as empty. Name the sample of each channel that was used.")
+    check_one_plex_each([row for row in rows if row.channel], place)
+    rows = _in_plexes(rows)
+    check_labels([row for row in rows if row.channel], place, may_repeat=may_repeat)
+    check_alike(rows, place, same=_sample_of)
 
     samples = []
-    for own in _grouped(rows, lambda row: (row.plex, row.channel) if row.channel else row.sample).values():
-        first = own[0]
-        for row in own:
-            _check_alike(row, first, place)
-        fractions = tuple(sorted({row.run for row in own} - absent, key=natural_order))
+    for own in _grouped(rows, _sample_of).values():
+        first, fractions = own[0], tuple(sorted({row.run for row in own} - absent, key=natural_order))
         samples.append(
             Sample(
                 name=first.sample or _joined(first.plex, first.channel),
@@ -212,11 +182,12 @@ def _samples(
                 covariates=_covariates(own, cells),
             )
         )
-    if not samples:
-        raise InputError(f"{place}: marks every channel as empty. Name the sample of each channel that was used.")
-    if not may_repeat:
-        _check_each_has_one_label(rows, place)
     return _with_distinct_names(samples)
+
+
+def _sample_of(row: SheetRow) -> Hashable:
+    """What is equal for the rows of one sample: its label in a plex or, without a label, its name."""
+    return (row.plex, row.channel) if row.channel else row.sample
 
 
 def _covariates(rows: list[SheetRow], cells: _Cells) -> dict[str, str]:
@@ -243,44 +214,18 @@ def _by_channel(row: SheetRow, run: MeasuredRun | None, all_labels: tuple[str, .
     ]
 
 
-def _in_plexes(rows: list[SheetRow], place: _Place) -> list[SheetRow]:
+def _in_plexes(rows: list[SheetRow]) -> list[SheetRow]:
     """The rows with their plexes. Where they name none, runs with the same samples in the same channels are one."""
     of_run = _grouped((row for row in rows if row.channel), lambda row: row.run)
     numbers: dict[Hashable, int] = {}
     plex_of_run = {}
     for run, own in of_run.items():
-        if other := next((row for row in own if row.plex != own[0].plex), None):
-            raise place.error(
-                other, f"puts the run '{run}' in the plex '{other.plex}', and also in '{own[0].plex}'. Choose one."
-            )
         if own[0].plex or not own[0].sample:
             plex_of_run[run] = own[0].plex or run
         else:
             content = frozenset((row.channel, row.sample, row.technical_replicate) for row in own)
             plex_of_run[run] = f"plex{numbers.setdefault(content, len(numbers) + 1)}"
-    rows = [row._replace(plex=plex_of_run[row.run]) if row.channel else row for row in rows]
-    for own in _grouped((row for row in rows if row.channel), lambda row: (row.plex, row.channel)).values():
-        if other := next((row for row in own if row.sample != own[0].sample), None):
-            raise place.error(
-                other,
-                f"gives the channel '{other.channel}' of the plex '{other.plex}' to the sample '{other.sample}', but "
-                f"line {own[0].line} gives it to '{own[0].sample}'. A label can stand for one sample in a plex.",
-            )
-    return rows
-
-
-def _check_each_has_one_label(rows: list[SheetRow], place: _Place) -> None:
-    """Refuse a sample in two channels of a plex, since channels are never added. Only a reference may fill several."""
-    first: dict[tuple[str, str], SheetRow] = {}
-    for row in rows:
-        if row.channel and row.sample and not is_reference(row):
-            other = first.setdefault((row.plex, row.sample), row)
-            if other.channel != row.channel:
-                raise place.error(
-                    row,
-                    f"gives the sample '{row.sample}' two labels in one plex: '{row.channel}' here, and "
-                    f"'{other.channel}' in line {other.line}. Give each channel a sample name of its own.",
-                )
+    return [row._replace(plex=plex_of_run[row.run]) if row.channel else row for row in rows]
 
 
 def _with_distinct_names(samples: list[Sample]) -> list[Sample]:

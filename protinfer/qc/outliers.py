@@ -39,6 +39,10 @@ class Rule:
     glaring_gap: float = np.inf
     """A gap that no scatter of the replicates excuses."""
 
+    @property
+    def code(self) -> str:
+        return "outlier-" + self.name.replace("_", "-")
+
 
 def _halvings(counts: Floats) -> Floats:
     return -np.log2(counts + 1)
@@ -184,7 +188,7 @@ def warn_of_outliers(outliers: Iterable[Outlier], figures: SampleFigures | None,
             named.add(outlier.name)
     for rule, own in by_rule.items():
         own.sort(key=lambda outlier: float(np.diff(rule.badness(np.array([outlier.value, outlier.usual])))[0]))
-        notes.warn(f"outlier-{rule.name.replace('_', '-')}", _warning(rule, own))
+        notes.warn(rule.code, _warning(rule, own))
 
 
 def _warning(rule: Rule, outliers: list[Outlier]) -> str:

@@ -22,8 +22,6 @@ OUTLIER_SHARE = 0.1
 POWER_ROUNDS = 30
 EM_ROUNDS = 100
 IQR_OF_A_NORMAL = 1.349
-RIVAL_SIZE = 2 / 3
-"""The same as `RIVAL_SHARE`, as the size of the smaller cluster over that of the larger."""
 DEEP_VALLEY = 0.5
 """Two peaks are two clusters if the density between them falls to this share of the lower one."""
 
@@ -48,8 +46,8 @@ def _has_two_modes_of_like_size(log2_ratios: Floats) -> bool:
     in_valley = density.height < DEEP_VALLEY * np.minimum(highest_to_the_left, highest_to_the_right)
 
     n_left = np.searchsorted(np.sort(log2_ratios), density.at[in_valley])  # one entry for each possible cut
-    n_right = len(log2_ratios) - n_left
-    return bool((np.minimum(n_left, n_right) >= RIVAL_SIZE * np.maximum(n_left, n_right)).any())
+    n_smaller = np.minimum(n_left, len(log2_ratios) - n_left)
+    return bool((n_smaller >= RIVAL_SHARE * len(log2_ratios)).any())
 
 
 def has_rivals(log2: Floats) -> bool:

@@ -26,8 +26,10 @@ _OWN_NUMBERING = (
 
 
 def write(path: Path, job: ExportJob) -> None:
-    has_evidence = any(source.format.name.startswith("maxquant") for source in job.analysis.files.sources)
-    (job.notes.warn if has_evidence else job.notes.assume)("maxquant-own-ids", _OWN_NUMBERING)
+    if any(source.format.name.startswith("maxquant") for source in job.analysis.files.sources):
+        job.notes.warn("maxquant-own-ids", _OWN_NUMBERING)
+    else:
+        job.notes.assume("maxquant-own-ids", _OWN_NUMBERING)
     analysis, confidence = job.analysis, job.analysis.confidence
     # As in MaxQuant's own file, the decoys that pass the threshold are listed and marked.
     listed = analysis.group_order[(confidence.accepted | confidence.passing_decoys)[analysis.group_order]]
