@@ -69,8 +69,9 @@ def noisy_table(n_groups=100, n_precursors=5, n_samples=12):
 
 
 def test_an_outlier_hardly_counts():
-    """Every precursor has outliers, so no precursor's variance can stand in for the weight of the single value."""
+    """Only the weight of the single value can do it: each precursor has an outlier, and its intensity is ordinary."""
     log2, groups = noisy_table(n_samples=60)
+    log2[5:] += np.random.default_rng(1).normal(0, 4, (len(log2) - 5, 1))
     log2[np.arange(5), np.arange(5)] -= 5
     first = np.log2(estimated(measured(np.exp2(log2), groups), "fit").value[0])
     assert np.abs(first[:5] - first[5:].mean()).max() < 0.15  # a mean would be off by 1

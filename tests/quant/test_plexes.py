@@ -79,6 +79,13 @@ def test_the_errors_within_a_plex_do_not(unchanged_in_two_plexes):
     assert np.std(ratio / np.hypot(error[:, 1:5], error[:, 2:6])) == pytest.approx(1, abs=0.1)
 
 
+def test_four_references_halve_the_error_of_the_joining():
+    log2 = np.tile(np.random.default_rng(0).normal(20, 0.2, (800, 5)), 2)  # so both plexes learn the same noise
+    found = joined(measured(np.exp2(log2), np.arange(800) // 4), [0] * 5 + [1] * 5, [0, 1, 2, 3, 5], "fit").estimates
+    assert_allclose(found.reference_error[:, 4], np.linalg.norm(found.standard_error[:, :4], axis=1) / 4)
+    assert np.median(found.reference_error[:, 4] / found.reference_error[:, 9]) == pytest.approx(0.5, abs=0.05)
+
+
 def test_the_ceruloplasmins_of_rat_and_mouse_run_opposite_ways():
     psms = pd.read_csv(shared("quant/itraq-ceruloplasmin/set1_psms.tsv.xz"), sep="\t")
     psms = psms[~psms.proteins.str.contains(";")]

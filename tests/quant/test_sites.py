@@ -140,6 +140,11 @@ def test_fragpipe_gives_an_experiments_peak_to_the_column_that_has_all_its_runs(
     assert sites.filter(like="intensity").to_dict("records") == [{f"intensity {k}": x for k, x in expected.items()}]
 
 
+def test_beside_reporter_ions_a_site_has_its_precursors_own_intensity(tmp_path):
+    psms = plain(("AS[+79.966]TDEK", "x", 0.001, 100)).assign(reporter_126=1, reporter_127=2)
+    assert sites_of(psms, tmp_path)[0].filter(like="intensity").to_dict("list") == {"intensity x": [100]}
+
+
 def test_a_row_of_maxquant_counts_for_all_its_spectra(tmp_path):
     more = {"Modified sequence": "_AS(Phospho (STY))TDEK_", "MS/MS count": 5}
     sites, result = sites_of(save(tmp_path / "evidence.txt", [evidence(1, "ASTDEK", more=more)]), tmp_path)
