@@ -12,7 +12,7 @@ from protinfer.core.contaminants import carries_tag
 from protinfer.core.enzymes import Enzyme, check_enzyme
 from protinfer.errors import InputError
 from protinfer.peptides.table import PeptideTable
-from protinfer.proteins.annotation.cells import Annotation
+from protinfer.proteins.annotation_cells import Annotation
 from protinfer.proteins.fasta.database import DatabaseMapping
 from protinfer.proteins.fasta.sites import NO_ENTRY, PeptideSites, sites_on_edges
 from protinfer.proteins.listed_genes import annotate_as_listed

@@ -1,1 +1,1 @@
-"""The table of --annotation: which row means which protein, what several proteins share, and --level COLUMN."""
+"""The table of --annotation: which row means which protein, its join to the graph, and --level COLUMN."""

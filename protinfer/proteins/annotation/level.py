@@ -11,8 +11,8 @@ from scipy import sparse
 from protinfer.core.levels import CLASH_PREFIX, OWN_LEVELS
 from protinfer.errors import InputError
 from protinfer.peptides.table import PeptideTable, QKind
-from protinfer.proteins.annotation.cells import Annotation, CellRule
 from protinfer.proteins.annotation.lookup import AnnotationIndex
+from protinfer.proteins.annotation_cells import Annotation, CellRule
 from protinfer.proteins.graph import ColumnLevel, ProteinGraph, Proteins
 from protinfer.readers.annotation_table import AnnotationTable
 from protinfer.util.arrays import Ints, Mask, entry_rows, incidence

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from protinfer.core.accessions import bare_accessions, entry_names, header_names
 from protinfer.core.contaminants import without_contaminant_tags
 from protinfer.errors import InputError
-from protinfer.proteins.annotation.cells import Annotation, combine, rule_of
+from protinfer.proteins.annotation_cells import Annotation, combine, rule_of
 from protinfer.readers.annotation_table import AnnotationTable
 from protinfer.util.arrays import Ints, incidence
 from protinfer.util.notes import Notes, count, examples
