@@ -12,7 +12,7 @@ from protinfer.models.base import Patterns, evidence_of
 from protinfer.peptides.table import PeptideTable, QKind
 from protinfer.proteins.graph import ProteinGraph
 from protinfer.proteins.grouping import NO_GROUP
-from protinfer.util.arrays import Floats, Ints, block_starts, equal_rows, first_appearances
+from protinfer.util.arrays import Floats, Ints, block_starts, equal_rows, first_appearances, first_of_each
 
 PROBABILITY_DECIMALS = 10
 """The decimals of a probability: few enough that a PEP of 1, which is clipped for the log odds, comes back as 0."""
@@ -72,15 +72,9 @@ def _with_group_scores(z: Floats, matrix: sparse.csr_array, group_of_pattern: In
     unique, group = unique[has_several], group[has_several]
     proteins, width = matrix[unique], np.diff(matrix.indptr)[unique]
 
-    strongest = _first_of_each_group(group, -z[unique], -width)
+    strongest = first_of_each(group, -z[unique], -width)
     in_strongest = np.bincount(proteins[strongest].indices, minlength=matrix.shape[1])
-    chosen = _first_of_each_group(group, -(proteins @ in_strongest), -width, -z[unique])
+    chosen = first_of_each(group, -(proteins @ in_strongest), -width, -z[unique])
     raised = z.copy()
     raised[unique[chosen]] = np.fmax(z[unique[chosen]], group_z[group[chosen]])  # a group may have no z
     return raised
-
-
-def _first_of_each_group(group: Ints, *keys: np.ndarray) -> Ints:
-    """The place of each group's lowest entry. The first key decides first."""
-    order = np.lexsort((*reversed(keys), group))
-    return order[block_starts(group[order])]

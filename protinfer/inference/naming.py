@@ -12,7 +12,7 @@ from protinfer.models.base import Patterns, Scores
 from protinfer.peptides.table import PeptideTable
 from protinfer.proteins.graph import ProteinGraph, Proteins
 from protinfer.proteins.grouping import ProteinGroups
-from protinfer.util.arrays import Floats, Ints, Mask, block_starts, entry_rows, incidence
+from protinfer.util.arrays import Floats, Ints, Mask, block_starts, entry_rows, first_of_each, incidence
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import matching, to_numpy
 
@@ -147,8 +147,7 @@ def choose_representatives(graph: ProteinGraph, group: Ints, is_named: Mask, is_
         -(graph.edges.T @ is_firm.astype(np.int32))[named],
         to_numpy(pc.utf8_length(bare_accessions(base))),
     )
-    order = named[np.lexsort((*reversed(lower_is_preferred), group[named]))]  # the last key decides first
-    return order[block_starts(group[order])]
+    return named[first_of_each(group[named], *lower_is_preferred)]
 
 
 def _has_gene_name(proteins: Proteins) -> Mask:

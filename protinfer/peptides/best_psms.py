@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from protinfer.psms.table import Psms, PsmTable
-from protinfer.util.arrays import Floats, Ints, Mask, block_starts
+from protinfer.util.arrays import Floats, Ints, Mask, first_of_each
 from protinfer.util.notes import Notes
 
 
@@ -35,8 +35,7 @@ def find_best_psms(psms: PsmTable, notes: Notes) -> list[BestPsms]:
 def best_of_each_peptide(psms: Psms, chosen: Mask) -> BestPsms:
     """Each peptide's best PSM among the chosen PSMs of one run."""
     scored = np.flatnonzero(chosen & psms.is_scored)
-    order = scored[np.lexsort((-psms.score[scored], psms.pep[scored], psms.peptide[scored]))]
-    best = order[block_starts(psms.peptide[order])]
+    best = scored[first_of_each(psms.peptide[scored], psms.pep[scored], -psms.score[scored])]
     return BestPsms(peptide=psms.peptide[best], pep=psms.pep[best], score=psms.score[best], q_value=psms.q_value[best])
 
 

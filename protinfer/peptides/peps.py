@@ -7,7 +7,7 @@ import numpy as np
 
 from protinfer.core import fdr
 from protinfer.peptides.best_psms import BestPsms
-from protinfer.util.arrays import Floats, Ints, Mask, dense_rank
+from protinfer.util.arrays import Floats, Ints, Mask, dense_rank, first_of_each
 
 
 class PepSource(Enum):
@@ -75,9 +75,7 @@ def merge_score_types(by_score_type: list[RankedPeptides], decoy_ratio: float) -
     is_decoy = np.concatenate([own.is_decoy for own in by_score_type])
     pep = np.concatenate([own.pep for own in by_score_type])
     place = np.concatenate([(own.rank + 0.5) / (own.rank.max() + 1) for own in by_score_type])
-    best_first = np.lexsort((place, pep))
-    _, first_of_peptide = np.unique(peptide[best_first], return_index=True)
-    best = best_first[first_of_peptide]
+    best = first_of_each(peptide, pep, place)
     rank, is_decoy, pep = dense_rank(pep[best], place[best]), is_decoy[best], pep[best]
     # The lowest of several PEPs is too low, so it is fitted once more, if every score type has decoys to fit it with.
     if all(own.is_decoy.any() for own in by_score_type) and _enough_to_fit(is_decoy):

@@ -63,6 +63,12 @@ def dense_rank(*keys: np.ndarray) -> Ints:
     return rank
 
 
+def first_of_each(label: Ints, *keys: np.ndarray) -> Ints:
+    """The place of each label's lowest entry, in order of the labels. The first key decides first, the place last."""
+    order = np.lexsort((*reversed(keys), label))
+    return order[block_starts(label[order])]
+
+
 def incidence(rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.csr_array:
     """The 0/1 matrix with these entries, repeats merged and indices sorted."""
     matrix = sparse.csr_array((np.ones(len(rows), dtype=bool), (rows, columns)), shape=shape)

@@ -17,7 +17,7 @@ from protinfer.peptides.rescoring.elution import elution_errors, time_or_scan
 from protinfer.psms.runs import RunSearch
 from protinfer.psms.table import Psms, PsmTable
 from protinfer.readers.base import DETAILS, Score
-from protinfer.util.arrays import DistinctPairs, Floats, Ints, block_starts, have_ties
+from protinfer.util.arrays import DistinctPairs, Floats, Ints, first_of_each, have_ties
 from protinfer.util.strings import flat, hash_strings, mix, to_numpy
 from protinfer.util.threads import each_in_order
 
@@ -162,5 +162,4 @@ def _one_of_each_peptide(candidates: Ints, row: Ints, values: list[np.ndarray]) 
     tied, lot = candidates[is_tied], np.zeros(is_tied.sum(), np.uint64)
     for column in values:
         lot = mix(lot, np.nan_to_num(column[tied].astype(float)))
-    tied = tied[np.lexsort((lot, row[tied]))]
-    return np.concatenate([candidates[~is_tied], tied[block_starts(row[tied])]])
+    return np.concatenate([candidates[~is_tied], tied[first_of_each(row[tied], lot)]])

@@ -12,7 +12,7 @@ from protinfer.core.enzymes import Residues
 from protinfer.proteins.fasta.database import Database
 from protinfer.proteins.fasta.occurrences import GAP
 from protinfer.proteins.fasta.store import EntryStore
-from protinfer.util.arrays import Ints, Mask, block_starts
+from protinfer.util.arrays import Ints, Mask, first_of_each
 from protinfer.util.strings import to_numpy
 
 NO_ENTRY = -1
@@ -82,8 +82,7 @@ def sites_on_edges(
     found, protein = found.take(order), protein[order]
 
     entry_of_protein = annotated_from.copy()
-    by_protein = np.argsort(protein, kind="stable")
-    first = by_protein[block_starts(protein[by_protein])]
+    first = first_of_each(protein)
     first = first[annotated_from[protein[first]] == NO_ENTRY]
     entry_of_protein[protein[first]] = found.entry[first]
     return PeptideSites(
