@@ -44,6 +44,12 @@ def matching(strings: pa.Array, pattern: str) -> Mask:
     return to_numpy(pc.match_substring_regex(strings, pattern).fill_null(False))
 
 
+def occur_once(strings: pa.Array) -> Mask:
+    """Which strings equal no other."""
+    code = to_numpy(strings.dictionary_encode().indices)
+    return np.bincount(code)[code] == 1
+
+
 def rewrite(strings: pa.Array, chosen: Mask, change: Callable[[str], str]) -> pa.Array:
     """Pass the chosen few strings through a Python function."""
     if not chosen.any():
@@ -108,8 +114,12 @@ def hash_strings(strings: pa.Array) -> Keys:
     if isinstance(strings, pa.DictionaryArray):
         return hash_strings(strings.dictionary)[to_numpy(strings.indices)]
     data, offsets = raw(strings)
-    words = as_words(data)
-    at, left = offsets[:-1].astype(np.int64), np.diff(offsets).astype(np.int64)
+    return hash_windows(as_words(data), offsets[:-1], np.diff(offsets))
+
+
+def hash_windows(words: Keys, start: Ints, length: Ints) -> Keys:
+    """The hash of each stretch of bytes with this start and length. `words` is from `as_words`."""
+    at, left = start.astype(np.int64), length.astype(np.int64)
     keys = left.astype(np.uint64)
     rows = np.arange(len(keys))
     while len(rows):

@@ -45,7 +45,7 @@ def test_the_finder_agrees_with_brute_force(monkeypatch, distinct_il):
 
 
 def test_hashes_that_collide_find_nothing_false(monkeypatch):
-    monkeypatch.setattr(finder, "mix", lambda keys, more: keys % np.uint64(2))
+    monkeypatch.setattr("protinfer.util.strings.mix", lambda keys, more: keys % np.uint64(2))
     for seed in range(5):
         assert found_by_finder(*random_case(seed), False) == brute_force(*random_case(seed), False)
 

@@ -17,7 +17,7 @@ from protinfer.proteins.graph import ColumnLevel, ProteinGraph, Proteins
 from protinfer.readers.annotation_table import AnnotationTable
 from protinfer.util.arrays import Ints, Mask, entry_rows, incidence
 from protinfer.util.notes import Notes, count, examples
-from protinfer.util.strings import flat, sort_order, to_numpy
+from protinfer.util.strings import flat, occur_once, sort_order, to_numpy
 
 DECOYS_LACK_VALUES = "decoys have a value in the annotation table less often than wrong targets do"
 NO_DECOYS_AT_LEVEL = "without decoys, nothing shows how many wrong peptides each value collects"
@@ -106,8 +106,7 @@ def _values_of(annotation: Annotation, column: str) -> _Values:
 
 def _last_ranks(lineages: pa.Array, rule: CellRule) -> pa.Array:
     last = pa.array([rule.items(lineage)[-1] for lineage in lineages.to_pylist()], pa.string())
-    code = to_numpy(_as_names(last).dictionary_encode().indices)
-    return pc.if_else(np.bincount(code)[code] == 1, last, lineages)
+    return pc.if_else(occur_once(_as_names(last)), last, lineages)
 
 
 def _as_names(texts: pa.Array) -> pa.Array:

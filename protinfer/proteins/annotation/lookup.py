@@ -15,7 +15,7 @@ from protinfer.proteins.annotation_cells import Annotation, combine, rule_of
 from protinfer.readers.annotation_table import AnnotationTable
 from protinfer.util.arrays import Ints, incidence
 from protinfer.util.notes import Notes, count, examples
-from protinfer.util.strings import flat, split_rows, to_numpy
+from protinfer.util.strings import flat, occur_once, split_rows, to_numpy
 
 FEW_MATCHED = 0.5
 """The share of proteins with a row below which the table may be for another database."""
@@ -62,8 +62,7 @@ class AnnotationIndex:
         """The table's own names and their short forms, each with its row. One that fits two rows means neither."""
         found = []
         for aliases in (self.accession, bare_accessions(self.accession), entry_names(self.accession)):
-            alias = to_numpy(aliases.dictionary_encode().indices)
-            clear = np.flatnonzero(np.bincount(alias)[alias] == 1)
+            clear = np.flatnonzero(occur_once(aliases))
             found.append((aliases.take(clear), pa.array(clear, pa.int32())))
         return found
 

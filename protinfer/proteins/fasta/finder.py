@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from protinfer.core.enzymes import Residues
 from protinfer.util.arrays import Ints, Mask, block_starts
-from protinfer.util.strings import FIRST_BYTES, Keys, as_words, mix, raw
+from protinfer.util.strings import FIRST_BYTES, Keys, as_words, hash_windows, raw
 
 WORD = 8
 """The residues that fit into one number, and so the longest prefix."""
@@ -50,7 +50,7 @@ class PeptideFinder:
         self._start, self._length = offsets[:-1].astype(np.int64), np.diff(offsets).astype(np.int64)
         self._written = as_words(residues)
         self._compared = as_words(raw(peptides if distinct_il else pc.replace_substring(peptides, "I", "L"))[0])
-        hashes = _hash(self._compared, self._start, self._length)
+        hashes = hash_windows(self._compared, self._start, self._length)
         self._by_hash = np.argsort(hashes)
         self._hashes = hashes[self._by_hash]
         is_short = self._length < SELECTIVE_PREFIX
@@ -80,7 +80,7 @@ class PeptideFinder:
 
     def _confirm(self, words: Keys, start: Ints, length: Ints) -> tuple[Ints, Ints]:
         """The peptides that these windows hold, and their starts. A hash proposes them, and the residues decide."""
-        window, place = _join(_hash(words, start, length), self._hashes)
+        window, place = _join(hash_windows(words, start, length), self._hashes)
         peptide, start, length = self._by_hash[place], start[window], length[window]
         shared = np.minimum(length, self._length[peptide])
         same = (length == self._length[peptide]) & _equal(words, start, self._compared, self._start[peptide], shared)
@@ -126,14 +126,6 @@ class _PrefixFilter:
 def _word_at(words: Keys, start: Ints, length: Ints, step: int) -> Keys:
     """Up to eight residues of each window, from `step` on."""
     return words[start + step] & FIRST_BYTES[np.minimum(length - step, WORD)]
-
-
-def _hash(words: Keys, start: Ints, length: Ints) -> Keys:
-    hashes, left = length.astype(np.uint64), np.arange(len(start))
-    for step in range(0, length.max(initial=0), WORD):
-        left = left[length[left] > step]
-        hashes[left] = mix(hashes[left], _word_at(words, start[left], length[left], step))
-    return hashes
 
 
 def _equal(words: Keys, start: Ints, other_words: Keys, other_start: Ints, length: Ints) -> Mask:

@@ -12,7 +12,7 @@ from protinfer.core.contaminants import contaminants, without_contaminant_tags
 from protinfer.proteins.fasta.store import EntryStore
 from protinfer.util.arrays import Mask, block_starts, distinct
 from protinfer.util.notes import Notes, count, examples
-from protinfer.util.strings import flat, hash_strings, to_numpy
+from protinfer.util.strings import flat, hash_strings, occur_once, to_numpy
 
 MOST_UNMATCHED = 0.5
 """The share of the input's proteins without an entry above which input and database seem to use different names."""
@@ -100,8 +100,7 @@ def _look_up(wanted: pa.Array, aliases: pa.Array, names: pa.Array, but_not: Coll
     aliases, names = aliases.take(first_of_name), names.take(first_of_name)
     is_allowed = pc.invert(pc.is_in(names, pa.array(list(but_not), pa.string())))
     aliases, names = aliases.filter(is_allowed), names.filter(is_allowed)
-    alias = to_numpy(aliases.dictionary_encode().indices)
-    is_clear = np.bincount(alias)[alias] == 1
+    is_clear = occur_once(aliases)
     return names.filter(is_clear).take(pc.index_in(wanted, aliases.filter(is_clear)))
 
 
