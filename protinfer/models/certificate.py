@@ -14,7 +14,7 @@ from protinfer_solvers.projection import TOLERANCE
 
 
 def rounded(values: Floats, decimals: int = 12) -> Floats:
-    """Without the solver's last bits, and without negative zeros."""
+    """The values without the solver's last bits, and without negative zeros."""
     return np.where(values > 0, np.round(values, decimals), 0.0)
 
 

@@ -3,9 +3,10 @@
 import time
 from dataclasses import dataclass
 
+import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from protinfer.models.set_cover import components
 from protinfer.util.arrays import Ints
 
 DEFAULT_SECONDS = 3.0
@@ -37,4 +38,16 @@ class SearchLimit:
 
 def smallest_first(matrix: sparse.csr_array) -> list[tuple[Ints, sparse.csr_array]]:
     """The columns and the matrix of each cluster, in an order in which a hard one cannot use up the easy ones' time."""
-    return sorted(components(matrix), key=lambda cluster: cluster[1].nnz)
+    m = matrix.shape[0]
+    if not m:
+        return []
+    count, label = connected_components(sparse.block_array([[None, matrix], [matrix.T, None]]), directed=False)
+    rows, columns = np.argsort(label[:m], kind="stable"), np.argsort(label[m:], kind="stable")
+    row_starts = np.searchsorted(label[:m][rows], np.arange(count + 1))
+    column_starts = np.searchsorted(label[m:][columns], np.arange(count + 1))
+    blocks = matrix[rows][:, columns]
+    clusters = []
+    for k in np.flatnonzero(np.diff(row_starts)):
+        span = slice(column_starts[k], column_starts[k + 1])
+        clusters.append((columns[span], blocks[row_starts[k] : row_starts[k + 1], span]))
+    return sorted(clusters, key=lambda cluster: cluster[1].nnz)

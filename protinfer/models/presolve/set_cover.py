@@ -5,7 +5,7 @@ rows all lie in another. One reduction makes way for the next, and a chain unrav
 work list and not in passes.
 """
 
-from collections import deque
+from collections import OrderedDict
 from dataclasses import dataclass
 from itertools import chain, pairwise
 
@@ -35,24 +35,6 @@ def reduce(matrix: sparse.csr_array, *, keep_every_optimum: bool = False) -> Red
     return Reduced(state.taken, rest, state.replaced)
 
 
-class _Queue:
-    """First in, first out, with each item at most once."""
-
-    def __init__(self, size: int) -> None:
-        self.items = deque(range(size))
-        self._waiting = [True] * size
-
-    def add(self, item: int) -> None:
-        if not self._waiting[item]:
-            self._waiting[item] = True
-            self.items.append(item)
-
-    def pop(self) -> int:
-        item = self.items.popleft()
-        self._waiting[item] = False
-        return item
-
-
 class _State:
     def __init__(self, matrix: sparse.csr_array, keep_every_optimum: bool) -> None:
         self.taken = np.zeros(matrix.shape[1], dtype=bool)
@@ -61,14 +43,16 @@ class _State:
         self.columns_of, self.rows_of = _sets(matrix), _sets(matrix.T.tocsr())
         self.replaced: list[tuple[int, int]] = []
         self._keep_every_optimum = keep_every_optimum
-        self._rows, self._columns = _Queue(matrix.shape[0]), _Queue(matrix.shape[1])
+        # The work lists: first in, first out, and a row or column that waits already keeps its place.
+        self._rows = OrderedDict.fromkeys(range(matrix.shape[0]))
+        self._columns = OrderedDict.fromkeys(range(matrix.shape[1]))
 
     def exhaust(self) -> None:
-        while self._rows.items or self._columns.items:
-            while self._rows.items:
-                self._examine_row(self._rows.pop())
-            while self._columns.items:
-                self._examine_column(self._columns.pop())
+        while self._rows or self._columns:
+            while self._rows:
+                self._examine_row(self._rows.popitem(last=False)[0])
+            while self._columns:
+                self._examine_column(self._columns.popitem(last=False)[0])
 
     def _examine_row(self, i: int) -> None:
         if not (columns := self.columns_of[i]):
@@ -82,7 +66,7 @@ class _State:
         for k in sorted(covered):
             for j in sorted(self.columns_of[k]):
                 self.rows_of[j].remove(k)
-                self._columns.add(j)
+                self._columns.setdefault(j)
             self.columns_of[k] = set()
 
     def _examine_column(self, j: int) -> None:
@@ -96,7 +80,7 @@ class _State:
                     self.replaced.append((j, k))
                 for i in sorted(rows):
                     self.columns_of[i].remove(j)
-                    self._rows.add(i)
+                    self._rows.setdefault(i)
                 self.rows_of[j] = set()
                 return
 
