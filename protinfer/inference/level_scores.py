@@ -11,7 +11,7 @@ from scipy import sparse
 
 from protinfer.core import fdr
 from protinfer.peptides.table import PeptideTable, QKind
-from protinfer.proteins.graph import ColumnLevel, ProteinGraph
+from protinfer.proteins.graph import NO_COUNTERPART, ProteinGraph
 from protinfer.util.arrays import Floats, Ints, Mask, entry_rows, equal_rows, incidence
 
 LEAST_RATIO = 1e-12
@@ -60,7 +60,7 @@ def level_scorer(graph: ProteinGraph, peptides: PeptideTable) -> LevelScorer | N
         return None
     edges, peptide = graph.edges, entry_rows(graph.edges)
     counterpart = level.counterpart[edges.indices]
-    counts = peptides.is_scored & ~(edges @ (level.counterpart == ColumnLevel.NO_COUNTERPART))
+    counts = peptides.is_scored & ~(edges @ (level.counterpart == NO_COUNTERPART))
     own_side = np.where(peptides.is_decoy, peptides.decoy_ratio, 1) / (1 + peptides.decoy_ratio)
     if not level.has_sound_decoys:  # the counterparts lack some of their peptides, so only the ranks are used
         counts, own_side = np.zeros_like(counts), np.ones_like(own_side)

@@ -1,7 +1,6 @@
 """The bipartite graph of peptides and proteins, in an order that depends on neither the files nor the decoy tag."""
 
 from dataclasses import dataclass, replace
-from typing import ClassVar
 
 import numpy as np
 import pyarrow as pa
@@ -22,6 +21,8 @@ from protinfer.psms.table import PsmTable
 from protinfer.util.arrays import Ints, Mask, entry_rows, first_appearances, incidence
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import flat, to_numpy
+
+NO_COUNTERPART = -1
 
 _NOT_ANNOTATION = ("name", "base", "is_decoy", "entry", "row")
 
@@ -48,11 +49,9 @@ class Proteins:
 class ColumnLevel:
     """What --level COLUMN adds to a graph, whose "proteins" are then the values of that column."""
 
-    NO_COUNTERPART: ClassVar[int] = -1
-
     column: str
     counterpart: Ints
-    """By protein: a target's decoy or a decoy's target, if that has a peptide."""
+    """By protein: a target's decoy or a decoy's target, if that has a peptide; else NO_COUNTERPART."""
     has_sound_decoys: bool
     """Whether decoys have values of the column as often as wrong targets do, so that they can estimate the errors."""
 
@@ -111,9 +110,9 @@ def build_graph(
             from protinfer.proteins.fasta.mapping import check_mapped
 
             check_mapped(database, peptides, settings, notes)
-            mapping, holders = annotate(mapping, database, peptides.confident, settings, notes)
+            mapping, holders = annotate(mapping, database, peptides, settings, notes)
         else:
-            mapping = annotate_as_listed(mapping, mapping.listed_annotations, settings, notes)
+            mapping = annotate_as_listed(mapping, settings, notes)
         by_gene = mapping
         mapping = keep_unmapped_decoys(mapping, peptides.sequence, ~peptides.is_decoy & ~peptides.confident, notes)
         mapping = mapping.only(mapping.to_decoy == mapping.is_decoy[mapping.peptide])

@@ -19,11 +19,9 @@ _FIELD_OF_A_HEADER = r"(^|\s)(OS=|GN=|gene:|gene_symbol:|Gene_Symbol=|\[gene=)"
 _FROM_A_FASTA_ALONE = {"organism": pa.string(), "length": pa.int64(), "coverage": pa.float64()}
 
 
-def annotate_as_listed(
-    mapping: ProteinMapping, listed: pa.Table | None, settings: ProteinSettings, notes: Notes
-) -> ProteinMapping:
-    """Add the input's genes and descriptions. `listed` has cells of `proteins` with their `gene` and `description`."""
-    listed = ANNOTATIONS.empty_table() if listed is None else listed
+def annotate_as_listed(mapping: ProteinMapping, settings: ProteinSettings, notes: Notes) -> ProteinMapping:
+    """The mapping with the genes and descriptions that the input gives its proteins."""
+    listed = ANNOTATIONS.empty_table() if mapping.listed_annotations is None else mapping.listed_annotations
     if not len(listed) and settings.level != "gene":
         return mapping
     listed = _with_headers_parsed(listed)

@@ -23,7 +23,7 @@ class ProteinMapping:
     """Edges from peptides to proteins. Edges may repeat, and so may rows of `proteins`: equal names are one protein."""
 
     peptide: Ints
-    """The peptide of each edge. The next is its row in `proteins`."""
+    """The peptide of each edge. `protein` is its row in `proteins`."""
     protein: Ints
     proteins: pa.Table
     """`name`, `base` (the name without its decoy tag) and `is_decoy`, and any annotation."""
@@ -33,7 +33,7 @@ class ProteinMapping:
     flagged_contaminants: tuple[str, ...] = ()
     """The accessions that the input flags as contaminants."""
     listed_annotations: pa.Table | None = None
-    """What the input says of genes and descriptions."""
+    """The input's cells of `proteins`, with their `gene` and `description`."""
 
     def plus(self, peptide: Ints, protein: Ints, proteins: pa.Table) -> "ProteinMapping":
         """The mapping with further edges, whose `protein` is a row of the further `proteins`."""

@@ -13,7 +13,7 @@ from protinfer.errors import InputError
 from protinfer.peptides.table import PeptideTable, QKind
 from protinfer.proteins.annotation.lookup import AnnotationIndex
 from protinfer.proteins.annotation_cells import Annotation, CellRule
-from protinfer.proteins.graph import ColumnLevel, ProteinGraph, Proteins
+from protinfer.proteins.graph import NO_COUNTERPART, ColumnLevel, ProteinGraph, Proteins
 from protinfer.readers.annotation_table import AnnotationTable
 from protinfer.util.arrays import Ints, Mask, entry_rows, incidence
 from protinfer.util.notes import Notes, count, examples
@@ -129,7 +129,7 @@ def _distinct_entries(
     pair = to_numpy(pc.index_in(base, names)).astype(np.int64)
     keys, first, entry = np.unique(2 * pair + is_decoy, return_index=True, return_inverse=True)
     base, is_decoy, pair = base.take(first), is_decoy[first], pair[first]
-    of_pair = np.full((len(names), 2), ColumnLevel.NO_COUNTERPART)
+    of_pair = np.full((len(names), 2), NO_COUNTERPART)
     of_pair[pair, is_decoy.astype(int)] = np.arange(len(keys))
     entries = Proteins(
         name=pc.if_else(is_decoy, pc.binary_join_element_wise(decoy_prefix, base, ""), base),

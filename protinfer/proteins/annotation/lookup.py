@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.core.accessions import bare_accessions, entry_names, header_names
-from protinfer.core.contaminants import without_contaminant_tags
+from protinfer.core.contaminants import contaminants, without_contaminant_tags
 from protinfer.errors import InputError
 from protinfer.proteins.annotation_cells import Annotation, combine, rule_of
 from protinfer.readers.annotation_table import AnnotationTable
@@ -86,8 +86,10 @@ def index_annotation(table: AnnotationTable, contaminant_tag: str | None) -> Ann
     )
 
 
-def check_matches(index: AnnotationIndex, names: pa.Array, has_row: np.ndarray, notes: Notes) -> None:
-    """Report how many targets have a row, and refuse a table that fits none. `has_row` is indexed like `names`."""
+def check_matches(index: AnnotationIndex, targets: pa.Array, notes: Notes) -> None:
+    """Report how many targets have a row, and refuse a table that fits none. Contaminants are not expected in it."""
+    names = targets.filter(~contaminants(targets, index.contaminant_tag))
+    has_row = index.rows_of(names) != index.no_row
     first = bare_accessions(pa.array([index.first_header.lstrip(">")]))
     if index.first_header and pc.is_in(first, bare_accessions(names).cast(pa.string()))[0].as_py():
         raise InputError(

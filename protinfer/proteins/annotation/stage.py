@@ -4,10 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.core.contaminants import contaminants
 from protinfer.peptides.table import PeptideTable
 from protinfer.proteins.annotation.level import graph_at_level, level_column
 from protinfer.proteins.annotation.lookup import AnnotationIndex, check_matches, index_annotation
@@ -44,7 +42,7 @@ def annotated_graph(
         index = index_annotation(table, settings.contaminant_tag)
         if column is None:
             return _joined(graph, index, notes)
-        _check(index, graph.proteins.name.filter(~graph.proteins.is_decoy), notes)
+        check_matches(index, graph.proteins.name.filter(~graph.proteins.is_decoy), notes)
         return graph_at_level(graph, index, column, peptides, mapping.tags.prefix, notes)
 
 
@@ -57,12 +55,6 @@ def _joined(graph: ProteinGraph, index: AnnotationIndex, notes: Notes) -> Protei
         gene = to_numpy(graph.accessions["protein"])
         is_listed = index.rows_of(proteins.name)[gene] != index.no_row
         target, accession = gene, pc.if_else(is_listed, proteins.name.take(gene), flat(graph.accessions["accession"]))
-    _check(index, accession.unique(), notes)
+    check_matches(index, accession.unique(), notes)
     rows = incidence(target, index.rows_of(accession), (len(proteins), index.no_row + 1))
     return replace(graph, proteins=replace(proteins, joined=index.annotation.shared_by(rows)))
-
-
-def _check(index: AnnotationIndex, targets: pa.Array, notes: Notes) -> None:
-    """Check that the table lists the targets. Contaminants are not expected in it."""
-    expected = targets.filter(~contaminants(targets, index.contaminant_tag))
-    check_matches(index, expected, index.rows_of(expected) != index.no_row, notes)

@@ -7,26 +7,27 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.errors import InputError
+from protinfer.peptides.table import PeptideTable
 from protinfer.proteins.fasta.database import Database
 from protinfer.proteins.fasta.headers import parse_headers
 from protinfer.proteins.fasta.sites import are_edges
 from protinfer.proteins.mapping import ProteinMapping, as_genes
 from protinfer.proteins.settings import ProteinSettings
-from protinfer.util.arrays import Ints, Mask, block_starts, distinct, incidence
+from protinfer.util.arrays import Ints, block_starts, distinct, incidence
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import flat, to_numpy
 
 
 def annotate(
-    mapping: ProteinMapping, database: Database, confident: Mask, settings: ProteinSettings, notes: Notes
+    mapping: ProteinMapping, database: Database, peptides: PeptideTable, settings: ProteinSettings, notes: Notes
 ) -> tuple[ProteinMapping, pa.Array]:
-    """Adds `gene`, `description`, `organism`, `length` and `coverage` to the target proteins, and their `entry`.
+    """The mapping with each target's `gene`, `description`, `organism`, `length`, `coverage` and `entry`.
 
     Also returns the name of the protein, or at that level the gene, for each of the database's occurrences.
     """
     used, protein = np.unique(mapping.protein, return_inverse=True)
     proteins = mapping.proteins.take(used)
-    entries = _target_entries(database, flat(proteins["base"]), confident)
+    entries = _target_entries(database, flat(proteins["base"]), peptides)
     names = flat(entries["name"])
     about = pa.table(
         {
@@ -48,28 +49,29 @@ def annotate(
     return replace(mapping, protein=protein, proteins=annotated), flat(holders["name"]).take(holder)
 
 
-def _target_entries(database: Database, names: pa.Array, confident: Mask) -> pa.Table:
+def _target_entries(database: Database, names: pa.Array, peptides: PeptideTable) -> pa.Table:
     """The target entries of these names, the best covered first. The first of a name or gene gives its annotation."""
     is_target = ~to_numpy(database.entries["is_decoy"])
     chosen = np.flatnonzero(is_target & to_numpy(pc.is_in(database.entries["name"], names)))
     entries = database.entries.take(chosen).append_column("entry", [chosen])
     entries = entries.append_column("header", [database.store.headers(chosen)])
-    entries = entries.append_column("covered", [_covered(database, confident)[chosen]])
+    entries = entries.append_column("covered", [_covered(database, peptides)[chosen]])
     return entries.sort_by(
         [("covered", "descending"), ("length", "ascending"), ("header", "ascending"), ("digest", "ascending")]
     )
 
 
-def _covered(database: Database, confident: Mask) -> Ints:
+def _covered(database: Database, peptides: PeptideTable) -> Ints:
     """By entry: the residues that confident peptides cover. In an entry, exact occurrences displace the others."""
-    found = database.occurrences.take(confident[database.occurrences.peptide])
-    shape = (len(confident), len(database.entries))
+    found = database.occurrences.take(peptides.confident[database.occurrences.peptide])
+    shape = (len(peptides), len(database.entries))
     exactly = incidence(found.peptide[found.is_exact], found.entry[found.is_exact], shape)
     found = found.take(found.is_exact | ~are_edges(exactly, found.peptide, found.entry))
     lengths = to_numpy(database.entries["length"])
     start = (np.cumsum(lengths) - lengths)[found.entry] + found.start  # as if all entries stood end to end
+    end = start + to_numpy(pc.binary_length(peptides.sequence))[found.peptide]
     order = np.argsort(start)
-    start, reach = start[order], np.maximum.accumulate((start + database.lengths[found.peptide])[order])
+    start, reach = start[order], np.maximum.accumulate(end[order])
     new = reach - np.maximum(start, np.concatenate([[0], reach])[:-1])
     return np.bincount(found.entry[order], new, len(database.entries)).astype(np.int64)
 

@@ -8,7 +8,7 @@ from protinfer.core.enzymes import Enzyme
 from protinfer.proteins.fasta.occurrences import Occurrences
 from protinfer.proteins.fasta.store import EntryStore
 from protinfer.proteins.mapping import ProteinMapping
-from protinfer.util.arrays import Ints, Mask
+from protinfer.util.arrays import Mask
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,8 +21,6 @@ class Database:
     """The occurrences of each peptide in its proteins."""
     has_peptide: Mask
     """Which peptides occur in some entry."""
-    lengths: Ints
-    """The length of each peptide."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from scipy import sparse
 
 from protinfer.core.decoy_tags import DecoyTags, detect_tags, placed_tag
@@ -22,7 +21,6 @@ from protinfer.proteins.fasta.sites import are_edges
 from protinfer.proteins.mapping import ProteinMapping, decoy_table, protein_table
 from protinfer.proteins.settings import ProteinSettings
 from protinfer.psms.table import PsmTable
-from protinfer.readers.decoding import Decoding
 from protinfer.util.arrays import Mask, distinct, incidence
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import flat, to_numpy
@@ -36,14 +34,7 @@ def map_to_database(listed: ProteinMapping, psms: PsmTable, settings: ProteinSet
     sequences = psms.sequences
     bare_decoys = np.flatnonzero(listed.is_decoy & ~listed.reached())
     ways = recipes(sequences.take(bare_decoys)) if len(bare_decoys) else {}
-    scan = scan_database(
-        settings.fasta,
-        [Search(peptides=sequences), *ways.values()],
-        notes.progress,
-        decoding=Decoding(encoding=settings.encoding, role="the FASTA", tell=notes.add),
-        distinct_il=settings.distinct_il,
-        threads=settings.workers,
-    )
+    scan = scan_database([Search(peptides=sequences), *ways.values()], settings, notes)
     notes.assume(
         "isoleucine-leucine",
         f"Peptides are mapped to the database with I and L {'told apart' if settings.distinct_il else 'as equal'}.",
@@ -71,7 +62,6 @@ def map_to_database(listed: ProteinMapping, psms: PsmTable, settings: ProteinSet
         enzyme=enzyme,
         occurrences=found.take(on_edge),
         has_peptide=np.bincount(found.peptide, minlength=len(sequences)) > 0,
-        lengths=to_numpy(pc.binary_length(sequences)),
     )
     return DatabaseMapping(**vars(mapping), database=database)
 

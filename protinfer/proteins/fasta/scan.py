@@ -2,10 +2,9 @@
 
 import itertools
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -15,10 +14,11 @@ from protinfer.core.enzymes import Residues
 from protinfer.proteins.fasta.finder import PeptideFinder
 from protinfer.proteins.fasta.occurrences import GAP, Occurrences, concatenate, locate
 from protinfer.proteins.fasta.store import EntryStore
+from protinfer.proteins.settings import ProteinSettings
 from protinfer.readers.decoding import Decoding
 from protinfer.readers.fasta import Entries, read_fasta
 from protinfer.util.arrays import Ints
-from protinfer.util.notes import Progress
+from protinfer.util.notes import Notes
 from protinfer.util.threads import helpers
 
 ENTRIES_BETWEEN_REPORTS = 500_000
@@ -45,31 +45,24 @@ class Scan:
     store: EntryStore
 
 
-def scan_database(
-    paths: Iterable[Path],
-    searches: Sequence[Search],
-    progress: Progress,
-    *,
-    decoding: Decoding,
-    distinct_il: bool,
-    threads: int,
-) -> Scan:
+def scan_database(searches: Sequence[Search], settings: ProteinSettings, notes: Notes) -> Scan:
     """Run all searches in one pass. The store keeps every header, and the sequences that the first search hits."""
-    scanner = _Scanner(searches, distinct_il=distinct_il)
-    parts: dict[int, Scan] = {}  # by the number of their first entry, as is the next
+    scanner = _Scanner(searches, distinct_il=settings.distinct_il)
+    decoding = Decoding(encoding=settings.encoding, role="the FASTA", tell=notes.add)
+    parts: dict[int, Scan] = {}  # both are keyed by the number of a batch's first entry
     running: dict[int, Future[Scan]] = {}
     n_entries = 0
-    with helpers(threads) as pool:
-        for batch in itertools.chain.from_iterable(read_fasta(path, decoding) for path in paths):
+    with helpers(settings.workers) as pool:
+        for batch in itertools.chain.from_iterable(read_fasta(path, decoding) for path in settings.fasta):
             for first in [first for first, task in running.items() if task.done()]:
                 parts[first] = running.pop(first).result()
-            if len(running) < BATCHES_PER_HELPER * (threads - 1):
+            if len(running) < BATCHES_PER_HELPER * (settings.workers - 1):
                 running[n_entries] = pool.submit(scanner.scan, batch, n_entries)
             else:
                 parts[n_entries] = scanner.scan(batch, n_entries)
             n_entries += len(batch.headers)
             if n_entries % ENTRIES_BETWEEN_REPORTS < len(batch.headers) < n_entries:
-                progress(f"Mapping peptides to the database: {n_entries:,} entries read")
+                notes.progress(f"Mapping peptides to the database: {n_entries:,} entries read")
         parts |= {first: task.result() for first, task in running.items()}
     in_order = [parts[first] for first in sorted(parts)]
     return Scan(

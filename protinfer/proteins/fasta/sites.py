@@ -55,15 +55,11 @@ class PeptideSites:
         """
         entries = self.entry_of_protein[proteins]
         is_known = entries != NO_ENTRY
-        return self.sequences_of_entries(entries[is_known]).take(pa.array(np.cumsum(is_known) - 1, mask=~is_known))
-
-    def sequences_of_entries(self, entries: Ints) -> pa.Array:
-        return self._store.sequences(entries)
+        return self._store.sequences(entries[is_known]).take(pa.array(np.cumsum(is_known) - 1, mask=~is_known))
 
     def names_of_entries(self, entries: Ints) -> pa.Array:
         """The entries' names, as the database writes them."""
-        wanted, place = np.unique(entries, return_inverse=True)
-        return header_names(self._store.headers(wanted)).take(place)
+        return header_names(self._store.headers(entries))
 
 
 def sites_on_edges(
