@@ -34,6 +34,11 @@ def target_decoy_q(rank: Ints, is_decoy: Mask, decoy_ratio: float = 1) -> Floats
     return _least_from_here_on(rate)[rank]
 
 
+def passing_targets(rank: Ints, is_decoy: Mask, level: float, decoy_ratio: float = 1) -> Mask:
+    """The targets with a target-decoy q-value of at most `level`."""
+    return at_most(target_decoy_q(rank, is_decoy, decoy_ratio), level) & ~is_decoy
+
+
 def mean_error_q(rank: Ints, error: Floats) -> Floats:
     """q-values without decoys: the mean error probability of the items that are at least as good, made monotone."""
     order = np.lexsort((error, rank))

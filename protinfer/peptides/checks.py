@@ -59,11 +59,9 @@ def _is_backwards(rank: Ints, is_decoy: Mask) -> bool:
     """Whether decoys rank ahead on average, and the reverse order accepts clearly more than twice the targets."""
     if not is_decoy.any() or rank[is_decoy].mean() >= rank[~is_decoy].mean():
         return False
-
-    def accepted(order: Ints) -> int:
-        return int((fdr.at_most(fdr.target_decoy_q(order, is_decoy), LOOSE_LEVEL) & ~is_decoy).sum())
-
-    return accepted(rank.max() - rank) > 2 * accepted(rank) + fdr.CLEAR_LEAD
+    forwards = fdr.passing_targets(rank, is_decoy, LOOSE_LEVEL).sum()
+    backwards = fdr.passing_targets(rank.max() - rank, is_decoy, LOOSE_LEVEL).sum()
+    return bool(backwards > 2 * forwards + fdr.CLEAR_LEAD)
 
 
 def _sign_of_filtering(best: BestPsms, is_decoy: Mask, *, has_pep: bool) -> str:

@@ -148,7 +148,13 @@ def _check_score_types_can_merge(score_types: list[ScoreType], ranked: list[Rank
 
 
 def _confidence(ranked: RankedPeptides, settings: PeptideSettings, *, has_peps: bool) -> _Confidence:
-    q_kind, q_value = _q_values(ranked, settings.decoy_ratio, has_peps=has_peps)
+    """The peptides' confidence, by q-values from the decoys if there are any, else from the files' PEPs."""
+    if ranked.is_decoy.any():
+        q_kind, q_value = QKind.TARGET_DECOY, fdr.target_decoy_q(ranked.rank, ranked.is_decoy, settings.decoy_ratio)
+    elif has_peps:
+        q_kind, q_value = QKind.POSTERIOR, fdr.mean_error_q(ranked.rank, ranked.pep)
+    else:
+        q_kind, q_value = QKind.NONE, np.full(len(ranked.rank), np.nan)
     confident_by, confident = _confident(ranked, q_value, settings.peptide_fdr)
     return _Confidence(q_kind=q_kind, q_value=q_value, confident=confident, confident_by=confident_by)
 
@@ -163,15 +169,6 @@ def _by_the_engine(ranked: RankedPeptides, engine: EngineQValues, level: float) 
     confident = fdr.at_most(q_value, level)
     confident_by = ConfidentBy.Q_VALUE if confident.any() else ConfidentBy.NOTHING
     return _Confidence(q_kind=QKind.ENGINE, q_value=q_value, confident=confident, confident_by=confident_by)
-
-
-def _q_values(ranked: RankedPeptides, decoy_ratio: float, *, has_peps: bool) -> tuple[QKind, Floats]:
-    """The peptides' q-values and their kind: from the decoys if there are any, else from the files' PEPs."""
-    if ranked.is_decoy.any():
-        return QKind.TARGET_DECOY, fdr.target_decoy_q(ranked.rank, ranked.is_decoy, decoy_ratio)
-    if has_peps:
-        return QKind.POSTERIOR, fdr.mean_error_q(ranked.rank, ranked.pep)
-    return QKind.NONE, np.full(len(ranked.rank), np.nan)
 
 
 def _confident(ranked: RankedPeptides, q_value: Floats, level: float) -> tuple[ConfidentBy, Mask]:

@@ -49,9 +49,6 @@ class Tally:
     targets: int
     decoys: int
 
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(targets=self.targets + other.targets, decoys=self.decoys + other.decoys)
-
     def chance_of_so_few_decoys(self, decoys_per_target: float) -> float:
         """The binomial tail, if there were this many decoys for each target."""
         return _binomial_tail(self.decoys, self.targets, decoys_per_target / (1 + decoys_per_target))
@@ -141,7 +138,7 @@ def _worst_by_run(psms: PsmTable, score_type: int, is_decoy: Mask) -> dict[str, 
     for search in psms.searches:
         if search.score_type == score_type and 0 < search.n_decoy_rows < search.n_rows:
             own = psms.of_search(search)
-            step = -(-len(own.peptide) // PSMS_CHECKED_IN_A_RUN)
+            step = int(np.ceil(len(own.peptide) / PSMS_CHECKED_IN_A_RUN))
             best = best_of_each_peptide(own, own.peptide % step == 0)
             if is_decoy[best.peptide].any():
                 found[search.run] = _worst_of(best, is_decoy)
@@ -219,7 +216,7 @@ def _check_the_top(score_type: ScoreType, best: BestPsms, is_decoy: Mask, decoy_
 
 
 def _sum(runs: list[WorstPeptides]) -> Tally:
-    return sum((own.worst for own in runs), Tally(targets=0, decoys=0))
+    return Tally(targets=sum(own.worst.targets for own in runs), decoys=sum(own.worst.decoys for own in runs))
 
 
 def _binomial_tail(hits: int, misses: int, chance_of_hit: float) -> float:

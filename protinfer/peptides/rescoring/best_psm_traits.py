@@ -15,13 +15,16 @@ from protinfer.peptides.best_psms import BestPsms
 from protinfer.peptides.counts import PsmThreshold
 from protinfer.peptides.rescoring.elution import elution_errors, time_or_scan
 from protinfer.psms.runs import RunSearch
+from protinfer.psms.score_types import ScoreType
 from protinfer.psms.table import Psms, PsmTable
-from protinfer.readers.base import DETAILS, Score
+from protinfer.readers.base import DETAILS, Kind, Score
 from protinfer.util.arrays import DistinctPairs, Floats, Ints, first_of_each, have_ties
 from protinfer.util.strings import flat, hash_strings, mix, to_numpy
 from protinfer.util.threads import each_in_order
 
 _DETAILS = ("charge", "modified_peptide", "modifications", "spectrum", "retention_time")
+_LEARNT_FROM = (Kind.HIGHER, Kind.LOWER, Kind.FEATURE, Kind.AUXILIARY)
+"""The kinds of score that serve as features. PEPs and q-values do not, as they come from the labels themselves."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,10 +42,10 @@ class Traits:
     """What rescoring knows of each peptide, indexed like the best PSMs. NaN where the input does not say."""
 
     scores: dict[Score, Floats]
-    """The best PSM's scores. The next three are of the best PSM too."""
+    """The best PSM's scores. `charge`, `modification_marks` and `elution_error` are that PSM's too."""
     charge: Floats
     modification_marks: Floats
-    """The characters that its peptidoform takes beyond the sequence: 0 without a modification."""
+    """The characters that the peptidoform takes beyond the sequence: 0 without a modification."""
     elution_error: Floats
     second_best: Floats
     """The second-best PSM's value of what ranks first, such that higher is better; minus infinity without one."""
@@ -68,16 +71,11 @@ class _OfRun:
 
 
 def gather_traits(
-    psms: PsmTable,
-    searches: list[RunSearch],
-    best: BestPsms,
-    *,
-    scores: list[Score],
-    sequences: Sequences,
-    threshold: PsmThreshold,
-    threads: int,
+    psms: PsmTable, score_type: int, best: BestPsms, *, sequences: Sequences, threshold: PsmThreshold, threads: int
 ) -> Traits:
-    """The traits of each peptide, with these stored `scores`. PSMs that beat `threshold` count as confident."""
+    """The traits of each peptide under one score type. PSMs that beat `threshold` count as confident."""
+    searches = [search for search in psms.searches if search.score_type == score_type]
+    scores = _scores_of_all_files(psms.score_types[score_type])
     size, ranks_by_pep = len(best.peptide), bool(best.pep.any())
     row_of = np.full(len(psms.sequences), -1)
     row_of[best.peptide] = np.arange(size)
@@ -126,6 +124,14 @@ def gather_traits(
         n_charges=np.bincount(charges.result()[0], minlength=size),
         n_forms=np.bincount(forms.result()[0], minlength=size),
     )
+
+
+def _scores_of_all_files(score_type: ScoreType) -> list[Score]:
+    """The scores that every file has. One that some lack could reveal the label, if decoys have files of their own."""
+    of_each = [
+        {s for s, rows in source.scores.items() if rows and s.kind in _LEARNT_FROM} for source in score_type.rankings
+    ]
+    return sorted(set.intersection(*of_each), key=lambda score: (score.name, score.kind))
 
 
 def _elution(psms: Psms, marks: Ints, sequences: Sequences, threshold: PsmThreshold) -> Floats:

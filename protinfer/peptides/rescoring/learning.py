@@ -58,7 +58,8 @@ def learn(
     """A cross-validated score, or None if there are too few examples. Each feature and each array is by peptide."""
     standard = list(each_in_order(_standardised, features, threads))
     fold = fold_of(sequence_hash)
-    is_example = sequence_hash // np.uint64(FOLDS) % np.uint64(-(-len(fold) // MOST_EXAMPLES)) == 0
+    one_in = np.uint64(np.ceil(len(fold) / MOST_EXAMPLES))
+    is_example = sequence_hash // np.uint64(FOLDS) % one_in == 0
 
     def model_without(held_out: int) -> _Model | None:
         training = np.flatnonzero(is_example & (fold != held_out))
@@ -93,10 +94,8 @@ def _train(features: Floats, is_decoy: Mask, rank: Ints, decoy_ratio: float) -> 
     with_intercept = np.column_stack([features, np.ones(len(features))])
     weights = np.zeros(with_intercept.shape[1])
     for _ in range(ROUNDS):
-        if is_decoy.sum() < LEAST_EXAMPLES:
-            return None
-        is_right = ~is_decoy & fdr.at_most(fdr.target_decoy_q(rank, is_decoy, decoy_ratio), TRAINING_FDR)
-        if is_right.sum() < LEAST_EXAMPLES:
+        is_right = fdr.passing_targets(rank, is_decoy, TRAINING_FDR, decoy_ratio)
+        if min(is_right.sum(), is_decoy.sum()) < LEAST_EXAMPLES:
             return None
         labelled = is_right | is_decoy
         weights = logistic_regression(with_intercept[labelled], is_right[labelled], weights)

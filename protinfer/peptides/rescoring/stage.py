@@ -18,7 +18,6 @@ from protinfer.peptides.rescoring.features import peptide_features
 from protinfer.peptides.rescoring.learning import LEAST_EXAMPLES, TRAINING_FDR, fold_of, learn
 from protinfer.psms.score_types import ScoreType
 from protinfer.psms.table import PsmTable
-from protinfer.readers.base import Kind, Score
 from protinfer.util.arrays import Floats, Ints, Mask, dense_rank
 from protinfer.util.notes import Notes, count
 from protinfer.util.strings import hash_strings
@@ -29,9 +28,6 @@ MOST_DECOY_GAIN, LEAK_CHANCE = 1.15, 1e-3
 """The factor by which rescoring may raise the decoys per target among the worst peptides, and the significance level of
 that test. A greater rise means that some feature tells decoys from wrong targets."""
 FEATURES_NAMED = 4
-
-_LEARNT_FROM = (Kind.HIGHER, Kind.LOWER, Kind.FEATURE, Kind.AUXILIARY)
-"""The kinds of score that serve as features. PEPs and q-values do not, as they come from the labels themselves."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +48,7 @@ class Rescoring:
     reason: str = ""
     """Why the engine's order is kept."""
     accepted_before: int | None = None
-    """The target peptides that pass at LEVEL in the engine's order; the next is the same in the learnt one."""
+    """The target peptides that pass at LEVEL in the engine's order, and `accepted_after` in the learnt one."""
     accepted_after: int | None = None
     weights: dict[str, float] | None = None
 
@@ -125,22 +121,13 @@ def _try(
 
     hashes, residues = hash_strings(psms.sequences), residue_counts(psms.sequences)
     sequences = Sequences(residues=residues, length=residues.sum(axis=1, dtype=np.int64), fold=fold_of(hashes))
-    searches = [search for search in psms.searches if search.score_type == number]
     threshold = psm_threshold(best, rank, fdr.at_most(q_value, LEVEL if before else TRAINING_FDR))
     features = peptide_features(
         best=best,
         rank=rank,
         is_decoy=is_decoy,
         confident=confident,
-        traits=gather_traits(
-            psms,
-            searches,
-            best,
-            scores=_scores_of_all_files(score_type),
-            sequences=sequences,
-            threshold=threshold,
-            threads=threads,
-        ),
+        traits=gather_traits(psms, number, best, sequences=sequences, threshold=threshold, threads=threads),
         sequence=psms.sequences.take(best.peptide),
         sequences=sequences,
         threads=threads,
@@ -150,7 +137,7 @@ def _try(
         return too_few
 
     new_rank = dense_rank(-learnt.score)
-    after = int((fdr.at_most(fdr.target_decoy_q(new_rank, is_decoy, decoy_ratio), LEVEL) & ~is_decoy).sum())
+    after = int(fdr.passing_targets(new_rank, is_decoy, LEVEL, decoy_ratio).sum())
     weights = dict(zip(features, np.round(learnt.weights, 4).tolist(), strict=True))
     reason = "" if after > before else "the learnt order accepts no more peptides"
     if not reason and _tells_decoys_from_wrong_targets(rank, new_rank, is_decoy, decoy_ratio):
@@ -169,14 +156,6 @@ def _try(
         accepted_after=after,
         weights=weights,
     )
-
-
-def _scores_of_all_files(score_type: ScoreType) -> list[Score]:
-    """The scores that every file has. One that some lack could reveal the label, if decoys have files of their own."""
-    of_each = [
-        {s for s, rows in source.scores.items() if rows and s.kind in _LEARNT_FROM} for source in score_type.rankings
-    ]
-    return sorted(set.intersection(*of_each), key=lambda score: (score.name, score.kind))
 
 
 def _tells_decoys_from_wrong_targets(rank: Ints, new_rank: Ints, is_decoy: Mask, decoy_ratio: float) -> bool:
