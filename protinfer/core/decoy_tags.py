@@ -49,7 +49,7 @@ def without_usual_prefix(name: str) -> str:
 class Tag:
     text: str
     place: str
-    """ "prefix", "suffix" (of the name or of a field between bars) or "inner" (a prefix of the second field)."""
+    """One of "prefix", "suffix" (of the name or a field between bars) or "inner" (the second field's start)."""
 
     @property
     def pattern(self) -> str:

@@ -45,7 +45,7 @@ class GroupConfidence:
     """0 is best, and groups that tie share a rank."""
     score: Floats
     error_probability: Floats
-    """The chance that the group is wrong. NaN for one that took no part in the FDR, as is the next."""
+    """The chance that the group is wrong. NaN for one that took no part in the FDR, as is `q_value`."""
     q_value: Floats
     engine_q_value: Floats
     """The search engine's own protein q-value, where the list rests on it; else NaN."""

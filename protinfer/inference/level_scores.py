@@ -23,13 +23,11 @@ SCORE_DECIMALS = 10
 @dataclass(frozen=True, kw_only=True)
 class LevelScorer:
     likelihood_ratio: Floats
-    """By peptide: how much likelier its rank is for a right peptide than for a wrong one."""
+    """By peptide: how much likelier its rank and its side, target or decoy, are for a right one than for a wrong."""
     is_scored: Mask
     """Which peptides have a scored PSM."""
     mirrored: sparse.csr_array
     """Peptides by the counterparts of their entries. A row is empty if one of these is not in the graph."""
-    own_side: Floats
-    """By peptide: the chance that a wrong peptide of its entry or of the counterpart falls on its own side."""
 
     def of_groups(self, peptide: Ints, group: Ints, group_of_entry: Ints) -> Floats:
         """Each group's score z. `peptide` has the scored unique peptides, and `group` is indexed like it."""
@@ -48,7 +46,7 @@ class LevelScorer:
         return np.nan_to_num(self._pooled(peptide[counts], pattern[counts], n_opposed), nan=np.log(LEAST_RATIO))
 
     def _pooled(self, peptide: Ints, pool: Ints, n_opposed: Ints) -> Floats:
-        ratio = self.likelihood_ratio[peptide] / self.own_side[peptide]
+        ratio = self.likelihood_ratio[peptide]
         order = np.lexsort((ratio, pool))  # so that no sum depends on the order of the peptides
         return log_bayes_factor(ratio[order], pool[order], n_opposed)
 
@@ -61,14 +59,14 @@ def level_scorer(graph: ProteinGraph, peptides: PeptideTable) -> LevelScorer | N
     edges, peptide = graph.edges, entry_rows(graph.edges)
     counterpart = level.counterpart[edges.indices]
     counts = peptides.is_scored & ~(edges @ (level.counterpart == NO_COUNTERPART))
+    # The chance that a wrong peptide of an entry or of its counterpart falls on this side.
     own_side = np.where(peptides.is_decoy, peptides.decoy_ratio, 1) / (1 + peptides.decoy_ratio)
     if not level.has_sound_decoys:  # the counterparts lack some of their peptides, so only the ranks are used
         counts, own_side = np.zeros_like(counts), np.ones_like(own_side)
     return LevelScorer(
-        likelihood_ratio=likelihood_ratios(peptides),
+        likelihood_ratio=likelihood_ratios(peptides) / own_side,
         is_scored=peptides.is_scored,
         mirrored=incidence(peptide[counts[peptide]], counterpart[counts[peptide]], edges.shape),
-        own_side=own_side,
     )
 
 

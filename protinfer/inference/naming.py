@@ -41,7 +41,7 @@ class Naming:
     """The proteins that each group names. An accepted group claims that at least one of them is present."""
 
     is_named: Mask
-    """Which proteins their group names. The next two are by protein as well."""
+    """Which proteins their group names. `represents` and `role` are by protein as well."""
     represents: Mask
     role: Ints
     explained_by: sparse.csr_array

@@ -47,7 +47,7 @@ class CellRule:
         if not self.is_lineage:
             return self.separator.join(sorted(set(lists[0]).intersection(*lists[1:])))
         agreed = takewhile(lambda ranks: len(set(ranks)) == 1, zip(*lists, strict=False))
-        space = " " * all(f"{self.separator} " in cell for cell in cells)
+        space = " " if all(f"{self.separator} " in cell for cell in cells) else ""
         return (self.separator + space).join(_without_empty_end([ranks[0] for ranks in agreed]))
 
     def merged(self, cells: Sequence[str]) -> str:
@@ -75,7 +75,8 @@ def rule_of(name: str, cells: pa.Array) -> CellRule:
 
     if _LINEAGE_HEADER.search(name) or matching(cells, _STARTS_WITH_A_RANK).any():
         return CellRule(separator=max(_LINEAGE_SEPARATORS, key=lambda mark: has(mark).sum()), is_lineage=True)
-    for mark in "" if has(";").any() else ",|":
+    other_separators = () if has(";").any() else (",", "|")
+    for mark in other_separators:
         listing = cells.filter(has(mark))
         if len(listing) and matching(listing, rf"^{_IDENTIFIER}(?:[{mark}] ?{_IDENTIFIER})+$").all():
             return CellRule(separator=mark, is_lineage=False)

@@ -18,7 +18,7 @@ NO_GROUP = -1
 @dataclass(frozen=True, kw_only=True)
 class ProteinGroups:
     group: Ints
-    """Each protein's group. The next two are by protein as well."""
+    """Each protein's group. `same_set` and `is_leader` are by protein as well."""
     same_set: Ints
     """A label that indistinguishable proteins share: those with the same distinguishing peptides."""
     is_leader: Mask

@@ -34,9 +34,11 @@ def level_column(level: str, table: AnnotationTable, *, has_fasta: bool) -> str 
         return None
     names = table.cells.column_names
     for wanted in (level, level.removeprefix(CLASH_PREFIX)):
-        for fits in ([wanted] * (wanted in names), [name for name in names if name.casefold() == wanted.casefold()]):
-            if len(fits) == 1:
-                return fits[0]
+        if wanted in names:
+            return wanted
+        in_any_case = [name for name in names if name.casefold() == wanted.casefold()]
+        if len(in_any_case) == 1:
+            return in_any_case[0]
     if level == "gene":
         return None
     near = difflib.get_close_matches(level, [*OWN_LEVELS, *names], 1)
@@ -123,7 +125,7 @@ def _name_for_the_rest(column: str, taken: pa.Array) -> str:
 def _distinct_entries(
     base: pa.Array, is_decoy: Mask, is_contaminant: Mask, decoy_prefix: str
 ) -> tuple[Proteins, Ints, Ints]:
-    """What takes the proteins' place, the number of each given name among these, and the counterpart of each."""
+    """The distinct entries that replace the proteins, the entry of each given name, and each entry's counterpart."""
     names = base.unique()
     names = names.take(sort_order(names))
     pair = to_numpy(pc.index_in(base, names)).astype(np.int64)
