@@ -19,15 +19,17 @@ def score(evidence: Evidence, settings: Settings) -> Scores:
     cover = SetCover.of(evidence)
     reduced = reduce(cover.matrix)
     x = reduced.taken.astype(float)
-    solved = unproved = nodes = 0
+    unproved = nodes = 0
     limit = SearchLimit.from_now(settings.time_limit)
-    for columns, block in smallest_first(reduced.rest):
+    clusters = smallest_first(reduced.rest)
+    for columns, block in clusters:
         found = cheapest_cover(block, np.ones(len(columns)), limit)
         covers = [] if found.chosen is None else [found.chosen]
         if not found.proved:
+            unproved += 1
             covers.append(greedy_cover(block, np.ones(block.shape[0], dtype=int)))
         x[columns] = min(covers, key=np.count_nonzero)
-        solved, unproved, nodes = solved + 1, unproved + (not found.proved), nodes + found.nodes
+        nodes += found.nodes
 
     status, warnings = Status.OPTIMAL, []
     if unproved:
@@ -39,5 +41,5 @@ def score(evidence: Evidence, settings: Settings) -> Scores:
                 f"every confident peptide, but a smaller set may exist. {limit.advice}",
             )
         )
-    solver = {"method": "highs", "status": str(status), "iterations": nodes, "components": solved}
+    solver = {"method": "highs", "status": str(status), "iterations": nodes, "components": len(clusters)}
     return cover.scores(x, began, solver | {"taken_by_presolve": int(reduced.taken.sum())}, tuple(warnings))

@@ -4,6 +4,7 @@ import numpy as np
 
 from protinfer.core import fdr
 from protinfer.peptides.best_psms import BestPsms
+from protinfer.peptides.peps import RankedPeptides
 from protinfer.psms.score_types import ScoreType
 from protinfer.util.arrays import Ints, Mask
 from protinfer.util.notes import Notes, count, examples
@@ -19,14 +20,13 @@ FILTERED_WORST_PEP = 0.5
 def check_scores(
     score_type: ScoreType,
     best: BestPsms,
-    rank: Ints,
-    is_decoy: Mask,
+    ranked: RankedPeptides,
     notes: Notes,
     *,
     may_be_filtered: bool,
     is_rescored: bool,
 ) -> None:
-    """Say what ranks these peptides, and warn if that looks wrong. `rank` and `is_decoy` are indexed like `best`.
+    """Say what ranks these peptides, and warn if that looks wrong. `ranked` is indexed like `best`.
 
     With `may_be_filtered`, the error rates were worked out before any filter, so that one does no harm.
     """
@@ -40,14 +40,14 @@ def check_scores(
     if ranking.score:
         order.append(f"'{ranking.score.name}' ({'higher' if ranking.higher_is_better else 'lower'} is better)")
     notes.assume("ranking-score", f"{'PSMs' if is_rescored else 'Peptides'} are ranked by {', then by '.join(order)}.")
-    if _is_backwards(rank, is_decoy):
+    if _is_backwards(ranked.rank, ranked.is_decoy):
         notes.warn(
             "score-direction-doubtful",
             f"Decoys beat targets in {score_type.files}, and the reverse order would accept many more. Check the "
             "direction of the score (--score-direction), and that a PEP is not in fact a probability.",
         )
-    sign = _sign_of_filtering(best, is_decoy, has_pep=bool(ranking.pep))
-    if sign and len(rank) >= fdr.CLEAR_LEAD and not may_be_filtered:
+    sign = _sign_of_filtering(best, ranked.is_decoy, has_pep=bool(ranking.pep))
+    if sign and len(ranked.rank) >= fdr.CLEAR_LEAD and not may_be_filtered:
         notes.warn(
             "input-filtered",
             f"The input looks filtered already ({sign}, in {score_type.files}). Error rates are too low if the filter "

@@ -56,16 +56,9 @@ def estimate_peptide_confidence(
     engine = None if ranked.is_decoy.any() else engine_q_values(psms)
     if engine and (engine.is_engines_list or found.confident_by == ConfidentBy.NOTHING):
         found = _by_the_engine(ranked, engine, settings.peptide_fdr)
+    by_engine = found.q_kind == QKind.ENGINE
     for score_type, own, of_type, outcome in zip(psms.score_types, best, by_score_type, rescoring, strict=True):
-        check_scores(
-            score_type,
-            own,
-            of_type.rank,
-            of_type.is_decoy,
-            notes,
-            may_be_filtered=found.q_kind == QKind.ENGINE,
-            is_rescored=outcome.score is not None,
-        )
+        check_scores(score_type, own, of_type, notes, may_be_filtered=by_engine, is_rescored=outcome.score is not None)
     _remark_on(found, settings.peptide_fdr, notes)
 
     def by_peptide(values: np.ndarray, unscored: object) -> np.ndarray:
@@ -94,7 +87,7 @@ def estimate_peptide_confidence(
         level=settings.peptide_fdr,
         decoy_ratio=settings.decoy_ratio,
         q_kind=found.q_kind,
-        engine_q_values=engine if found.q_kind == QKind.ENGINE else None,
+        engine_q_values=engine if by_engine else None,
         confident_by=found.confident_by,
         psm_thresholds=thresholds,
         repeatable_from_peps=(is_alone and rescoring[0].score is None)
