@@ -41,8 +41,8 @@ def run(
 
 def compare(inputs: Inputs, output: Path, plan: "Plan", options: Options, notes: Notes) -> dict[str, Any]:
     """Compare the models, and write the comparison's folder. Returns the record."""
-    from protinfer.evaluation.comparison.given_lists import read_given_lists
     from protinfer.evaluation.comparison.job import compare_models, record_of, write_comparison
+    from protinfer.evaluation.comparison.plan import read_given_lists
 
     plan.check(level=options.level, has_solver=options.solver != Options.solver)
     _fail_early(output, options)

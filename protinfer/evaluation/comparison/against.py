@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -41,12 +40,14 @@ class Placement:
 
 @dataclass(frozen=True, kw_only=True)
 class Overlap:
-    path: Path
-    name: str
-    tool: str
+    other: OtherList
     groups: dict[str, int]
     """The accepted groups of each side, and how many of them have a protein that the other side accepts."""
     placements: list[Placement]
+
+    def reasons(self, side: Side) -> dict[str, int]:
+        """The number of proteins on one side for each reason, the commonest first."""
+        return dict(Counter(each.reason for each in self.placements if each.side == side).most_common())
 
 
 REASON_TITLES = {
@@ -95,7 +96,7 @@ def overlap_with(result: Inference, other: OtherList) -> Overlap:
         "theirs_shared": sum(bool(ours[members].any()) for members in other.groups),
     }
     placements.sort(key=lambda placement: list(Side).index(placement.side))
-    return Overlap(path=other.path, name=other.name, tool=other.tool, groups=groups, placements=placements)
+    return Overlap(other=other, groups=groups, placements=placements)
 
 
 class _Placer:
@@ -113,8 +114,8 @@ class _Placer:
             protein=self._names[protein],
             side=Side.BOTH,
             group=int(self._result.group_number[group]),
-            q_value=_or_none(self._result.confidence.q_value[group]),
-            their_q_value=_or_none(self._other.q_value[protein]),
+            q_value=float(self._result.confidence.q_value[group]),
+            their_q_value=float(self._other.q_value[protein]),
         )
         if not self._ours[protein]:
             reason, explanation = self._why_not_ours(protein, group)
@@ -155,25 +156,18 @@ class _Placer:
         return examples(self._names[protein] for protein in proteins.tolist())
 
 
-def _or_none(value: float) -> float | None:
-    return None if np.isnan(value) else float(value)
-
-
 def overlap_record(overlap: Overlap) -> dict[str, Any]:
     sides = Counter(placement.side for placement in overlap.placements)
     return {
-        "path": str(overlap.path),
-        "name": overlap.name,
-        "tool": overlap.tool,
+        "path": str(overlap.other.path),
+        "name": overlap.other.name,
+        "tool": overlap.other.tool,
         "groups": overlap.groups,
         "proteins": {str(side): sides[side] for side in Side},
-        "reasons": {
-            str(side): dict(Counter(each.reason for each in overlap.placements if each.side == side).most_common())
-            for side in (Side.THEIRS, Side.OURS)
-        },
+        "reasons": {str(side): overlap.reasons(side) for side in (Side.THEIRS, Side.OURS)},
     }
 
 
 def overlap_table(overlaps: Sequence[Overlap]) -> pa.Table:
-    rows = [{"list": overlap.name} | asdict(each) for overlap in overlaps for each in overlap.placements]
+    rows = [{"list": overlap.other.name} | asdict(each) for overlap in overlaps for each in overlap.placements]
     return pa.Table.from_pylist(rows, _SCHEMA)

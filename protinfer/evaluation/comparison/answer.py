@@ -1,4 +1,4 @@
-"""What the comparison comes to, in plain words: the first model beside its rival."""
+"""The answer that heads a comparison, in plain words: the first model beside its rival."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 
 from protinfer.evaluation.comparison.outcome import Comparison
 from protinfer.evaluation.comparison.reasons import Reasons
-from protinfer.evaluation.comparison.truth import errors, true_groups
+from protinfer.evaluation.comparison.truth import errors
 from protinfer.evaluation.comparison.verdicts import Verdict
 from protinfer.explain.figures import percent
 from protinfer.models import MODELS
@@ -89,7 +89,7 @@ def _on_one_side(comparison: Comparison, taker: Inference, other: Inference) -> 
 def _how_right(comparison: Comparison, groups: Mask) -> str:
     facts = []
     if comparison.truth:
-        n_true = int((groups & true_groups(comparison.first, comparison.truth.present)).sum())
+        n_true = int((groups & comparison.truth.groups).sum())
         facts.append(f"{n_true:,} true, {groups.sum() - n_true:,} false")
     if comparison.entrapment:
         facts.append(count(int((groups & comparison.entrapment.groups).sum()), "entrapment"))

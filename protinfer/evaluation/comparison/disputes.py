@@ -6,8 +6,7 @@ import numpy as np
 
 from protinfer.evaluation.comparison.outcome import Comparison
 from protinfer.evaluation.comparison.reasons import Reasons
-from protinfer.evaluation.comparison.truth import true_groups
-from protinfer.util.arrays import Ints, Mask, equal_rows
+from protinfer.util.arrays import Ints, equal_rows
 from protinfer.util.notes import count, shorten
 
 _MOST_CLUSTERS = 20
@@ -18,12 +17,11 @@ _LONGEST_NAME = 200
 
 def disputed_clusters(comparison: Comparison) -> list[dict[str, Any]]:
     """A card for each of the first clusters. Its first group is the disputed one that gives it its title."""
-    accepted, cluster = comparison.accepted, comparison.cluster
-    is_disputed = (accepted != accepted[0]).any(axis=0)
+    cluster = comparison.cluster
     reasons = [Reasons(result) for result in comparison.results.values()]
     cards = []
-    for subject in _subjects(comparison, is_disputed):
-        groups = _with_neighbours(comparison, subject, is_disputed)
+    for subject in _subjects(comparison):
+        groups = _with_neighbours(comparison, subject)
         card = {
             "number": int(cluster[subject]),
             "size": int((cluster == cluster[subject]).sum()),
@@ -33,13 +31,13 @@ def disputed_clusters(comparison: Comparison) -> list[dict[str, Any]]:
     return cards
 
 
-def _subjects(comparison: Comparison, is_disputed: Mask) -> list[int]:
+def _subjects(comparison: Comparison) -> list[int]:
     """The group that titles each cluster's card. First come those on which the first model and its rival differ, gains
     and losses in turn, and among them those that share peptides."""
     first, rival, cluster = comparison.first, comparison.rival, comparison.cluster
     if rival is None:
         return []
-    groups = np.flatnonzero(is_disputed)
+    groups = np.flatnonzero(comparison.is_disputed)
     is_alone = np.bincount(cluster)[cluster[groups]] == 1
     groups = groups[np.lexsort((first.group_number[groups], is_alone))]
     is_ours, is_theirs = first.confidence.accepted[groups], rival.confidence.accepted[groups]
@@ -51,13 +49,13 @@ def _subjects(comparison: Comparison, is_disputed: Mask) -> list[int]:
     return list(groups[np.sort(first_of_cluster)][:_MOST_CLUSTERS].tolist())
 
 
-def _with_neighbours(comparison: Comparison, subject: int, is_disputed: Mask) -> Ints:
+def _with_neighbours(comparison: Comparison, subject: int) -> Ints:
     """The subject, the groups that share a confident peptide with it, and the other disputed ones of its cluster."""
     first, holders = comparison.first, comparison.first.groups.peptides
     is_subject = np.arange(len(first.groups)) == subject
     is_neighbour = holders.T @ ((holders @ is_subject) & first.peptides.confident)
     in_cluster = comparison.cluster == comparison.cluster[subject]
-    groups = np.flatnonzero(is_subject | is_neighbour | (is_disputed & in_cluster))
+    groups = np.flatnonzero(is_subject | is_neighbour | (comparison.is_disputed & in_cluster))
     order = np.lexsort((first.group_number[groups], ~is_neighbour[groups], ~is_subject[groups]))
     return groups[order][:_MOST_GROUPS]
 
@@ -69,7 +67,7 @@ def _row(comparison: Comparison, group: int, reasons: list[Reasons]) -> dict[str
         "name": shorten(first.proteins.name[first.naming.representative[group]].as_py(), _LONGEST_NAME),
         "others": int((first.groups.group[first.naming.is_named] == group).sum()) - 1,
         "minimum_cover": str(comparison.minimum_cover[group]),
-        "is_true": None if truth is None else bool(true_groups(first, truth.present)[group]),
+        "is_true": None if truth is None else bool(truth.groups[group]),
         "is_entrapment": entrapment is not None and bool(entrapment.groups[group]),
         "accepted": comparison.accepted[:, group].tolist(),
         "dispute": _dispute(comparison, group),

@@ -8,18 +8,16 @@ from typing import Any
 from protinfer.evaluation.comparison.against import overlap_table, overlap_with
 from protinfer.evaluation.comparison.answer import answer_of
 from protinfer.evaluation.comparison.entrapment import entrapment_of
-from protinfer.evaluation.comparison.given_lists import GivenLists
 from protinfer.evaluation.comparison.other_list import match_list, short_names
 from protinfer.evaluation.comparison.outcome import (
     Comparison,
-    clusters,
     comparison_record,
     comparison_table,
     minimum_cover,
     run_models,
 )
 from protinfer.evaluation.comparison.page import write_comparison_page
-from protinfer.evaluation.comparison.plan import Plan
+from protinfer.evaluation.comparison.plan import GivenLists, Plan
 from protinfer.evaluation.comparison.truth import check_fit, truth_of
 from protinfer.evaluation.comparison.verdicts import check_fdr, warn_of_failures
 from protinfer.models import MODELS
@@ -51,7 +49,7 @@ def compare_models(
             f"No group is accepted under {', '.join(empty)}. An empty list has no errors, but is no success.",
         )
     if truth:
-        check_fit(first, truth.present, notes)
+        check_fit(first, truth, notes)
     others = [
         match_list(study, path, lists.against[path], notes, called=name)
         for path, name in zip(plan.against, short_names(plan.against), strict=True)
@@ -61,7 +59,6 @@ def compare_models(
             results=results,
             checks=checks,
             minimum_cover=minimum_cover(study, notes),
-            cluster=clusters(first),
             truth=truth,
             entrapment=entrapment,
             overlaps=[overlap_with(first, other) for other in others],

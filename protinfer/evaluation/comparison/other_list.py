@@ -1,4 +1,4 @@
-"""What another tool's list accepts, in the numbering of our proteins."""
+"""Another tool's protein list, in the numbering of our proteins."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -30,10 +30,10 @@ _CONTAMINANT_TAG = r"^(?:con__?|cont_|contam_|contaminant_|crap-)"
 class OtherList:
     path: Path
     name: str
-    """What messages and pages call it."""
+    """The list's name in messages and pages."""
     tool: str
     lists: Mask
-    """Which proteins of our input are in the file, accepted or not. The next two are by such a protein as well."""
+    """The proteins of our input that are in the file, accepted or not. `accepts` and `q_value` are by protein too."""
     accepts: Mask
     q_value: Floats
     groups: list[list[int]]

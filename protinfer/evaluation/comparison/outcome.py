@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import pyarrow as pa
 
 from protinfer.evaluation.comparison.against import Overlap, overlap_record
 from protinfer.evaluation.comparison.entrapment import Entrapment
-from protinfer.evaluation.comparison.truth import Truth, errors, true_groups
+from protinfer.evaluation.comparison.truth import Truth, errors
 from protinfer.evaluation.comparison.verdicts import FdrCheck
 from protinfer.inference.confidence import Status
 from protinfer.models import MODELS
@@ -22,8 +23,6 @@ from protinfer.util.arrays import Ints, Mask, dense_rank
 from protinfer.util.notes import Message, MessageKind, Notes, count
 from protinfer.util.strings import constant
 
-MEMBERSHIPS = ("always", "sometimes", "never", "unknown")
-
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
@@ -32,8 +31,7 @@ class Comparison:
     checks: dict[str, FdrCheck]
     """The verdict on each model's FDR."""
     minimum_cover: np.ndarray
-    """Each group's membership of the minimum covers. The next is by group as well."""
-    cluster: Ints
+    """Each group's membership of the minimum covers."""
     truth: Truth | None
     entrapment: Entrapment | None
     overlaps: list[Overlap]
@@ -45,14 +43,27 @@ class Comparison:
 
     @property
     def rival(self) -> Inference | None:
-        """What the first model is measured against: the first set cover among the others, or else the next model."""
+        """The rival of the first model: the first set cover among the others, or else the next model."""
         others = list(self.results.values())[1:]
         return min(others, key=lambda result: not MODELS[result.model].is_set_cover, default=None)
 
-    @property
+    @cached_property
     def accepted(self) -> Mask:
         """Which model accepts which group, as models by groups."""
         return np.array([result.confidence.accepted for result in self.results.values()])
+
+    @cached_property
+    def is_disputed(self) -> Mask:
+        """The groups that some models accept, but not all."""
+        return np.asarray(self.accepted.any(axis=0) & ~self.accepted.all(axis=0))
+
+    @cached_property
+    def cluster(self) -> Ints:
+        """Each group's cluster, as confident peptides link them. Numbers run from 1, the best groups' first."""
+        label = self.first.groups.clusters(self.first.peptides.confident)
+        best = np.full(label.max(initial=-1) + 1, len(label))
+        np.minimum.at(best, label, self.first.group_number)
+        return dense_rank(best)[label] + 1
 
 
 def run_models(models: list[str], conclude: Callable[[str, Notes], Inference], notes: Notes) -> dict[str, Inference]:
@@ -96,14 +107,6 @@ def minimum_cover(study: Study, notes: Notes) -> np.ndarray:
     return words
 
 
-def clusters(result: Inference) -> Ints:
-    """Each group's cluster, as confident peptides link them. Numbers run from 1, in the order of the best groups."""
-    label = result.groups.clusters(result.peptides.confident)
-    best = np.full(label.max(initial=-1) + 1, len(label))
-    np.minimum.at(best, label, result.group_number)
-    return dense_rank(best)[label] + 1
-
-
 def comparison_table(comparison: Comparison) -> pa.Table:
     first = comparison.first
     groups, order = first.groups, first.group_order
@@ -119,7 +122,7 @@ def comparison_table(comparison: Comparison) -> pa.Table:
         }
     columns |= {"minimum_cover": comparison.minimum_cover, "cluster": comparison.cluster}
     if comparison.truth is not None:
-        columns["is_true"] = true_groups(first, comparison.truth.present)
+        columns["is_true"] = comparison.truth.groups
     if comparison.entrapment is not None:
         columns["is_entrapment"] = comparison.entrapment.groups
     return pa.table(
@@ -141,7 +144,7 @@ def comparison_record(comparison: Comparison) -> dict[str, Any]:
             "fdr_controlled": result.confidence.control.is_controlled,
             "fdr_check": asdict(comparison.checks[model]),
             "shared_with": dict(zip(comparison.results, (accepted & own).sum(axis=1).tolist(), strict=True)),
-            "minimum_cover": {word: int((comparison.minimum_cover[own] == word).sum()) for word in MEMBERSHIPS},
+            "minimum_cover": _count_memberships(comparison.minimum_cover[own]),
             "solver": result.scores.solver,
         }
         if comparison.truth is not None:
@@ -150,18 +153,18 @@ def comparison_record(comparison: Comparison) -> dict[str, Any]:
             trapped = int((own & entrapment.groups).sum())
             entry["entrapment"] = {"groups": trapped, **entrapment.estimates(result.group_number, own)}
         models[model] = entry
-    disputed = accepted.any(axis=0) & ~accepted.all(axis=0)
     return {
         "models": models,
         "agreement": {
             "accepted_by_all": int(accepted.all(axis=0).sum()),
-            "accepted_by_some": int(disputed.sum()),
-            "disputed_clusters": len(np.unique(comparison.cluster[disputed])),
+            "accepted_by_some": int(comparison.is_disputed.sum()),
+            "disputed_clusters": len(np.unique(comparison.cluster[comparison.is_disputed])),
         },
-        "minimum_cover": {
-            word: int((comparison.minimum_cover[~comparison.first.confidence.is_decoy] == word).sum())
-            for word in MEMBERSHIPS
-        },
+        "minimum_cover": _count_memberships(comparison.minimum_cover[~comparison.first.confidence.is_decoy]),
         "entrapment_ratio": entrapment.ratio if entrapment else None,
         "against": list(map(overlap_record, comparison.overlaps)),
     }
+
+
+def _count_memberships(words: np.ndarray) -> dict[str, int]:
+    return {word: int((words == word).sum()) for word in ("always", "sometimes", "never", "unknown")}

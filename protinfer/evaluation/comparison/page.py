@@ -1,38 +1,20 @@
 """comparison.html. Its template lies with that of the report, whose styles and charts it shares."""
 
-from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from protinfer.evaluation.comparison import summary
 from protinfer.evaluation.comparison.against import REASON_TITLES, Overlap, Side
 from protinfer.evaluation.comparison.disputes import disputed_clusters
 from protinfer.evaluation.comparison.outcome import Comparison
-from protinfer.evaluation.comparison.summary import (
-    ESTIMATES,
-    against_text,
-    agreement_text,
-    is_tested,
-    limit_text,
-    summary_table,
-)
-from protinfer.evaluation.comparison.truth import true_groups
 from protinfer.explain.figures import percent
 from protinfer.models import MODELS
 from protinfer.results.analysis import Inference
 from protinfer.util.arrays import Floats
-from protinfer.writers.report.charts import (
-    Axis,
-    Chart,
-    Series,
-    acceptance_chart,
-    level_axis,
-    levels_along,
-    linear_axis,
-    passing,
-)
+from protinfer.writers.report import charts
 from protinfer.writers.report.folders import without_folders
 from protinfer.writers.report.page import write_page
 
@@ -41,11 +23,11 @@ _MOST_PLACEMENTS = 400
 
 
 def write_comparison_page(path: Path, comparison: Comparison, record: Mapping[str, Any]) -> None:
-    level, results = comparison.first.confidence.level, comparison.results
+    first, level, results = comparison.first.model, comparison.first.confidence.level, comparison.results
     controls = [result.confidence.control for result in results.values()]
     control = next((own for own in controls if not own.is_controlled), controls[0])
-    axis = level_axis(level, control)
-    levels = levels_along(axis, level)
+    axis = charts.level_axis(level, control)
+    levels = charts.levels_along(axis, level)
     curves: dict[str, dict[str, Floats]] = {}
     if control.has_q_values:
         for model, result in results.items():
@@ -53,7 +35,7 @@ def write_comparison_page(path: Path, comparison: Comparison, record: Mapping[st
                 curves.setdefault(title, {})[model] = shares
     q_values = {model: result.confidence.q_value[~result.confidence.is_decoy] for model, result in results.items()}
     most = max(_MOST_PLACEMENTS // max(len(comparison.overlaps), 1), 1)
-    names = [overlap.name for overlap in comparison.overlaps]
+    names = [entry["name"] for entry in record["against"]]
     write_page(
         path,
         "comparison.html",
@@ -61,17 +43,17 @@ def write_comparison_page(path: Path, comparison: Comparison, record: Mapping[st
         rival=comparison.rival.model if comparison.rival else None,
         has_set_cover=any(MODELS[model].is_set_cover for model in results),
         has_projection=not all(MODELS[model].is_set_cover for model in results),
-        is_tested=is_tested(record),
-        agreement=agreement_text(record),
+        is_tested=summary.is_tested(record),
+        agreement=summary.agreement_text(record),
         against=[
-            {"name": overlap.name, "text": against_text(entry, comparison.first.model), "sides": _sides(overlap, most)}
+            {"name": entry["name"], "text": summary.against_text(entry, first), "sides": _sides(overlap, most)}
             for overlap, entry in zip(comparison.overlaps, record["against"], strict=True)
         ],
-        limit=limit_text(record),
+        limit=summary.limit_text(record),
         controlled=control.is_controlled,
-        summary=summary_table(record),
+        summary=summary.summary_table(record),
         kinds=MODELS,
-        acceptance=acceptance_chart(q_values, level, control),
+        acceptance=charts.acceptance_chart(q_values, level, control),
         error_charts={title: _error_chart(axis, levels, shares, level) for title, shares in curves.items()},
         clusters=disputed_clusters(comparison),
     )
@@ -88,7 +70,7 @@ def _sides(overlap: Overlap, most: int) -> dict[str, list[dict[str, Any]]]:
                 "size": size,
                 "rows": [placement for placement in own if placement.reason == reason][:most],
             }
-            for reason, size in Counter(placement.reason for placement in own).most_common()
+            for reason, size in overlap.reasons(side).items()
         ]
     return sides
 
@@ -96,19 +78,19 @@ def _sides(overlap: Overlap, most: int) -> dict[str, list[dict[str, Any]]]:
 def _error_curves(comparison: Comparison, result: Inference, levels: Floats) -> dict[str, Floats]:
     confidence, curves = result.confidence, {}
     if comparison.truth is not None:
-        false = ~confidence.is_decoy & ~true_groups(result, comparison.truth.present)
-        listed = passing(confidence.q_value[~confidence.is_decoy], levels)
-        curves["False groups, by the truth"] = passing(confidence.q_value[false], levels) / np.maximum(listed, 1)
+        false = ~confidence.is_decoy & ~comparison.truth.groups
+        listed = charts.passing(confidence.q_value[~confidence.is_decoy], levels)
+        wrong = charts.passing(confidence.q_value[false], levels)
+        curves["False groups, by the truth"] = wrong / np.maximum(listed, 1)
     if comparison.entrapment is not None:
         for name, shares in comparison.entrapment.curves(result, levels).items():
-            curves[f"Entrapment estimate: {ESTIMATES[name]}"] = shares
+            curves[f"Entrapment estimate: {summary.ESTIMATES[name]}"] = shares
     return curves
 
 
-def _error_chart(axis: Axis, levels: Floats, shares: dict[str, Floats], level: float) -> Chart:
-    series = [Series(model, f"model {model}", levels, values) for model, values in shares.items()]
-    series.append(Series("nominal", "nominal", levels, levels))
+def _error_chart(axis: charts.Axis, levels: Floats, shares: dict[str, Floats], level: float) -> charts.Chart:
+    series = [charts.Series(model, f"model {model}", levels, values) for model, values in shares.items()]
+    series.append(charts.Series("nominal", "nominal", levels, levels))
     most = max(line.y.max() for line in series)
-    return Chart(
-        axis, linear_axis("Share of the accepted groups", most, percent), series, (level, f"limit {percent(level)}")
-    )
+    y = charts.linear_axis("Share of the accepted groups", most, percent)
+    return charts.Chart(axis, y, series, (level, f"limit {percent(level)}"))

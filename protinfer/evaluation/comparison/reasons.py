@@ -56,8 +56,7 @@ class Reasons:
             return _NOT_NEEDED if self._has_confident_peptide[group] else _NO_CONFIDENT_PEPTIDE
         if status == Status.NOT_SIGNIFICANT and not confidence.q_value[group] > confidence.level:
             return _SHORT_LIST
-        words = status.name.lower().replace("_", " ")
-        label, clause = _BY_STATUS.get(status, (words, f"the status is '{words}'"))
+        label, clause = _BY_STATUS[status]
         return Reason(key=status.name.lower(), label=label, clause=clause)
 
     def cell(self, group: int) -> str:

@@ -10,7 +10,7 @@ ESTIMATES = {"lower_bound": "lower bound", "combined": "combined", "paired": "pa
 
 
 def limit_text(record: Mapping[str, Any]) -> str:
-    """What the accepted counts stand for."""
+    """The limit at which the groups were accepted, as words that follow "accepted"."""
     loose = [model for model, entry in record["models"].items() if not entry["fdr_controlled"]]
     level = f"at a false discovery rate (FDR) of {percent(record['options']['fdr'])}"
     if len(loose) == len(record["models"]):

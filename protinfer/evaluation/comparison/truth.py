@@ -24,14 +24,17 @@ _MANY_GROUPS = 20
 @dataclass(frozen=True, kw_only=True)
 class Truth:
     present: Mask
-    """Which proteins are in the sample."""
+    """The proteins that are in the sample."""
+    groups: Mask
+    """The true groups: those that name such a protein."""
     is_credible: bool
     """Whether the lists leave out what is absent, so that a lack of false groups means something."""
 
 
 def truth_of(study: Study, lists: Mapping[Path, list[list[str]]], is_entrapment: Mask | None, notes: Notes) -> Truth:
     """The truth from --truth. Entrapments (`is_entrapment`, by protein) are absent, whatever a list says."""
-    present = present_proteins(study, lists, unit_of(study.options["level"]), notes)
+    present = _present_proteins(study, lists, notes)
+    is_credible = True
     if is_entrapment is not None and (wrong := present & is_entrapment).any():
         notes.warn(
             "truth-has-entrapments",
@@ -39,28 +42,28 @@ def truth_of(study: Study, lists: Mapping[Path, list[list[str]]], is_entrapment:
             f"({examples(study.proteins.name.filter(wrong).to_pylist())}), which cannot be present. They count as "
             "absent, and such a list cannot show that the FDR holds. List only the proteins of the sample.",
         )
-        return Truth(present=present & ~wrong, is_credible=False)
-    if _names_the_whole_database(study, present):
+        present, is_credible = present & ~wrong, False
+    elif _names_the_whole_database(study, present):
         notes.warn(
             "truth-names-all",
             "The --truth lists name all or nearly all targets of the input, as the searched database would, so few "
             "groups could be false and the lists cannot show that the FDR holds. List only the proteins of the sample.",
         )
-        return Truth(present=present, is_credible=False)
-    return Truth(present=present, is_credible=True)
+        is_credible = False
+    return Truth(present=present, groups=_true_groups(study, present), is_credible=is_credible)
 
 
 def _names_the_whole_database(study: Study, present: Mask) -> bool:
     """Whether the lists name all targets, or nearly all groups without a confident peptide (mostly chance hits)."""
     is_target = ~study.groups.having(study.proteins.is_decoy) & ~study.naming.is_contaminant
     is_weak = is_target & ~(study.groups.peptides.T @ study.peptides.confident)
-    is_true = true_groups(study, present)
+    is_true = _true_groups(study, present)
     return bool(is_true[is_target].all() or (is_weak.sum() >= _MANY_GROUPS and is_true[is_weak].mean() > _NEARLY_ALL))
 
 
-def present_proteins(study: Study, lists: Mapping[Path, list[list[str]]], level: str, notes: Notes) -> Mask:
+def _present_proteins(study: Study, lists: Mapping[Path, list[list[str]]], notes: Notes) -> Mask:
     """Which proteins the lists name, by full name, bare accession or entry name, in any letter case."""
-    proteins = study.proteins
+    proteins, unit = study.proteins, unit_of(study.options["level"])
     targets = np.flatnonzero(~proteins.is_decoy)
     names = proteins.name.take(targets)
     spellings = [pc.utf8_lower(spelling) for spelling in (names, bare_accessions(names), entry_names(names))]
@@ -72,19 +75,19 @@ def present_proteins(study: Study, lists: Mapping[Path, list[list[str]]], level:
         given = pc.utf8_lower(pa.concat_arrays([words, bare_accessions(words)])).cast(known.type)
         fits = to_numpy(pc.is_in(given, known)).reshape(2, -1).any(axis=0)
         present[targets] |= to_numpy(pc.is_in(known, given)).reshape(3, -1).any(axis=0)
-        _remark_on(path, entries, np.bincount(line[fits], minlength=len(entries)), names[:3].to_pylist(), level, notes)
+        _remark_on(path, entries, np.bincount(line[fits], minlength=len(entries)), names[:3].to_pylist(), unit, notes)
     return present
 
 
 def _remark_on(
-    path: Path, entries: list[list[str]], hits: np.ndarray, names: Sequence[str], level: str, notes: Notes
+    path: Path, entries: list[list[str]], hits: np.ndarray, names: Sequence[str], unit: str, notes: Notes
 ) -> None:
     found = int(np.count_nonzero(hits))
     missed = examples(entries[i][0] for i in np.flatnonzero(hits == 0)[:100])
     if not found:
         raise InputError(
-            f"{path}: none of its entries ({missed}) is a target {level} of the input ({examples(names)}). "
-            f"Give --truth a list of the {level}s that are present, one a line, named as in the input."
+            f"{path}: none of its entries ({missed}) is a target {unit} of the input ({examples(names)}). "
+            f"Give --truth a list of the {unit}s that are present, one a line, named as in the input."
         )
     text = f"The input has {found:,} of the {count(len(entries), 'entry', 'entries')} of {path.name}"
     if found < _ENOUGH * len(entries):
@@ -95,23 +98,23 @@ def _remark_on(
     else:
         text += f" (not {missed})" * (found < len(entries))
         notes.assume(
-            "truth-matched", f"{text}. A group is true if it names a {level} of a --truth list, and false otherwise."
+            "truth-matched", f"{text}. A group is true if it names a {unit} of a --truth list, and false otherwise."
         )
     if any(len(entry) > hit > 0 for entry, hit in zip(entries, hits.tolist(), strict=True) if len(entry) > 1):
         notes.warn(
             "truth-further-cells",
-            f"{path.name} has lines with further cells that name no {level} of the input. Every {level} that it names "
+            f"{path.name} has lines with further cells that name no {unit} of the input. Every {unit} that it names "
             "counts as present, whatever those cells say.",
         )
 
 
-def true_groups(study: Study, present: Mask) -> Mask:
+def _true_groups(study: Study, present: Mask) -> Mask:
     return study.groups.having(study.naming.is_named & present)
 
 
 def errors(result: Inference, present: Mask) -> dict[str, int | float | None]:
     """The true and false accepted groups, and the scores' mean squared error over targets with a confident peptide."""
-    graph, accepted, is_true = result.graph, result.confidence.accepted, true_groups(result, present)
+    graph, accepted, is_true = result.graph, result.confidence.accepted, _true_groups(result, present)
     judged = ~graph.proteins.is_decoy & (graph.edges.T @ result.peptides.confident)
     misses = result.scores.values[judged] - present[judged]
     return {
@@ -121,9 +124,10 @@ def errors(result: Inference, present: Mask) -> dict[str, int | float | None]:
     }
 
 
-def check_fit(result: Inference, present: Mask, notes: Notes) -> None:
+def check_fit(result: Inference, truth: Truth, notes: Notes) -> None:
+    """Warn if the lists lack most accepted groups, and say that contaminants count as false."""
     accepted = result.confidence.accepted
-    false = accepted & ~true_groups(result, present)
+    false = accepted & ~truth.groups
     if false.sum() > (1 - _ENOUGH) * accepted.sum():
         notes.warn(
             "truth-incomplete",

@@ -12,7 +12,7 @@ from enum import StrEnum
 from scipy.special import nbdtrin
 
 from protinfer.evaluation.comparison.entrapment import Entrapment
-from protinfer.evaluation.comparison.truth import Truth, true_groups
+from protinfer.evaluation.comparison.truth import Truth
 from protinfer.explain.figures import percent
 from protinfer.results.analysis import Inference
 from protinfer.util.notes import Notes, count
@@ -89,7 +89,7 @@ def check_fdr(result: Inference, truth: Truth | None, entrapment: Entrapment | N
 def _by_truth(result: Inference, truth: Truth) -> _Bounds:
     """The FDR's bounds by the truth. Unlisted contaminants may be present, so they count only in the upper bound."""
     accepted = result.confidence.accepted
-    false = accepted & ~true_groups(result, truth.present)
+    false = accepted & ~truth.groups
     n_accepted, n_false = int(accepted.sum()), int(false.sum())
     return _Bounds(
         text=f"{n_false:,} ({n_false / n_accepted:.1%}) {'is' if n_false == 1 else 'are'} not in the truth",
