@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from protinfer.design.conditions import Conditions
-from protinfer.explain.figures import figures
+from protinfer.explain.figures import each_written, figures
 from protinfer.util.arrays import Floats
 from protinfer.util.strings import to_numpy
 
@@ -45,9 +45,7 @@ class Amounts:
         """The values as text, row after row, and empty for NaN. Counts keep two decimals, as spectra may be shared."""
         if not self.are_counts:
             return figures(values.ravel())
-        coded = pa.array(values.ravel().round(2)).dictionary_encode()
-        texts = [f"{value:.10g}" for value in coded.dictionary.to_pylist()]
-        return pa.DictionaryArray.from_arrays(coded.indices, pa.array(texts, pa.string()))
+        return each_written(values.ravel().round(2), "{:.10g}".format)
 
     def by_sample(self, row: int) -> list[list[str]]:
         """One group's value in each sample, as a table with its header, ordered by condition."""

@@ -1,6 +1,7 @@
 """Numbers and lists as an explanation shows them. The page gets them ready made, so it rounds as the command does."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -8,7 +9,7 @@ import pyarrow.compute as pc
 
 from protinfer.util.arrays import Floats, Ints
 from protinfer.util.notes import count
-from protinfer.util.strings import to_numpy
+from protinfer.util.strings import map_distinct, to_numpy
 
 
 def figures(values: Floats, *, up: bool = False) -> pa.DictionaryArray:
@@ -37,12 +38,12 @@ def ten_thousandths(whole_billionths: Ints) -> Ints:
 
 
 def decimals(whole_ten_thousandths: Ints) -> pa.DictionaryArray:
-    return _each_written(whole_ten_thousandths, lambda value: f"{value / 10_000:.4f}")
+    return each_written(whole_ten_thousandths, lambda value: f"{value / 10_000:.4f}")
 
 
 def counts(values: Ints, noun: str = "") -> pa.DictionaryArray:
     """The counts as text: "1,200", or with a noun "1,200 peptides"."""
-    return _each_written(values, lambda value: count(value, noun) if noun else f"{value:,}")
+    return each_written(values, lambda value: count(value, noun) if noun else f"{value:,}")
 
 
 def listings(owner: Ints, names: pa.Array, totals: Ints, most: int) -> pa.Array:
@@ -56,7 +57,7 @@ def listings(owner: Ints, names: pa.Array, totals: Ints, most: int) -> pa.Array:
     def name_at(place: Ints | int, wanted: np.ndarray) -> pa.Array:
         return names.take(pa.array(first + place, mask=~wanted))
 
-    more = _each_written(np.maximum(totals - most, 0), "{:,} more".format).cast(pa.string())
+    more = each_written(np.maximum(totals - most, 0), "{:,} more".format).cast(pa.string())
     last = pc.if_else(totals > most, more, name_at(totals - 1, (totals > 0) & (totals <= most))).fill_null("")
     before = name_at(0, totals > 1)
     for place in range(1, most):
@@ -65,10 +66,9 @@ def listings(owner: Ints, names: pa.Array, totals: Ints, most: int) -> pa.Array:
     return pc.coalesce(pc.binary_join_element_wise(before, last, " and "), last)
 
 
-def _each_written(values: Ints, write: Callable[[int], str]) -> pa.DictionaryArray:
-    coded = pa.array(values, pa.int64()).dictionary_encode()
-    texts = pa.array(list(map(write, coded.dictionary.to_pylist())), pa.string())
-    return pa.DictionaryArray.from_arrays(coded.indices, texts)
+def each_written(values: np.ndarray, write: Callable[[Any], str]) -> pa.DictionaryArray:
+    """The values as text. `write` is called once for each distinct value."""
+    return map_distinct(pa.array(values), lambda distinct: pa.array(map(write, distinct.to_pylist()), pa.string()))
 
 
 def percent(share: float) -> str:

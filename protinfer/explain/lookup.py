@@ -38,7 +38,7 @@ class Way:
 
 
 PADDING = r"^[ \t\r\n>]+|[ \t\r\n]+$"
-"""What is dropped from any query. A name is often pasted from a FASTA header."""
+"""The spaces and `>` that are dropped from any query, since a name is often pasted from a FASTA header."""
 
 _FIELDS: Steps = ((r"^[^|]{1,3}\||^[^|]*$", ""),)
 _WITHOUT_SPECIES: Steps = ((r"(^|\|)([A-Z\d]+)_[A-Z\d]{2,5}($|\|)", r"\1\2\3"),)

@@ -79,7 +79,7 @@ def phrases(record: Mapping[str, Any]) -> dict[str, str]:
 
 
 def not_found_advice(options: Mapping[str, Any], *, has_genes: bool) -> str:
-    """What it may mean that a name fits nothing."""
+    """The advice for a user whose query fits no name."""
     text = f"If the name is right, no peptide of the input points to that {unit_of(options['level'])}."
     if options["level"] == "gene":
         return f"{text} This run has --level gene, so it knows genes, not accessions."

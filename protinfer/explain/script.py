@@ -103,10 +103,11 @@ def peptide_order(parts: Ints) -> Ints:
 def printed_parts(protein: Ints, parts: Ints, scores: Floats, record: Mapping[str, Any]) -> Ints:
     """Parts in ten-thousandths, rounded so that those of a protein add up to its score as that is printed.
 
-    `protein` and `parts` (in billionths, above 0) have an item for each peptide of each protein, in `peptide_order`.
+    `protein` and `parts` (in billionths) have an item for each peptide of each protein, in `peptide_order`.
     `scores` is by protein. It is the running total that is rounded, not each part.
     """
-    order = order_by(protein)
+    with_part = np.flatnonzero(parts)
+    order = with_part[order_by(protein[with_part])]
     owner, part = protein[order], parts[order]
     is_first = block_starts(owner)
     total = np.cumsum(part)
@@ -121,7 +122,7 @@ def printed_parts(protein: Ints, parts: Ints, scores: Floats, record: Mapping[st
 
 
 def _is_named(proteins: pa.Table, groups: pa.Table) -> Mask:
-    """Which proteins their group names. Folders of release 0.1 lack the column, and only list them by group."""
+    """Mark the proteins that their group names. Folders of release 0.1 lack the column, and list them by group."""
     if "is_named" in proteins.column_names:
         return to_numpy(proteins["is_named"])
     return to_numpy(pc.is_in(proteins["protein"], split_rows(flat(groups["proteins"]), ";")[1]))

@@ -18,8 +18,6 @@ from protinfer.util.arrays import Ints
 from protinfer.util.notes import count
 from protinfer.util.strings import flat, split_rows, to_numpy
 
-Row = dict[str, Any]
-
 
 @dataclass(frozen=True)
 class Story:
@@ -90,7 +88,7 @@ class Narrator:
                 peptide["peptide"],
                 figure(peptide["pep"]) if self._has_peps else "",
                 "yes" if peptide["confident"] else "no",
-                self._sharers(row, peptide),
+                self._sharers(row, peptide["proteins"]),
             ]
             for peptide in own.take(shown).to_pylist()
         ]
@@ -99,16 +97,15 @@ class Narrator:
         header = ["peptide", "PEP", "confident", "shared with"]
         if not self._has_parts:
             return [header, *table]
-        with_part, printed = order[parts[order] > 0], np.zeros(len(own), np.int64)
-        scores = to_numpy(self._proteins["score"])
-        printed[with_part] = printed_parts(np.full(len(with_part), row), parts[with_part], scores, self._record)
+        scores, printed = to_numpy(self._proteins["score"]), np.zeros(len(own), np.int64)
+        printed[order] = printed_parts(np.full(len(own), row), parts[order], scores, self._record)
         column = decimals(np.r_[printed[shown], printed.sum() - printed[shown].sum()]).to_pylist()
         return [["part", *header], *([part, *cells] for part, cells in zip(column, table, strict=False))]
 
-    def _sharers(self, row: int, peptide: Row) -> str:
-        """The other proteins that hold the peptide, as text. Those of other groups come first, with their group."""
-        holders = self._rows_of(peptide["proteins"])
-        others = self._proteins.select(["protein", "group"]).take(holders[holders != row]).to_pylist()
+    def _sharers(self, row: int, holders: str) -> str:
+        """The other proteins among a peptide's `holders`, as text. Those of other groups lead, with their group."""
+        rows = self._rows_of(holders)
+        others = self._proteins.select(["protein", "group"]).take(rows[rows != row]).to_pylist()
         group = self._proteins["group"][row].as_py()
         outside = [f"{other['protein']} (group {other['group']})" for other in others if other["group"] != group]
         inside = [other["protein"] for other in others if other["group"] == group]

@@ -163,7 +163,7 @@ class _Source:
             return pack(column.take(proteins))
 
         plain = [name for name in ("role", "n_peptides", "length") if name in self._proteins.column_names]
-        return {name: pack(self._proteins[name].take(proteins)) for name in plain} | {
+        return {name: packed(self._proteins[name]) for name in plain} | {
             "facts": {name: packed(fact) for name, fact in script.protein_facts.items()},
             "title": packed(script.title),
             "lines": {label: list(map(packed, clauses)) for label, clauses in script.lines.items()},
@@ -183,9 +183,8 @@ class _Source:
         starts = edges.indptr[:-1][n_holders > 0]
         steps[starts] = edges.indices[starts]
         parts = np.repeat(self._parts[rows], n_holders)
-        printed, has_part = np.zeros(len(parts), np.int64), parts > 0
         scores = to_numpy(self._proteins["score"])[proteins]
-        printed[has_part] = printed_parts(edges.indices[has_part], parts[has_part], scores, self._record)
+        printed = printed_parts(edges.indices, parts, scores, self._record)
         return {
             "peptides": {
                 "peptide": pack(peptides.sequence.take(rows), repetitive=False),
