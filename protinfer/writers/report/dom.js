@@ -24,3 +24,18 @@ function onChoice(node, action) {
   });
   return node;
 }
+
+// The row of headings that sort a table. A click calls `sortBy` with {column, direction}; a second one reverses it.
+function sortingHeadings(columns, isNumber, sortBy) {
+  const headings = columns.map((column) => {
+    const button = html("button", {}, column.title), heading = html("th", { class: isNumber(column) ? "n" : null }, button);
+    button.addEventListener("click", () => {
+      const direction = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+      headings.forEach((other) => other.removeAttribute("aria-sort"));
+      heading.setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
+      sortBy({ column, direction });
+    });
+    return heading;
+  });
+  return html("tr", {}, ...headings);
+}

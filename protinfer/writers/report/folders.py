@@ -23,7 +23,7 @@ _FOLDERS_OF_ANY_PATH = re.compile(
 """The folders of any Windows or POSIX path. An input's own text may quote such paths, as of its raw files."""
 
 
-def file_name(path: str) -> str:
+def _file_name(path: str) -> str:
     """The last part of a path. A collected file may come from another system, so both kinds of slash count."""
     return re.split(_SEPARATOR, path)[-1]
 
@@ -48,7 +48,7 @@ def _known_paths(record: Mapping[str, Any]) -> Iterator[str]:
     for option, value in record["options"].items():
         for item in value if isinstance(value, list | tuple) else [value]:
             if isinstance(item, str) and (
-                option in _PATH_OPTIONS or (item != file_name(item) and Path(item).is_file())
+                option in _PATH_OPTIONS or (item != _file_name(item) and Path(item).is_file())
             ):
                 yield item
 
@@ -76,7 +76,7 @@ def _for_folder(folder: str, text: str, end: int) -> tuple[str, int] | None:
     """The replacement for a known folder. A plain word is taken for one only where a slash or a colon follows it."""
     if further := _FURTHER_FOLDERS.match(text, end):
         return "", further.end()
-    is_named = _END.match(text, end) if folder != file_name(folder) else text.startswith(":", end)
+    is_named = _END.match(text, end) if folder != _file_name(folder) else text.startswith(":", end)
     return (A_FOLDER, end) if is_named else None
 
 
@@ -109,7 +109,7 @@ class _FolderRemover:
         for number, piece in enumerate(pieces):
             for start in re.finditer(_START, piece):
                 rest = piece[start.start() :]
-                if rest != file_name(rest) and any(path.startswith(rest) for path in self._names):
+                if rest != _file_name(rest) and any(path.startswith(rest) for path in self._names):
                     pieces[number] = piece[: start.start()] + A_FOLDER
                     break
         return "...".join([*pieces, last])
@@ -117,9 +117,9 @@ class _FolderRemover:
 
 def _distinct_names(paths: list[str]) -> dict[str, str]:
     """Each path's file name. Files of one name, as FragPipe's psm.tsv, are numbered so that they can be told apart."""
-    total, seen, names = Counter(map(file_name, paths)), Counter[str](), {}
+    total, seen, names = Counter(map(_file_name, paths)), Counter[str](), {}
     for path in paths:
-        name = file_name(path)
+        name = _file_name(path)
         seen[name] += 1
         names[path] = f"{name} ({seen[name]})" if total[name] > 1 else name
     return names

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 from protinfer.explain.figures import percent
 from protinfer.util.notes import count, flag, shorten
-from protinfer.writers.report.folders import file_name
 
 if TYPE_CHECKING:
     import jinja2
@@ -32,7 +31,6 @@ def _environment() -> "jinja2.Environment":
         lstrip_blocks=True,
     )
     environment.filters |= {"number": "{:,}".format, "counted": count, "percent": percent, "shorten": shorten}
-    environment.filters["file_name"] = file_name
     environment.globals["asset"] = lambda name: Path(__file__).with_name(name).read_text(encoding="utf-8")
     return environment
 

@@ -46,15 +46,9 @@ function listing({ id, noun, file, columns, outlier, rules }) {
     turnTo(0);
   }
 
-  const headings = columns.map((column) => {
-    const button = html("button", {}, column.title), heading = html("th", { class: column.isNumber ? "n" : null }, button);
-    button.addEventListener("click", () => {
-      order = { column, direction: order?.column === column ? -order.direction : 1 };
-      headings.forEach((other) => other.removeAttribute("aria-sort"));
-      heading.setAttribute("aria-sort", order.direction > 0 ? "ascending" : "descending");
-      select();
-    });
-    return heading;
+  const headings = sortingHeadings(columns, (column) => column.isNumber, (chosen) => {
+    order = chosen;
+    select();
   });
   search.addEventListener("input", select);
   previous.addEventListener("click", () => turnTo(first - LISTED_ROWS));
@@ -63,16 +57,16 @@ function listing({ id, noun, file, columns, outlier, rules }) {
   addEventListener("afterprint", () => turnTo(0));
   select();
   const controls = html("div", { class: "controls" }, search, found, html("span", { class: "pager" }, previous, next));
-  const table = html("table", {}, html("thead", {}, html("tr", {}, ...headings)), body);
+  const table = html("table", {}, html("thead", {}, headings), body);
   return html("div", { id, class: "listing" }, isLong ? controls : "", html("div", { class: "scroll" }, table), onPaper);
 }
 
 function runParts(runs, about) {
-  const strip = (title, value, isShare, caption) => {
+  const strip = (title, value, isShare) => {
     if (!hasAny(value)) return "";
     const y = linearAxis([...value], { fromZero: true, leastStep: isShare ? 0.002 : 1 }), text = (run) => orEmpty(isShare ? percent : number)(value[run]) || "unknown";
     const chart = stripChart({ label: title, names: runs.run, conditions: runs.condition, value, isFar: (run) => !!runs.outlier[run], y, tick: isShare ? shareTick : short, text });
-    return chartFigure(title, chart, caption);
+    return chartFigure(title, chart);
   };
   const charts = () => [
     strip("Confident peptides", runs.n_confident_peptides, false),

@@ -1,4 +1,4 @@
-"""What the section "Quality by run" says and carries. quality.js draws it."""
+"""The sentences and columns of the section "Quality by run". quality.js draws it."""
 
 from collections.abc import Mapping
 from typing import Any

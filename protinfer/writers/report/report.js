@@ -108,17 +108,11 @@ function start(result) {
     if (name || query) byId(linked ? "detail" : "groups").scrollIntoView();
   }
 
-  const headings = columns.map((column) => {
-    const button = html("button", {}, column.title), heading = html("th", { class: column.key ? "n" : null }, button);
-    button.addEventListener("click", () => {
-      order = { column, direction: order?.column === column ? -order.direction : 1 };
-      headings.forEach((other) => other.removeAttribute("aria-sort"));
-      heading.setAttribute("aria-sort", order.direction > 0 ? "ascending" : "descending");
-      choose(select());
-    });
-    return heading;
+  const headings = sortingHeadings(columns, (column) => column.key, (chosen) => {
+    order = chosen;
+    choose(select());
   });
-  table.tHead.append(html("tr", {}, ...headings));
+  table.tHead.append(headings);
   byId("search").addEventListener("input", () => choose(select()));
   byId("show").addEventListener("change", () => choose(select()));
   byId("member").addEventListener("change", (event) => chooseInPanel(Number(event.target.value)));
