@@ -1,1 +1,1 @@
-"""Everything that puts results on disk."""
+"""The writers of tables, exports and pages."""

@@ -1,4 +1,4 @@
-"""Everything that a run writes."""
+"""The result folder of a run: its tables, exports, report and record."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -24,7 +24,7 @@ from protinfer.writers.tsv import write_tsv
 def make_result(
     analysis: Analysis, folder: Path | None, exports: Sequence[str], notes: Notes, *, threads: int
 ) -> tuple[dict[str, pa.Table], dict[str, Any]]:
-    """The tables by the stem of their file, and the record. With a folder, they and the report are written there."""
+    """Make the tables, by the stem of their file, and the record. With a folder, write them and the report there."""
     with notes.stage("write", "Making the tables"), helpers(threads) as pool:
         # The peptides take as long as all the rest, and the report does without them. So a helper starts on them.
         peptides = pool.submit(_peptides, analysis, folder)

@@ -1,7 +1,7 @@
 """Tab-separated tables, written straight from Arrow columns."""
 
 from collections.abc import Iterable, Iterator
-from itertools import groupby
+from itertools import chain, groupby
 from pathlib import Path
 
 import numpy as np
@@ -14,12 +14,12 @@ from protinfer.util.strings import flat, raw
 _ROWS_AT_ONCE = 1 << 14
 _CELLS_AT_ONCE = 1 << 20
 _MANY_COLUMNS = 50
-"""So many columns of numbers side by side are formatted as one, since each call of Arrow has its cost."""
+"""The number of adjacent columns of floats from which on they are formatted as one, to save calls of Arrow."""
 _FORMULA_START = np.isin(np.arange(256), list(b"'=+-@"))
 
 
 def write_tsv(path: Path, table: pa.Table, *, true_and_false: tuple[str, str] | None = None) -> None:
-    """Flags are written as `true` and `false`, unless other words are given."""
+    """Write a whole table. Flags are written as `true` and `false`, unless other words are given."""
     for place, field in enumerate(table.schema):
         if true_and_false and pa.types.is_boolean(field.type):
             table = table.set_column(place, field.name, pc.if_else(table.column(place), *true_and_false))
@@ -27,7 +27,14 @@ def write_tsv(path: Path, table: pa.Table, *, true_and_false: tuple[str, str] | 
     write_batches(path, table.schema.names, (table.slice(start, n_rows) for start in range(0, len(table), n_rows)))
 
 
+def write_parts(path: Path, parts: Iterator[pa.Table]) -> None:
+    """Write a table that is made a part at a time. There must be a first part, which gives the header."""
+    first = next(parts)
+    write_batches(path, first.column_names, chain([first], parts))
+
+
 def write_batches(path: Path, names: list[str], batches: Iterable[pa.RecordBatch | pa.Table]) -> None:
+    """Write a header of `names`, and then the rows of each batch."""
     with path.open("wb") as file:
         file.write(("\t".join(_cells(pa.array(names, pa.string())).to_pylist()) + "\n").encode())
         for batch in batches:
@@ -38,7 +45,7 @@ def write_batches(path: Path, names: list[str], batches: Iterable[pa.RecordBatch
 
 
 def _stretches_of_cells(columns: Iterable[pa.Array]) -> Iterator[pa.Array]:
-    """By row, the text of one column, or of several with tabs between them."""
+    """The cells of each column as text. Many adjacent columns of floats come as one, with tabs between their cells."""
     for kind, alike in groupby(columns, lambda column: column.type):
         own = list(alike)
         if len(own) < _MANY_COLUMNS or not pa.types.is_float64(
@@ -65,6 +72,7 @@ def _cells(column: pa.Array) -> pa.Array:
 
 
 def _as_text(text: pa.Array) -> pa.Array:
+    """The strings, with an apostrophe before a spreadsheet's formula, and quotes around a quote, tab or line break."""
     data, offsets = raw(text)
     if _FORMULA_START[data[offsets[:-1][offsets[:-1] < len(data)]]].any():
         text = pc.replace_substring_regex(text, f"^({FORMULA})", r"'\1")

@@ -1,4 +1,4 @@
-"""The table of --export. Each export is a module of its name with a `write`, imported only when it is asked for."""
+"""The formats of --export. Each is a module of its name with a `write`, imported only when it is asked for."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 class Export:
     file: str
     needs_details: bool = False
-    """It lists PSMs, so the readers must keep their spectra, charges, modifications and all their scores."""
+    """Whether the file lists PSMs, so that the readers must keep their spectra, charges, modifications and scores."""
     needs_fasta: bool = False
-    """It gives places in proteins, so a run without --fasta is refused before it reads anything."""
+    """Whether the file gives places in proteins, so that a run without --fasta is refused before it reads anything."""
 
 
 EXPORTS = {
@@ -40,12 +40,12 @@ EXPORTS = {
 
 @dataclass(frozen=True, kw_only=True)
 class ExportJob:
-    """What each `write` gets, besides its path."""
+    """The run's results, as each export's `write` gets them."""
 
     analysis: "Analysis"
     tables: Mapping[str, "pa.Table"]
     exports: Sequence[str]
-    """All that were asked for."""
+    """The names of all exports that were asked for."""
     notes: "Notes"
 
 

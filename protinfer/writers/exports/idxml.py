@@ -15,7 +15,7 @@ from protinfer.psms.peptidoforms import Catalogue
 from protinfer.readers.base import Kind
 from protinfer.readers.terms import DIRECTED, find_term
 from protinfer.results.analysis import Analysis
-from protinfer.util.arrays import Floats, Ints, entry_rows
+from protinfer.util.arrays import Floats, Ints, Mask, entry_rows
 from protinfer.util.notes import count
 from protinfer.util.strings import to_numpy
 from protinfer.writers.exports import ExportJob, provenance
@@ -147,9 +147,7 @@ def _put_psms(file: IO[bytes], analysis: Analysis, scores: list[PsmScore]) -> in
             psms = of_run[part]
             sequences, is_whole = _sequences(analysis, psms, catalogue)
             incomplete += int((~is_whole).sum())
-            as_written = pc.if_else(is_whole, None, xml_column(psms["modified_peptide"]))
-            evidence = _evidence(analysis, places, to_numpy(psms["peptide"]))
-            hits = _peptide_hits(analysis, psms, scores, sequences, as_written, evidence)
+            hits = _peptide_hits(analysis, places, scores, psms, sequences, is_whole)
             identifications = text(
                 f"<PeptideIdentification {_main_score(scores)}",
                 optional(' spectrum_reference="', xml_column(psms["spectrum_id"]), '"'),
@@ -176,19 +174,16 @@ def _name(score: PsmScore) -> str:
 
 
 def _peptide_hits(
-    analysis: Analysis,
-    psms: pa.Table,
-    scores: list[PsmScore],
-    sequences: pa.Array,
-    as_written: pa.Array,
-    evidence: pa.Array,
+    analysis: Analysis, places: Places, scores: list[PsmScore], psms: pa.Table, sequences: pa.Array, is_whole: Mask
 ) -> pa.Array:
+    """The PeptideHit elements. One whose sequence is not whole also gets the peptidoform as the input wrote it."""
     peptides, peptide = analysis.peptides, to_numpy(psms["peptide"])
     main = column(scores[0].values(psms)).fill_null("NaN") if scores else "0"
+    as_written = pc.if_else(is_whole, None, xml_column(psms["modified_peptide"]))
     return text(
         text('<PeptideHit score="', main, '" sequence="', sequences),
         text('" charge="', column(psms["charge"]).fill_null("0"), '"'),
-        evidence,
+        _evidence(analysis, places, peptide),
         ">",
         _parameter("string", "target_decoy", where(peptides.is_decoy[peptide], "decoy", "target")),
         *(_parameter("float", _name(score), score.values(psms)) for score in scores[1:]),
@@ -213,7 +208,7 @@ def _evidence(analysis: Analysis, places: Places, peptide: Ints) -> pa.Array:
     return text(*(optional(f' {name}="', filled(gathered(own, edges.indptr, " ")), '"') for name, own in lists.items()))
 
 
-def _sequences(analysis: Analysis, psms: pa.Table, catalogue: Catalogue) -> tuple[pa.Array, np.ndarray]:
+def _sequences(analysis: Analysis, psms: pa.Table, catalogue: Catalogue) -> tuple[pa.Array, Mask]:
     """By PSM: its sequence in OpenMS's notation, and whether that has all of its modifications."""
     pairs = np.column_stack([to_numpy(psms["peptide"]), catalogue.number(psms)])
     forms, form = np.unique(pairs, axis=0, return_inverse=True)

@@ -1,7 +1,7 @@
 """mzTab 1.0, Summary Identification: the accepted groups, and every PSM with a row for each of its proteins."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any
 
@@ -45,7 +45,7 @@ def write(path: Path, job: ExportJob) -> None:
         if not analysis.confidence.control.is_controlled:
             put(file, "COM\tThe false discovery rate is not controlled.\n")
         if analysis.confidence.accepted.any():
-            _put_section(file, "PRH", "PRT", iter([_proteins(job, names)]))
+            _put_section(file, "PRH", "PRT", [_proteins(job, names)])
         _put_section(file, "PSH", "PSM", _psms(analysis, names, scores))
 
 
@@ -71,7 +71,7 @@ def _metadata(analysis: Analysis, scores: list[PsmScore]) -> Iterator[tuple[str,
         yield f"ms_run[{number}]-location", location or "null"
 
 
-def _put_section(file: IO[bytes], head: str, prefix: str, parts: Iterator[Mapping[str, Any]]) -> None:
+def _put_section(file: IO[bytes], head: str, prefix: str, parts: Iterable[Mapping[str, Any]]) -> None:
     """Write a header and its rows. A column is one string for all rows, or an array with null for no value."""
     for number, columns in enumerate(parts):
         if not number:

@@ -1,4 +1,4 @@
-"""Every table of the result as Parquet, with its types and with text exactly as it is."""
+"""The Parquet export: every table of the result, with its types and with text exactly as it is."""
 
 import itertools
 from collections.abc import Iterator

@@ -1,29 +1,25 @@
-"""Where each peptide lies in each of its proteins."""
+"""positions.tsv: where each peptide lies in each of its proteins."""
 
 from collections.abc import Iterator
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.core.enzymes import Residues
 from protinfer.proteins.fasta.sites import TERMINUS
 from protinfer.results.analysis import Analysis
 from protinfer.util.strings import to_numpy
 from protinfer.writers.exports import ExportJob
 from protinfer.writers.exports.text import LINES_AT_ONCE
-from protinfer.writers.tsv import write_batches
+from protinfer.writers.tsv import write_parts
 
 _LETTERS = pa.array(["" if code == TERMINUS else chr(code) for code in range(128)], pa.string())
 """Each byte's letter. An end of the protein is an empty cell, as a spreadsheet would take `-` for a formula."""
 
 
 def write(path: Path, job: ExportJob) -> None:
-    tables = _position_tables(job.analysis)
-    first = next(tables)
-    write_batches(path, first.column_names, chain([first], tables))
+    write_parts(path, _position_tables(job.analysis))
 
 
 def _position_tables(analysis: Analysis) -> Iterator[pa.Table]:
@@ -45,8 +41,8 @@ def _position_tables(analysis: Analysis) -> Iterator[pa.Table]:
                 "protein": proteins.name.take(protein),
                 "start": sites.start[site] + 1,
                 "end": sites.start[site] + lengths[peptide],
-                "before": _letters(sites.before[site]),
-                "after": _letters(sites.after[site]),
+                "before": _LETTERS.take(sites.before[site]),
+                "after": _LETTERS.take(sites.after[site]),
                 "entry": entry_names.take(entry[site]),
                 "group": analysis.group_number[analysis.groups.group[protein]],
                 "confident": peptides.confident[peptide],
@@ -55,7 +51,3 @@ def _position_tables(analysis: Analysis) -> Iterator[pa.Table]:
                 "fits_enzyme": sites.fits_enzyme[site],
             }
         )
-
-
-def _letters(residues: Residues) -> pa.Array:
-    return _LETTERS.take(residues)

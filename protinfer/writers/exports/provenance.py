@@ -1,4 +1,4 @@
-"""What the standard formats say about where a result came from, as far as the input and the options tell."""
+"""A result's provenance for the standard formats: its settings, database and spectrum files, and stand-ins."""
 
 import re
 from pathlib import Path, PurePath

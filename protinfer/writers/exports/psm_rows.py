@@ -1,4 +1,4 @@
-"""The PSMs that count, run by run, in an order that depends on nothing but their content."""
+"""The PSMs that the exports list, run by run, in an order that depends on nothing but their content."""
 
 from collections.abc import Iterator
 
@@ -18,8 +18,11 @@ _ORDER = [
 
 
 def psms_by_run(psms: PsmTable) -> Iterator[tuple[str, pa.Table]]:
-    """A row a PSM, with `peptide` (its number), `score_type`, `scored`, the input's `pep`, `score`, `q_value` and
-    `intensity`, and the `DETAILS`. What the input lacks is null."""
+    """Each run's name and its table of PSMs, in which null stands for what the input lacks.
+
+    The columns are `peptide` (its number), `score_type`, `scored`, the input's `pep`, `score`, `q_value` and
+    `intensity`, and the `DETAILS`.
+    """
     scores = [exported_scores(score_type) for score_type in psms.score_types]
     for run in psms.runs:
         table = pa.concat_tables(_table(own, scores[own.search.score_type]) for own in psms.of_run(run, DETAILS))

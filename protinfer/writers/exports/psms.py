@@ -1,7 +1,6 @@
-"""A table of every PSM that counts, with its proteins and groups."""
+"""psms.tsv: the PSMs that the run kept, with their proteins and groups."""
 
 from collections.abc import Iterator
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -15,16 +14,15 @@ from protinfer.writers.exports import ExportJob
 from protinfer.writers.exports.psm_rows import psms_by_run
 from protinfer.writers.exports.scores import exported_scores
 from protinfer.writers.exports.text import LINES_AT_ONCE
-from protinfer.writers.tsv import write_batches
+from protinfer.writers.tsv import write_parts
 
 
 def write(path: Path, job: ExportJob) -> None:
-    tables = psm_tables(job)
-    first = next(tables)
-    write_batches(path, first.column_names, chain([first], tables))
+    write_parts(path, psm_tables(job))
 
 
 def psm_tables(job: ExportJob) -> Iterator[pa.Table]:
+    """The table of PSMs in parts, a run after another."""
     analysis, peptides = job.analysis, job.tables["peptides"]
     place = to_numpy(pc.index_in(analysis.peptides.sequence, flat(peptides["peptide"])))
     accepted = analysis.groups.peptides @ analysis.confidence.accepted

@@ -34,8 +34,9 @@ class Index:
     form: Ints
     """Each PSM's modified form, over all runs."""
     peptide: Ints
-    """Each form's peptide. The next is its place in `sets`."""
+    """Each form's peptide."""
     changes: Ints
+    """Each form's modifications, as a place in `sets`."""
     sets: list[Modifications]
     evidence: sparse.csr_array
     """Forms by proteins."""
