@@ -50,11 +50,11 @@ class Options:
     annotation: Path | None = _option(
         None, Path, "A table whose first column is an accession. Its columns join the results.", metavar="TABLE"
     )
-    level: str = _option("protein", str, "What to infer: protein, gene, or a column of --annotation.", metavar="NAME")
+    level: str = _option("protein", str, "What to infer: protein, gene, or a column of --annotation.")
     decoy_tag: str | None = _option(None, str, "Prefix or suffix of decoys. Detected if not given.", metavar="TAG")
     decoy_ratio: float = _option(1.0, float, "Decoys for each target in the searched database.", within=(0.01, 100))
     contaminant_tag: str | None = _option(None, str, "A further prefix of contaminants.", metavar="TAG")
-    format: str | None = _option(None, str, "Read every input as this format. Detected if not given.", metavar="NAME")
+    format: str | None = _option(None, str, "Read every input as this format. Detected if not given.")
     column: tuple[str, ...] = _option(
         (), str, "Read any table, as in peptide=Sequence. May be repeated.", many=True, metavar="ROLE=NAME"
     )
@@ -70,7 +70,7 @@ class Options:
         choices=("auto", "on", "off"),
     )
     model: str = _option("calibrated", str, "The model that scores proteins.", choices=tuple(MODELS))
-    solver: str = _option("conic", str, "The LP method of the model lp-cover.", metavar="NAME")
+    solver: str = _option("conic", str, "The LP method of the model lp-cover.")
     pooling: float = _option(0.05, float, "Weight of a group's peptides after its best.", within=(0, 1))
     budget: float = _option(
         0.9, float, "Share of the evidence that the budget models explain.", within=(0, 1), positive=True

@@ -45,30 +45,24 @@ def explain(
     tables, record = read_folder(folder, tables_to_explain)
     narrator, amounts = Narrator(tables, record), amounts_of(tables, record)
     finder, options = Finder(tables, narrator.script.is_listed), record["options"]
+    unit = unit_of(options["level"])
     findings = {query: finder.find(query) for query in queries}
     for number, (query, found) in enumerate((query, found) for query, found in findings.items() if found):
         if number:
             typer.echo("\n")
         if found.way.table == "peptides":
-            _print_peptides(found, narrator, finder, unit_of(options["level"]))
+            _print_peptides(found, narrator, finder, unit)
         else:
             first, *others = found.rows.tolist()
-            _print_protein(first, narrator)
+            _print_story(narrator.story(first))
             if amounts:
                 _print_amounts(amounts, tables["proteins"]["group"][first].as_py(), all_samples=all_samples)
             if others:
                 typer.echo(f"\n'{shorten(query)}' also fits {count(len(others), 'other')}:")
                 _print_answers(others, narrator, _MOST_OTHERS)
     if missing := [query for query, found in findings.items() if not found]:
-        misses = " It ".join(_miss(query, finder, unit_of(options["level"])) for query in missing)
+        misses = " It ".join(_miss(query, finder, unit) for query in missing)
         raise InputError(f"{folder}: {misses} {not_found_advice(options, has_genes=has_genes(tables['proteins']))}")
-
-
-def _print_protein(row: int, narrator: "Narrator") -> None:
-    story = narrator.story(row)
-    _print_lines(story)
-    typer.echo()
-    print_table(story.peptides, indent="  ")
 
 
 def _print_amounts(amounts: "Amounts", group: int, *, all_samples: bool) -> None:
@@ -91,16 +85,19 @@ def _print_peptides(found: "Found", narrator: "Narrator", finder: "Finder", unit
     for number, row in enumerate(found.rows.tolist()):
         if number:
             typer.echo()
-        _print_lines(narrator.peptide_story(row), f" (found by its {found.way.label})")
+        _print_story(narrator.peptide_story(row), f" (found by its {found.way.label})")
         if holders := finder.listed_first(narrator.holders(row)).tolist():
             typer.echo(f"\nIt lies in {count(len(holders), unit)}:")
             _print_answers(holders, narrator, _MOST_HOLDERS)
 
 
-def _print_lines(story: "Story", remark: str = "") -> None:
+def _print_story(story: "Story", remark: str = "") -> None:
     typer.echo(shorten(story.title, LONGEST_LINE) + remark)
     for label, text in story.lines.items():
         typer.echo(wrapped(f"{label:<10}", shorten(text, LONGEST_LINE), sys.stdout.isatty()))
+    if story.peptides:
+        typer.echo()
+        print_table(story.peptides, indent="  ")
 
 
 def _print_answers(proteins: list[int], narrator: "Narrator", most: int) -> None:

@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from protinfer.cli.flags import Config, InputPaths, OutputFolder, Quiet, with_options
+from protinfer.cli.progress import reporting
 from protinfer.cli.startup import prepare_process
-from protinfer.cli.terminal import print_sections, print_warnings, reporting
+from protinfer.cli.terminal import print_sections, print_warnings
 from protinfer.core.levels import unit_of
 from protinfer.inference.fdr_control import Basis
 from protinfer.options import FIELDS, make_options
@@ -71,11 +72,10 @@ def _outcome(record: dict[str, Any]) -> list[str]:
 
 
 def _files(record: dict[str, Any], output: Path) -> list[str]:
-    first = ("report.html", "protein_list.tsv", "quantities.tsv")
-    matrix = [f"{output / first[2]}: their quantities, a column for each sample."] if record["quantities"] else []
-    return [
-        f"{output / first[1]}: the list to report, a row for each accepted group.",
-        *matrix,
-        f"{output / first[0]}: open this in a browser.",
-        f"Beside them: {', '.join(name for name in record['files'] if name not in first)}.",
-    ]
+    purposes = {
+        "protein_list.tsv": "the list to report, a row for each accepted group",
+        "quantities.tsv": "their quantities, a column for each sample",
+        "report.html": "open this in a browser",
+    }
+    lines = [f"{output / name}: {purpose}." for name, purpose in purposes.items() if name in record["files"]]
+    return [*lines, f"Beside them: {', '.join(name for name in record['files'] if name not in purposes)}."]

@@ -6,8 +6,9 @@ from typing import Any
 import typer
 
 from protinfer.cli.flags import Config, InputPaths, with_options
+from protinfer.cli.progress import reporting
 from protinfer.cli.startup import prepare_process
-from protinfer.cli.terminal import print_warnings, reporting
+from protinfer.cli.terminal import print_warnings
 from protinfer.options import make_options
 
 

@@ -1,4 +1,4 @@
-"""What the command does to run faster. A library must not do this to the program that imports it."""
+"""Settings of the process that speed up the command. A library must not force them on the program that imports it."""
 
 import ctypes
 import importlib.util

@@ -1,4 +1,4 @@
-"""Printing: sections and tables on standard output, progress and warnings on standard error."""
+"""Printing: sections and tables on standard output, warnings on standard error."""
 
 import shutil
 import sys
@@ -6,7 +6,6 @@ import textwrap
 
 import typer
 
-from protinfer.cli.progress import reporting as reporting
 from protinfer.util.notes import Notes, shorten
 
 LONGEST_LINE = 2000
