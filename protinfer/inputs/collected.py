@@ -21,8 +21,9 @@ from protinfer.readers.measured import MEASURES, IntensityKind, Measured, channe
 from protinfer.readers.protein_annotations import ANNOTATIONS
 from protinfer.readers.sheet_row import SheetRow
 from protinfer.readers.streams import head
-from protinfer.readers.tabular.containers import BLOCK_ROWS, open_parquet
+from protinfer.readers.tabular.containers import BLOCK_ROWS, PARQUET_START
 from protinfer.readers.tabular.details import wanted_details
+from protinfer.readers.tabular.parquet import open_parquet
 from protinfer.util.arrays import block_starts
 from protinfer.util.notes import Message, MessageKind
 from protinfer.util.strings import encode, to_numpy
@@ -52,7 +53,7 @@ _AS_STORED = ("intensity", "n_spectra", *DETAILS, *MEASURES)
 
 
 def is_collected(path: Path) -> bool:
-    if head(path, 4) != b"PAR1":
+    if head(path, len(PARQUET_START)) != PARQUET_START:
         return False
     with open_parquet(path) as file:
         return _METADATA_KEY in (file.metadata.metadata or {})

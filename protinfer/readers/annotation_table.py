@@ -11,11 +11,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.errors import InputError
+from protinfer.readers.cells import trim
 from protinfer.readers.decoding import Decoding
 from protinfer.readers.small_tables import HeaderLine, possible_headers, rows_below
 from protinfer.readers.tabular.containers import whole_text
 from protinfer.readers.tabular.delimited import SEPARATORS
-from protinfer.readers.tabular.table import trim
 from protinfer.util.notes import Message, shorten
 from protinfer.util.strings import flat, to_numpy
 

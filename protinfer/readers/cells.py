@@ -4,10 +4,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.readers.numbers import MISSING
-from protinfer.readers.tabular.table import trim
 from protinfer.util.strings import to_numpy
 
+PADDING = " \t\n\u00a0\u200b\u202f\u3000\ufeff"
+"""The spaces, visible or not, that are trimmed from a cell."""
 _LONGEST_MISSING = max(len(word.encode()) for word in MISSING)
+
+
+def trim(strings: pa.Array) -> pa.Array:
+    return pc.utf8_trim(strings, PADDING)
 
 
 def without_missing(cells: pa.Array, instead: str | None = "") -> pa.Array:

@@ -10,11 +10,12 @@ import pyarrow as pa
 
 from protinfer.readers.base import NotPsms, PsmBatch, Reading
 from protinfer.readers.decoding import Decoding
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.formats import FORMATS, OTHER_TABLES, fido, plain
 from protinfer.readers.small_tables import HEADER_LINES, HeaderLine, find_header, first_lines
 from protinfer.readers.streams import compression, head, preview, text_chunks
 from protinfer.readers.tabular.batches import read_table
+from protinfer.readers.tabular.columns import Layout
 from protinfer.readers.tabular.containers import (
     PARQUET_START,
     ZIP_START,

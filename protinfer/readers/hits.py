@@ -9,11 +9,11 @@ import numpy as np
 import pyarrow as pa
 
 from protinfer.readers.base import DETAILS, PEPS, Kind, LeftOut, PsmBatch, Reading, Score
+from protinfer.readers.cells import trim
 from protinfer.readers.measured import IntensityKind, Measured
 from protinfer.readers.numbers import BadNumber, NumberStyle
 from protinfer.readers.sequences import CROSSLINKS, are_crosslinks, plain_sequences
 from protinfer.readers.tabular.details import numeric_detail
-from protinfer.readers.tabular.table import trim
 from protinfer.readers.terms import Term
 from protinfer.readers.xml import number
 from protinfer.util.arrays import Floats

@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from protinfer.errors import InputError
+from protinfer.readers.cells import PADDING
 from protinfer.readers.tabular.delimited import SEPARATORS, split_line
-from protinfer.readers.tabular.table import PADDING, Header
+from protinfer.readers.tabular.table import Header
 
 HEADER_LINES = 100
 """The header is sought among so many lines, since titles and comments may stand above it."""

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.readers.base import Kind
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.annotations import note_aligned_genes
 from protinfer.readers.tabular.reshaping import has_several_values, places, with_columns, without_columns
@@ -24,7 +24,7 @@ _PROTEINS = ("proteins", "pg.proteins")
 _MODIFICATIONS = "modifications by site"
 _ISOTOPES = re.compile(r":(?:2H|13C|15N|18O)\(.*")
 
-_LAYOUT = Layout(
+_LAYOUT = columns.Layout(
     signatures=(("sequence", "mod_sites", "qval"), ("precursor.sequence", "precursor.qval")),
     peptide=columns.Peptide(_of_precursor("sequence")),
     # `pg` is AlphaDIA's own inference.
@@ -50,7 +50,7 @@ _LAYOUT = Layout(
 )
 
 
-def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
+def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     # A working copy, `_decoy`, would pass for a second column `decoy`.
     table = without_columns(table, table.header.places("decoy")[1:])
     header = table.header

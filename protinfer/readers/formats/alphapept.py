@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.readers.base import MASS_ERROR_PPM, Kind, sharing_hidden
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.reshaping import places, with_cells_changed, with_columns
 from protinfer.readers.tabular.table import Block, Table
@@ -36,7 +36,7 @@ def _without_ending(files: pa.Array) -> pa.Array:
     return pc.replace_substring_regex(files, r"^.*[\\/]|\.ms_data\.hdf$", "")
 
 
-_LAYOUT = Layout(
+_LAYOUT = columns.Layout(
     signatures=(*((name, "sequence") for name in _NAKED), ("sequence", "shortname", "protein")),
     peptide=columns.Peptide((*_NAKED, "sequence")),
     proteins=columns.Proteins(("protein",)),
@@ -62,7 +62,7 @@ _LAYOUT = Layout(
 )
 
 
-def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
+def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     header = table.header
     table = with_cells_changed(
         table, places(header, ("sequence",)), lambda cells: rewrite(cells, matching(cells, "[a-z]"), _in_brackets)

@@ -3,13 +3,13 @@
 import numpy as np
 
 from protinfer.readers.base import MASS_ERROR_DA, Kind
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns
 
 FORMAT = Format(
     "comet",
     "Comet text results",
-    Layout(
+    columns.Layout(
         signatures=(("plain_peptide",), ("exp_neutral_mass", "xcorr")),
         peptide=columns.Peptide(("plain_peptide",)),
         proteins=columns.Proteins(("protein",)),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from protinfer.readers.base import MASS_ERROR_DA, Kind
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.identifiers import run_indexes
 from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.table import Header
@@ -19,7 +19,7 @@ def _ranks(header: Header) -> list[int]:
 FORMAT = Format(
     "crux",
     "Crux results",
-    Layout(
+    columns.Layout(
         signatures=(("scan", "sequence", "protein id"), ("scan", "flanking aa"), ("scan", "spectrum precursor m/z")),
         required=(("scan",),),
         peptide=columns.Peptide(("sequence",)),

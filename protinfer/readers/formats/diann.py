@@ -5,7 +5,7 @@ import pyarrow.compute as pc
 
 from protinfer.core.channels import LABEL_IN_SEQUENCE
 from protinfer.readers.base import Kind
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns
 
 
@@ -17,7 +17,7 @@ def _channels(peptidoforms: pa.Array) -> pa.Array:
 FORMAT = Format(
     "diann",
     "DIA-NN report",
-    Layout(
+    columns.Layout(
         signatures=(("Stripped.Sequence", "Run"), ("Stripped.Sequence", "File.Name"), ("Precursor.Id", "Run")),
         required=(("PEP", "Q.Value"),),
         peptide=columns.Peptide(("Stripped.Sequence",)),

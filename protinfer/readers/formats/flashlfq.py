@@ -4,7 +4,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.readers.base import sharing_hidden
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.measured import Join
 from protinfer.readers.tabular import columns
 from protinfer.util.strings import matching
@@ -19,7 +19,7 @@ def _accessions(cells: pa.Array) -> pa.Array:
 FORMAT = Format(
     "flashlfq",
     "FlashLFQ peaks",
-    Layout(
+    columns.Layout(
         signatures=(("Base Sequence", "Peak intensity"),),
         required=(("File Name",),),
         # Peaks at a random time are the decoys of the match between runs.

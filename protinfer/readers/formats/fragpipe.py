@@ -5,7 +5,7 @@ import re
 import pyarrow as pa
 
 from protinfer.readers.base import Kind
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.identifiers import runs_in_identifiers
 from protinfer.readers.measured import Join
 from protinfer.readers.tabular import columns
@@ -61,7 +61,7 @@ def _confirmed_reporters(block: Block, candidates: columns.Labelled) -> columns.
 FORMAT = Format(
     "fragpipe",
     "FragPipe results",
-    Layout(
+    columns.Layout(
         signatures=(("Peptide", "Mapped Proteins"), ("Spectrum", "Spectrum File"), ("Spectrum", "Hyperscore")),
         # Without the second column of proteins every peptide would look unique.
         required=(("Mapped Proteins",),),
@@ -98,7 +98,7 @@ FORMAT = Format(
 IONS = Format(
     "fragpipe-ions",
     "FragPipe combined ions",
-    Layout(
+    columns.Layout(
         # Its tables of peptides have a list of charges in the place of these two.
         signatures=(("Peptide Sequence", "Mapped Proteins", "Charge", "M/Z"),),
         peptide=columns.Peptide(("Peptide Sequence",)),

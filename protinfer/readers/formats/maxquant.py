@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from protinfer.readers.base import Kind
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.measured import IntensityKind
 from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.table import Header
@@ -22,7 +22,7 @@ def _channel_columns(header: Header) -> columns.Labelled:
     return next(filter(None, (find(header) for find in _CHANNELS)), {})
 
 
-_LAYOUT = Layout(
+_LAYOUT = columns.Layout(
     signatures=(("Raw file", "Sequence"),),
     # Decoy rows name no protein, so without their mark they would pass for targets.
     required=(("Reverse", "Decoy"),),

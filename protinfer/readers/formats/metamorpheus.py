@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.readers.base import Kind, sharing_hidden
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.measured import IntensityKind
 from protinfer.readers.tabular import columns
 from protinfer.util.arrays import Mask
@@ -64,7 +64,7 @@ def _is_decoy(cells: pa.Array) -> pa.Array:
 FORMAT = Format(
     "metamorpheus",
     "MetaMorpheus results",
-    Layout(
+    columns.Layout(
         signatures=(("Base Sequence", "Decoy/Contaminant/Target"), ("Base Sequence", "Notch")),
         peptide=columns.Peptide(("Base Sequence",), ambiguous=_ambiguous, convert=_one_sequence),
         proteins=columns.Proteins(("Accession", "Protein Accession"), convert=lambda cells: _parted(cells, "\t")),

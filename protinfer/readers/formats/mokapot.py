@@ -1,14 +1,14 @@
 """mokapot's results, from a pin file or through MS2Rescore."""
 
 from protinfer.readers.base import Kind
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.identifiers import runs_in_identifiers
 from protinfer.readers.tabular import columns
 
 FORMAT = Format(
     "mokapot",
     "mokapot results",
-    Layout(
+    columns.Layout(
         signatures=(("mokapot score",), ("mokapot PEP",), ("mokapot q-value",)),
         peptide=columns.Peptide(("Peptide",)),
         proteins=columns.Proteins(("Proteins", "protein_list", "proteinIds"), spill=True),

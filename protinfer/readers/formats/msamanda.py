@@ -1,14 +1,14 @@
 """MS Amanda's table of PSMs. It has tabs despite its ending .csv, and a line with the version above its header."""
 
 from protinfer.readers.base import Kind
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.reshaping import also_from_r
 
 FORMAT = Format(
     "msamanda",
     "MS Amanda results",
-    Layout(
+    columns.Layout(
         signatures=(("Amanda Score", "Scan Number"), ("Weighted Probability", "Sequence")),
         peptide=columns.Peptide(("Sequence",), lower_case_residues=True),
         proteins=columns.Proteins(("Protein Accessions",)),

@@ -5,12 +5,12 @@ from dataclasses import replace
 import pyarrow.compute as pc
 
 from protinfer.readers.base import MASS_ERROR_DA, Kind
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns
 
 _NUMBER = r"[-+\d.,eE \xa0]+\t"
 
-_LAYOUT = Layout(
+_LAYOUT = columns.Layout(
     signatures=(("scannum", "hit_rank"), ("scannum", "expectscore")),
     peptide=columns.Peptide(("peptide",)),
     proteins=columns.Proteins(

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from protinfer.readers.base import MASS_ERROR_DA, MASS_ERROR_PPM, Kind
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns
 
-_LAYOUT = Layout(
+_LAYOUT = columns.Layout(
     signatures=(("SpecFile", "SpecID"), ("SpecEValue", "DeNovoScore", "ScanNum"), ("SpecFile", "SpecEValue")),
     peptide=columns.Peptide(("Peptide",)),
     proteins=columns.Proteins(("Protein",), row_per_protein=True, strip=r"\(pre=.,post=.\)"),

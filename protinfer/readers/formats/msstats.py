@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from protinfer.readers.base import LeftOut, sharing_hidden
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.protein_lists import counted_lists
 from protinfer.readers.tabular import columns, reshaping
 from protinfer.readers.tabular.fragments import FragmentAreas, fold_fragments
@@ -22,7 +22,7 @@ _LABEL = ("IsotopeLabelType",)
 _FILE = r"(?i)^(.+?\.(?:mzml|mzxml|mgf|raw|wiff|d))(?:_.*=.*|_\d+)?$"
 """The spectrum file in `Reference`, as OpenMS writes it. For TMT, the spectrum follows it."""
 
-_LAYOUT = Layout(
+_LAYOUT = columns.Layout(
     signatures=tuple(
         (name, *others) for name in _PEPTIDE for others in combinations(("ProteinName", "Run", "Intensity"), 2)
     ),
@@ -45,7 +45,7 @@ _LAYOUT = Layout(
 )
 
 
-def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
+def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     header = table.header
     if (reference := header.find("Reference")) is not None and _names_files(table, reference):
         files = columns.Run(("Reference",), lambda cells: pc.replace_substring_regex(cells, _FILE, r"\1"))
@@ -65,7 +65,7 @@ def _names_files(table: Table, reference: int) -> bool:
     return all(matching(block.text(reference).dictionary, _FILE).all() for block in look_over(table, [reference]))
 
 
-def _without_gaps(table: Table, layout: Layout, row: list[int], intensity: int) -> Table:
+def _without_gaps(table: Table, layout: columns.Layout, row: list[int], intensity: int) -> Table:
     """The table without its rows that lack an intensity, since it lists each precursor in each run, seen or not.
 
     A peptide without any was identified all the same, and keeps one row, which the hash of the columns `row` chooses.

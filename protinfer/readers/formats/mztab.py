@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from protinfer.readers.base import Kind, NotPsms, PsmBatch, Reading, normal_name
 from protinfer.readers.decoding import Decoding
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.streams import line_chunks, lines
 from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.batches import read_table
@@ -55,7 +55,7 @@ def _unescaped(batch: PsmBatch) -> PsmBatch:
     return replace(batch, proteins=map_distinct(batch.proteins, original), run=map_distinct(batch.run, original))
 
 
-def _layout(cells: list[str], metadata: dict[str, str]) -> tuple[list[str], Layout]:
+def _layout(cells: list[str], metadata: dict[str, str]) -> tuple[list[str], columns.Layout]:
     """The names and layout of the PSH line. Scores are named after their terms, for --score and the messages."""
     names, ranks = [cell.strip() for cell in cells], []
     terms: dict[str, Term] = {}
@@ -86,7 +86,7 @@ def _layout(cells: list[str], metadata: dict[str, str]) -> tuple[list[str], Layo
         return found if found.lower() != "null" else reference if reference.lower().startswith("ms_run") else ""
 
     ordered = sorted(terms.items(), key=lambda item: item[1].priority)
-    return names, Layout(
+    return names, columns.Layout(
         skip=(("PSH",), r"(?i)^\s*(COM|MTD|PR[HT]|PE[HP]|SM[HL])\s*$"),
         peptide=columns.Peptide(("sequence",)),
         proteins=columns.Proteins(("accession",), strip=r"\(\d+\)"),

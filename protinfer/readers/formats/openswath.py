@@ -1,7 +1,7 @@
 """OpenSWATH's results as PyProphet exports them: a row for each candidate peak of a precursor in a run."""
 
 from protinfer.readers.base import Kind
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.protein_lists import counted_lists
 from protinfer.readers.tabular import columns
 
@@ -10,7 +10,7 @@ _MODIFIED = ("FullPeptideName", "FullUniModPeptideName")
 FORMAT = Format(
     "openswath",
     "OpenSWATH results",
-    Layout(
+    columns.Layout(
         signatures=(("transition_group_id", "run_id"), ("peak_group_rank", "m_score"), ("FullPeptideName", "m_score")),
         # Before PyProphet has scored and ranked them, most of the peaks are wrong.
         required=(("m_score", "d_score"),),

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pyarrow.compute as pc
 
 from protinfer.readers.base import MASS_ERROR_PPM, Kind
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.measured import Join
 from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.reshaping import also_from_r, places
@@ -17,7 +17,7 @@ _PROTEINS = ("Accession", "Protein Accession")
 _AREAS = [columns.like(pattern) for pattern in (r"(.+)[ ._]Normalized[ ._]Area", r"Area[ ._](.+)", r"(.+)[ ._]Area")]
 _SUMMARY = re.compile(r"(?i)(Group[ ._]\d+|Avg\.?)([ ._]Normalized)?")
 
-_LAYOUT = Layout(
+_LAYOUT = columns.Layout(
     signatures=(*(("Peptide", name) for name in _SCORE), ("Peptide", "Significance", "Avg. Area")),
     peptide=columns.Peptide(("Peptide",)),
     proteins=columns.Proteins(_PROTEINS),

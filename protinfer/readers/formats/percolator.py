@@ -1,14 +1,14 @@
 """Percolator's tab-separated results, at PSM or peptide level."""
 
 from protinfer.readers.base import Kind
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.identifiers import runs_in_identifiers, spectra_in_identifiers
 from protinfer.readers.tabular import columns
 
 FORMAT = Format(
     "percolator",
     "Percolator results",
-    Layout(
+    columns.Layout(
         signatures=(("PSMId", "posterior_error_prob"), ("PSMId", "q-value"), ("proteinIds", "posterior_error_prob")),
         peptide=columns.Peptide(("peptide",)),
         proteins=columns.Proteins(("proteinIds",), spill=True),

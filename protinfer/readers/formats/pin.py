@@ -3,7 +3,7 @@
 import re
 
 from protinfer.readers.base import normal_name
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.identifiers import runs_in_identifiers
 from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.table import Header
@@ -26,7 +26,7 @@ def _features(header: Header) -> list[int]:
 FORMAT = Format(
     "pin",
     "Percolator input (pin)",
-    Layout(
+    columns.Layout(
         signatures=(("Label", "ScanNr"), ("SpecId", "Label"), ("SpecId", "ScanNr")),
         required=(("Label",), ("ScanNr",)),
         skip=(_IDENTIFIER, r"(?i)^\s*DefaultDirection"),

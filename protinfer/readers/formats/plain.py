@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from protinfer.readers.base import MASS_ERROR_PPM, Kind
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns
 
 _ROLES = (
@@ -20,13 +20,13 @@ _REPORTERS = columns.like(r"(?:reporter[_ .]|(?:tmt|itraq)[_ .]?(?=1\d\d[nc]?d?$
 """`reporter_LABEL`, and names such as `TMT127N` and `itraq114`."""
 
 
-def layout(roles: Mapping[str, str]) -> Layout:
+def layout(roles: Mapping[str, str]) -> columns.Layout:
     """The plain table, with some roles given to columns of other names."""
     taken = {name.lower() for name in roles.values()}
     names = {role: tuple(name for name in usual if name not in taken) or ("\0",) for role, usual in ROLES.items()}
     names |= {role: (name,) for role, name in roles.items()}
     kinds = {"pep": Kind.PEP, "probability": Kind.PROBABILITY, "score": Kind.HIGHER, "q_value": Kind.Q_VALUE}
-    return Layout(
+    return columns.Layout(
         signatures=(names["peptide"], *((name, other) for name in names["proteins"] for other in ("pep", "score"))),
         required=tuple((name,) for name in roles.values()),
         peptide=columns.Peptide(names["peptide"]),

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.readers.base import MASS_ERROR_PPM, Kind, sharing_hidden
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.measured import IntensityKind
 from protinfer.readers.tabular import columns, reshaping
 from protinfer.readers.tabular.annotations import note_aligned_descriptions
@@ -22,7 +22,7 @@ _MZ = also_from_r("m/z [Da]", "mz in Da")
 _INTERFERENCE = also_from_r("Isolation Interference [%]", "Isolation Interference in Percent")
 _IS_DECOY = "is_decoy"
 
-_LAYOUT = Layout(
+_LAYOUT = columns.Layout(
     signatures=(
         *(("Annotated Sequence", name) for name in (*_RUN, "First Scan", "PSM Ambiguity", _MASTERS)),
         *(("Sequence", "First Scan", name) for name in _RUN),
@@ -69,7 +69,7 @@ _LAYOUT = Layout(
 )
 
 
-def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
+def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     header, reading = table.header, table.reading
     if _ALL_PROTEINS not in header:
         why = f"Proteome Discoverer names only its master proteins, as '{_ALL_PROTEINS}' is left out"

@@ -6,12 +6,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.readers.base import Kind
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.reshaping import places, with_columns
 from protinfer.readers.tabular.table import Block, Table
 
-_LAYOUT = Layout(
+_LAYOUT = columns.Layout(
     signatures=(("peptidoform", "spectrum_id"),),
     peptide=columns.Peptide(("peptidoform",)),
     proteins=columns.Proteins(("protein_list",)),
@@ -35,7 +35,7 @@ _LAYOUT = Layout(
 )
 
 
-def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
+def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     """The table with a column of charges, taken if need be from the end of the peptidoform, as in `PEPTIDE/2`."""
     (peptidoform,) = places(table.header, layout.peptide.names)
 

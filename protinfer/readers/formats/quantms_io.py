@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from protinfer.core.channels import channel_order
 from protinfer.readers.base import Kind, sharing_hidden
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.measured import Join
 from protinfer.readers.tabular import columns, reshaping
 from protinfer.readers.tabular.reshaping import has_values, look_over, places
@@ -25,7 +25,7 @@ _SCAN = ("scan_number", "scan")
 _GLOBAL_Q_VALUE = ("global_qvalue", "peptide_qvalue")
 _LABEL_FREE = r"(?i)^(lfq|label[ -]?free( sample)?)$"
 
-_LAYOUT = Layout(
+_LAYOUT = columns.Layout(
     signatures=tuple(("sequence", "peptidoform", name) for name in _RUN),
     peptide=columns.Peptide(("sequence",)),
     proteins=columns.Proteins((*_ALL_PROTEINS, *_GROUP)),
@@ -56,7 +56,7 @@ _LAYOUT = Layout(
 )
 
 
-def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
+def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     header = table.header
     if (group := header.find(*_GROUP)) is not None:
         table = reshaping.with_columns(table, {_GROUP[0]: lambda block: _accessions(block, group)}, needs=[group])
@@ -107,7 +107,7 @@ def _labels(block: Block, place: int) -> pa.Array:
     return pc.replace_substring_regex(labels, _LABEL_FREE, "")
 
 
-def _with_intensity_columns(table: Table, layout: Layout, place: int) -> tuple[Table, Layout]:
+def _with_intensity_columns(table: Table, layout: columns.Layout, place: int) -> tuple[Table, columns.Layout]:
     """The table with a column for each label, from the lists of labelled intensities that later layouts have."""
     labels = {label for block in look_over(table, [place]) for label in _labels(block, place).unique().to_pylist()}
 

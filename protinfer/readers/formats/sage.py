@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from protinfer.readers.base import Kind
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.measured import IntensityKind, Join
 from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.table import Header
@@ -31,7 +31,7 @@ def _run_columns(header: Header) -> columns.Labelled:
 FORMAT = Format(
     "sage",
     "Sage results",
-    Layout(
+    columns.Layout(
         # Sage's pin file has ScanNr and posterior_error too.
         signatures=(
             ("sage_discriminant_score",),
@@ -70,7 +70,7 @@ FORMAT = Format(
 )
 
 # Sage traces only the peptides that passed its FDR, and `q_value` is that of the traced peak.
-_LFQ = Layout(
+_LFQ = columns.Layout(
     signatures=(("peptide", "spectral_angle", "q_value"),),
     peptide=columns.Peptide(("stripped_peptide", "peptide")),
     proteins=columns.Proteins(("proteins",)),
@@ -97,7 +97,7 @@ LONG_LFQ = replace(
 TMT = Format(
     "sage-tmt",
     "Sage reporter ions",
-    Layout(
+    columns.Layout(
         signatures=tuple(("filename", "scannr", "ion_injection_time", first) for first in ("tmt_1", "user_1")),
         runs=(columns.Run(("filename",)),),
         details=columns.Details(spectrum=("scannr",)),

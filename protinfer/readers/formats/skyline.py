@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.readers.base import Kind, LeftOut, sharing_hidden
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.protein_lists import COUNTED_LIST, counted_lists
 from protinfer.readers.tabular import columns, reshaping
 from protinfer.readers.tabular.fragments import FragmentAreas, fold_fragments
@@ -31,7 +31,7 @@ _OF_A_TRANSITION = ("Area", "Fragment Ion", "Product Mz", "Transition")
 _DECOY_LIST = r"^\s*Decoys\s*$"
 """The one protein name under which Skyline files all decoys."""
 
-_LAYOUT = Layout(
+_LAYOUT = columns.Layout(
     signatures=(
         *product(_PEPTIDE[:-1], ("Replicate Name",)),
         *product(_PEPTIDE[:-1], _RUN, ("Protein Name", "Total Area", "Area")),
@@ -62,7 +62,7 @@ _LAYOUT = Layout(
 )
 
 
-def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
+def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     header = table.header
     layout = reshaping.without_empty_scores(table, layout)
     if has_several_values(table, _LABEL):
@@ -104,7 +104,7 @@ def _has_no_peak(area_and_scores: list[int], block: Block) -> Mask:
     return np.logical_and.reduce([np.isnan(values) | (values == 0), *(~is_filled(block, place) for place in scores)])
 
 
-def _by_precursor(table: Table, layout: Layout) -> tuple[Table, Layout]:
+def _by_precursor(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     header = table.header
     precursor = places(header, _RUN, _PROTEIN, _LABEL, ("Precursor Mz",), *layout.key.columns)
     if (area := header.find("Area")) is None or header.find(*_TOTAL_AREA) is not None:

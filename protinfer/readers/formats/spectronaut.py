@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.readers.base import Kind, LeftOut, NotPsms, sharing_hidden
-from protinfer.readers.format import Format, Layout
+from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns, reshaping
 from protinfer.readers.tabular.fragments import FragmentAreas, fold_fragments
 from protinfer.readers.tabular.reshaping import also_from_r, is_filled, is_true, look_over, places
@@ -35,7 +35,7 @@ _PIVOTED = [
 ]
 """The finders of a pivot report's column for each run, such as `[1] liver.raw.PEP.Quantity`."""
 
-_LAYOUT = Layout(
+_LAYOUT = columns.Layout(
     signatures=(*((name,) for name in _PEPTIDE), ("R.FileName", "EG.Qvalue"), ("R.FileName", "FG.Charge")),
     peptide=columns.Peptide(_PEPTIDE),
     proteins=columns.Proteins((_ALL_PROTEINS, *_GROUP)),
@@ -63,7 +63,7 @@ _LAYOUT = Layout(
 )
 
 
-def _prepare(table: Table, layout: Layout) -> tuple[Table, Layout]:
+def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     header = table.header
     if _ALL_PROTEINS not in header:
         why = f"Spectronaut names only its own group for each peptide, since the report lacks {_ALL_PROTEINS}"
@@ -105,7 +105,7 @@ def _has_fragments(header: Header) -> bool:
     return any(name[:2].upper() in ("F.", "F_") for name in header.names)
 
 
-def _by_precursor(table: Table, layout: Layout) -> tuple[Table, Layout]:
+def _by_precursor(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     header = table.header
     precursor, area = (
         places(header, _RUN, layout.proteins.names, *_KEY),
@@ -123,7 +123,7 @@ def _by_precursor(table: Table, layout: Layout) -> tuple[Table, Layout]:
     return fold_fragments(table, precursor, areas), replace(layout, quantities=summed)
 
 
-def _pivoted(table: Table, layout: Layout) -> tuple[Table, Layout]:
+def _pivoted(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     for find in _PIVOTED:
         if runs := find(table.header):
             pivoted = replace(layout, quantities=replace(layout.quantities, of_runs=find), sheet={})

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.readers.cells import cleaned
+from protinfer.readers.cells import cleaned, trim
 from protinfer.readers.protein_annotations import ANNOTATIONS, distinct_rows
 from protinfer.readers.tabular.columns import Annotations
 from protinfer.readers.tabular.reshaping import look_over
-from protinfer.readers.tabular.table import Block, Header, Table, trim
+from protinfer.readers.tabular.table import Block, Header, Table
 from protinfer.util.strings import flat
 
 _UNIPROT_FIELDS = re.compile(r" (?:OS|OX|GN|PE|SV)=.*")

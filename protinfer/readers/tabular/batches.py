@@ -9,16 +9,16 @@ import pyarrow.compute as pc
 
 from protinfer.readers import sequences
 from protinfer.readers.base import DIRECTED_SCORES, EXPERIMENT_WIDE, Kind, LeftOut, PsmBatch
-from protinfer.readers.format import Layout
+from protinfer.readers.cells import trim
 from protinfer.readers.protein_lists import clean_cells
 from protinfer.readers.tabular.annotations import AnnotationReader
-from protinfer.readers.tabular.columns import Convert, Names, Run
+from protinfer.readers.tabular.columns import Convert, Layout, Names, Run
 from protinfer.readers.tabular.details import DetailReader, wanted_details
 from protinfer.readers.tabular.quantities import QuantityReader
 from protinfer.readers.tabular.ranks import RIVALS, LowerRanks, Ranks, RivalWatch
 from protinfer.readers.tabular.reshaping import is_filled, row_keys, without_blanks_and_headers
 from protinfer.readers.tabular.scores import ScoreReader
-from protinfer.readers.tabular.table import Block, Request, Table, trim
+from protinfer.readers.tabular.table import Block, Request, Table
 from protinfer.util.notes import warning
 from protinfer.util.strings import Keys, constant, hash_strings, map_distinct, matching, mix, to_numpy
 from protinfer.util.threads import ahead, helpers

@@ -1,4 +1,4 @@
-"""The parts of a `Layout`. Each names the columns of one subject, and says how their cells are to be read."""
+"""A table's `Layout`, and its parts. Each part names the columns of one subject, and says how their cells are read."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from protinfer.readers.base import Kind
+from protinfer.readers.base import Q_VALUES, Kind, ReadOptions
 from protinfer.readers.measured import IntensityKind
-from protinfer.readers.tabular.table import Block, Header
+from protinfer.readers.tabular.table import Block, Header, Table
 from protinfer.util.arrays import Floats, Mask
 
 Names = tuple[str, ...]
@@ -192,6 +192,49 @@ class Annotations:
     """The description is of the first accession alone."""
     convert: Mapping[str, Convert] = field(default_factory=dict)
     """The changes to the cells of `proteins`, `gene` or `description`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """The columns of a table, by which `batches.py` reads it."""
+
+    signatures: tuple[Names, ...] = ()
+    """A header is of this format if it has all the names of one signature."""
+    required: tuple[Names, ...] = ()
+    """The columns that a file needs besides its peptides, proteins and a score."""
+    skip: tuple[Names, str] | None = None
+    """A column, and a pattern there that marks a row as no PSM."""
+    peptide: Peptide = field(default_factory=Peptide)
+    """The column of peptides. A table of scans has none, only runs, spectra and channels."""
+    proteins: Proteins = field(default_factory=Proteins)
+    scores: Scores = field(default_factory=Scores)
+    decoys: Decoys = field(default_factory=Decoys)
+    runs: tuple[Run, ...] = ()
+    """The columns that may name the run. The first that a file has counts."""
+    key: Key = field(default_factory=Key)
+    rank: Rank = field(default_factory=Rank)
+    details: Details = field(default_factory=Details)
+    quantities: Quantities = field(default_factory=Quantities)
+    channels: Channels = field(default_factory=Channels)
+    sheet: Mapping[str, Names] = field(default_factory=dict)
+    """By a field of `SheetRow`, such as `sample` or `condition`, the column that gives it for the row's run."""
+    annotations: Annotations = field(default_factory=Annotations)
+    prepare: "Callable[[Table, Layout], tuple[Table, Layout]] | None" = None
+    """The step for a table that must be reshaped first: it gives the table and the layout that are then read."""
+
+    def claims(self, header: Header) -> bool:
+        is_signed = any(all(name in header for name in signature) for signature in self.signatures)
+        return is_signed and (self.quantities.of_runs is None or bool(self.quantities.of_runs(header)))
+
+    def lacks(self, header: Header, options: ReadOptions) -> list[str]:
+        """The preferred name of each needed column that the header does not have."""
+        needs = [self.peptide.names, *self.required]
+        if not options.proteins_optional:
+            needs.append(self.proteins.names)
+        if not self.scores.optional and not options.score:
+            ranking = [score for score in self.scores.preferred if score.kind not in Q_VALUES]
+            needs.append(tuple(name for score in ranking for name in score.names))
+        return [names[0] for names in needs if names and header.find(*names) is None]
 
 
 def like(pattern: str, label: Callable[[str], str] = str) -> Callable[[Header], Labelled]:

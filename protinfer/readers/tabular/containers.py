@@ -17,7 +17,7 @@ from protinfer.readers.base import NotPsms, Reading
 from protinfer.readers.decoding import DEFAULT_DECODING, Decoding
 from protinfer.readers.limits import REPEATED_CELLS, WORKBOOK_PART, within_list_limits
 from protinfer.readers.streams import CHUNK_BYTES, MAX_LINE_BYTES, head, line_chunks, seekable, stored_size
-from protinfer.readers.tabular.parquet import open_parquet as open_parquet
+from protinfer.readers.tabular.parquet import open_parquet
 from protinfer.readers.tabular.table import Block, Header, Request, Table
 from protinfer.util.notes import shorten
 from protinfer.util.strings import flat

@@ -18,8 +18,9 @@ import pyarrow.csv as arrow_csv
 
 from protinfer.readers.base import Reading
 from protinfer.readers.blank_lines import is_mostly_blank, without_blank_lines
+from protinfer.readers.cells import trim
 from protinfer.readers.streams import MAX_LINE_BYTES, NO_LINE_END, plain_line_ends
-from protinfer.readers.tabular.table import Block, Header, Request, Table, trim
+from protinfer.readers.tabular.table import Block, Header, Request, Table
 from protinfer.util.arrays import Ints, Mask
 from protinfer.util.notes import shorten
 from protinfer.util.strings import flat, matching, to_numpy

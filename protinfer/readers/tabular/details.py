@@ -8,9 +8,9 @@ import pyarrow.compute as pc
 
 from protinfer.errors import InputError
 from protinfer.readers.base import DETAILS, MOST_CHARGE, ReadOptions, normal_name
-from protinfer.readers.cells import cleaned, without_missing
+from protinfer.readers.cells import cleaned, trim, without_missing
 from protinfer.readers.tabular.columns import Details
-from protinfer.readers.tabular.table import Block, Header, trim
+from protinfer.readers.tabular.table import Block, Header
 from protinfer.util.arrays import Floats
 from protinfer.util.strings import raw, to_numpy
 

@@ -10,11 +10,10 @@ import pyarrow.compute as pc
 from protinfer.core.channels import ISOTOPE_LABELS, are_numbered, channel_key, is_reporter
 from protinfer.readers.base import PsmBatch
 from protinfer.readers.cells import cleaned
-from protinfer.readers.format import Layout
 from protinfer.readers.measured import IntensityKind, Measured
 from protinfer.readers.protein_annotations import distinct_rows
 from protinfer.readers.sheet_row import SheetRow
-from protinfer.readers.tabular.columns import Names
+from protinfer.readers.tabular.columns import Layout, Names
 from protinfer.readers.tabular.table import Block, Table
 from protinfer.util.arrays import Floats, Ints
 from protinfer.util.notes import examples

@@ -13,10 +13,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.readers.base import LeftOut
-from protinfer.readers.cells import without_missing
-from protinfer.readers.format import Layout
-from protinfer.readers.tabular.columns import Names
-from protinfer.readers.tabular.table import Block, Header, Request, Table, trim
+from protinfer.readers.cells import trim, without_missing
+from protinfer.readers.tabular.columns import Layout, Names
+from protinfer.readers.tabular.table import Block, Header, Request, Table
 from protinfer.util.arrays import Mask
 from protinfer.util.strings import Keys, map_distinct, matching, mix, to_numpy
 

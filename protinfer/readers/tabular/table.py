@@ -13,13 +13,12 @@ from numpy.typing import NDArray
 
 from protinfer.errors import InputError
 from protinfer.readers.base import LeftOut, Reading, normal_name
+from protinfer.readers.cells import trim
 from protinfer.readers.numbers import FALSE, MISSING, TRUE, BadNumber, NumberStyle
 from protinfer.util.arrays import Floats, Ints, Mask
 from protinfer.util.notes import shorten
 from protinfer.util.strings import Keys, encode, hash_strings, map_distinct, matching, to_numpy
 
-PADDING = " \t\n\u00a0\u200b\u202f\u3000\ufeff"
-"""The spaces, visible or not, that are trimmed from a cell."""
 _DECOY_WORDS = {"decoy": 1, "d": 1, "target": 0, "target+decoy": 0, "c": 0, "contaminant": 0}
 
 
@@ -158,10 +157,6 @@ class Block:
         expected = "true or false" if true_is_decoy else "1 for a target and -1 for a decoy"
         self.require(flags >= -1, column, f"does not say whether the PSM is a decoy. Write {expected}.")
         return flags
-
-
-def trim(strings: pa.Array) -> pa.Array:
-    return pc.utf8_trim(strings, PADDING)
 
 
 def _flag(cell: str, true_is_decoy: bool) -> int:
