@@ -1,8 +1,9 @@
 """The Parquet files of `protinfer collect`: the store's PSMs and sources, saved and read back."""
 
 import json
+from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any
@@ -13,9 +14,9 @@ import pyarrow as pa
 from protinfer._version import __version__
 from protinfer.errors import InputError
 from protinfer.inputs.run_names import portable_folder
-from protinfer.inputs.source import Findings, Origin, Source, Stored
+from protinfer.inputs.source import Origin, Source
 from protinfer.inputs.store import PsmStore, score_column, values
-from protinfer.readers.base import DETAILS, Kind, LeftOut, PsmBatch, ReadOptions, Score, sharing_hidden
+from protinfer.readers.base import DETAILS, Findings, Kind, LeftOut, PsmBatch, ReadOptions, Score, sharing_hidden
 from protinfer.readers.formats import FORMATS
 from protinfer.readers.measured import MEASURES, IntensityKind, Measured, channel_column
 from protinfer.readers.protein_annotations import ANNOTATIONS
@@ -82,7 +83,7 @@ def write(file: IO[bytes], store: PsmStore, sources: list[Source]) -> None:
 
 def _describe(source: Source) -> dict[str, Any]:
     origin, findings, hidden = source.origin, source.findings, source.findings.hidden_sharing
-    remarks = [remark for remark in findings.remarks if remark is not hidden]
+    remarks = sorted(findings.remarks - {hidden})
     return {
         "path": _portable_path(source),
         "folder": portable_folder(source.folder),
@@ -96,7 +97,7 @@ def _describe(source: Source) -> dict[str, Any]:
         "unread": findings.unread,
         "hides_sharing": hidden.text if hidden else "",
         "names_are_whole": findings.names_are_whole,
-        "contaminants": findings.contaminants,
+        "contaminants": sorted(findings.contaminants),
         "measured": _measured_record(source.measured),
         "rows": source.n_rows,
         "rows_left_out": findings.left_out,
@@ -159,7 +160,6 @@ def read(
                 )
             entries = about["sources"]
             sources = [_source(entry, path, in_folder) for entry in entries]
-            stored = [source.stored for source in sources]
             scores = [[Score(s["name"], Kind(s["kind"]), s["priority"]) for s in entry["scores"]] for entry in entries]
             wanted = [name for name in wanted if name in file.schema_arrow.names]
             if "annotations" in about:
@@ -171,9 +171,8 @@ def read(
                 for start, end in pairwise(bounds):
                     number = numbers[start]
                     rows = _batch(batch[start:end], scores[number], details, sources[number].measured.channels)
-                    stored[number] = store.add(stored[number], rows)
+                    sources[number] = store.add(sources[number], rows)
                 report(len(batch))
-            sources = [replace(source, stored=own) for source, own in zip(sources, stored, strict=True)]
             if [source.n_rows for source in sources] != [entry["rows"] for entry in entries]:
                 raise ValueError("it has another number of rows than it was written with")
     except (KeyError, IndexError, TypeError, ValueError) as error:
@@ -202,14 +201,13 @@ def _source(entry: dict[str, Any], path: Path, in_folder: bool) -> Source:
         ),
         findings=Findings(
             engine=entry["engine"],
-            remarks=tuple(remarks),
+            remarks=set(remarks),
             unread=tuple(entry["unread"]),
             names_are_whole=entry.get("names_are_whole", False),
-            contaminants=tuple(entry.get("contaminants", ())),
-            left_out={LeftOut(reason): number for reason, number in entry.get("rows_left_out", {}).items()},
+            contaminants=set(entry.get("contaminants", ())),
+            left_out=Counter({LeftOut(reason): number for reason, number in entry.get("rows_left_out", {}).items()}),
         ),
         measured=_measured(entry),
-        stored=Stored.empty(format, names_are_whole=entry.get("names_are_whole", False)),
     )
 
 

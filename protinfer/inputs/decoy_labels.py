@@ -106,6 +106,6 @@ def _decoy_files(store: PsmStore, sources: list[Source], any_tagged: Mask) -> li
         source
         for source in sources
         if source.format.decoy_files and source.format.name in with_targets
-        if names_decoys(source.path) and not source.stored.has_decoy_flags
+        if names_decoys(source.path) and not source.has_decoy_flags
         if not any(any_tagged[to_numpy(piece["protein_list"])].any() for piece in store.all_pieces(source))
     ]

@@ -13,17 +13,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-import pyarrow as pa
-
 from protinfer.errors import InputError
 from protinfer.inputs import collected
 from protinfer.inputs.discovery import find_files
-from protinfer.inputs.source import Findings, Origin, Skipped, Source, Stored, parts_of
+from protinfer.inputs.source import Origin, Skipped, Source, parts_of
 from protinfer.inputs.store import PsmStore
 from protinfer.readers.base import NotPsms, Reading, ReadOptions
 from protinfer.readers.detect import Opened, open_file, open_frame
 from protinfer.readers.measured import Join
-from protinfer.readers.protein_annotations import ANNOTATIONS
 from protinfer.readers.streams import rereadable
 from protinfer.readers.tabular.details import wanted_details
 from protinfer.util.notes import Notes, count, examples
@@ -165,34 +162,24 @@ def _read(
     in_folder: bool = False,
 ) -> Source:
     """Store the batches of a file or a data frame. `report` gets the rows of each batch."""
-    path, batches = reading.path, opened.batches()
-    stored = Stored.empty(opened.format, names_are_whole=reading.names_are_whole)
-    for batch in batches:
-        stored = store.add(stored, batch)
-        report(len(batch.peptide))
-        while reading.annotations:
-            store.annotate(reading.annotations.pop())
-    described = {name: text.strip() for name, text in reading.descriptions.items() if text.strip()}
-    columns = [list(described), [""] * len(described), list(described.values())]
-    for table in (*reading.annotations, pa.table(columns, schema=ANNOTATIONS)):
-        store.annotate(table)
+    path = reading.path
     sha256 = functools.cache(lambda: checksum(path) if is_file else "")
-    return Source(
+    source = Source(
         path=str(path),
         folder=str(path.absolute().parent) if is_file else "",
         format=opened.format,
         origin=Origin(container=opened.container, in_folder=in_folder, sha256=sha256),
-        findings=Findings(
-            engine=reading.engine,
-            remarks=tuple(sorted(reading.remarks.union(opened.format.remarks))),
-            unread=reading.unread,
-            names_are_whole=reading.names_are_whole,
-            contaminants=tuple(sorted(reading.contaminants)),
-            left_out=dict(reading.left_out),
-        ),
-        measured=reading.measured,
-        stored=stored,
+        findings=reading,
     )
+    reading.remarks.update(opened.format.remarks)
+    for batch in opened.batches():
+        source = store.add(source, batch)
+        report(len(batch.peptide))
+        while reading.annotations:
+            store.annotate(reading.annotations.pop())
+    while reading.annotations:  # those that came after the last batch
+        store.annotate(reading.annotations.pop())
+    return replace(source, measured=reading.measured)
 
 
 def checksum(path: Path) -> str:

@@ -5,10 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from protinfer.readers.base import DIRECTED_SCORES, NO_RANKING, PEPS, SHARING_HIDDEN, Kind, LeftOut, Score
+from protinfer.readers.base import DIRECTED_SCORES, NO_RANKING, PEPS, Findings, Kind, LeftOut, Score
 from protinfer.readers.format import Format
 from protinfer.readers.measured import Measured, channel_column
-from protinfer.util.notes import Message
 
 NEARLY_ALL_ROWS = 0.9
 """The share of the fullest score's rows that a score must be on, or else the next preferred one is used."""
@@ -34,27 +33,19 @@ class Origin:
     """Gives the checksum, or "" for a data frame. It is taken once and late, since reading keeps all cores busy."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Findings:
-    """What a reader learnt of its file as a whole. The fields are those of `Reading`."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Source:
+    """One original file of PSMs or of quantities. `PsmStore.add` gives a new one for each batch."""
 
-    engine: str
-    remarks: tuple[Message, ...]
-    unread: tuple[str, ...]
-    names_are_whole: bool
-    contaminants: tuple[str, ...]
-    left_out: Mapping[LeftOut, int]
+    path: str
+    folder: str
+    """The file's folder: absolute, unless a collected file names it. Empty for a data frame."""
+    format: Format
+    origin: Origin
+    findings: Findings
+    measured: Measured = field(default_factory=Measured)
 
-    @property
-    def hidden_sharing(self) -> Message | None:
-        return next((remark for remark in self.remarks if remark.code == SHARING_HIDDEN), None)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Stored:
-    """The rows that the store holds of one file. `PsmStore.add` gives a new one for each batch."""
-
-    protein_column: ProteinColumn
+    # What the store holds of the file.
     key: object = field(default_factory=object)
     """What the store files the rows under."""
     rows: Mapping[str, int] = field(default_factory=dict)
@@ -65,39 +56,9 @@ class Stored:
     has_channel_values: bool = False
     has_decoy_flags: bool = False
 
-    @classmethod
-    def empty(cls, format: Format, *, names_are_whole: bool) -> "Stored":
-        return cls(protein_column=ProteinColumn(format.name, None if names_are_whole else format.separators))
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Source:
-    """One original file of PSMs or of quantities, once it has been read."""
-
-    path: str
-    folder: str
-    """The file's folder: absolute, unless a collected file names it. Empty for a data frame."""
-    format: Format
-    origin: Origin
-    findings: Findings
-    measured: Measured
-    stored: Stored
-
     @property
-    def rows(self) -> Mapping[str, int]:
-        return self.stored.rows
-
-    @property
-    def scores(self) -> Mapping[Score, int]:
-        return self.stored.scores
-
-    @property
-    def has_intensity(self) -> bool:
-        return self.stored.has_intensity
-
-    @property
-    def has_channel_values(self) -> bool:
-        return self.stored.has_channel_values
+    def protein_column(self) -> ProteinColumn:
+        return ProteinColumn(self.format.name, None if self.findings.names_are_whole else self.format.separators)
 
     @property
     def intensity_columns(self) -> list[str]:
@@ -119,7 +80,7 @@ class Source:
         """The file's entry under `inputs` in run.json. `beaten` is its entry in `PsmTable.beaten`."""
         # The values of one line are stored as rows of their own, so what became of them says nothing of lines.
         beaten = {} if self.measured.n_added_rows else beaten
-        left_out = Counter(self.findings.left_out) + Counter(beaten)
+        left_out = self.findings.left_out + Counter(beaten)
         return {
             "path": self.path,
             "format": self.format.name,

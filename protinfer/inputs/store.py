@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from protinfer.inputs.source import ProteinColumn, Source, Stored
+from protinfer.inputs.source import ProteinColumn, Source
 from protinfer.readers.base import PsmBatch, Score
 from protinfer.readers.measured import channel_column
 from protinfer.readers.protein_annotations import ANNOTATIONS, distinct_rows
@@ -54,7 +54,7 @@ class PsmStore:
     def __init__(self) -> None:
         self._spool: Spool[tuple[object, str]] = Spool()
         self._peptides, self._protein_lists = _Vocabulary(), _Vocabulary()
-        self._pending: list[tuple[Stored, PsmBatch]] = []
+        self._pending: list[tuple[Source, PsmBatch]] = []
         self._pending_rows = 0
         self._lock, self._filing = threading.Lock(), threading.Lock()
         self.flagged_decoy: Mask = np.zeros(0, bool)
@@ -85,16 +85,16 @@ class PsmStore:
             if sum(map(len, new)) > len(known):
                 self._annotations = [self.annotations]
 
-    def add(self, stored: Stored, batch: PsmBatch) -> Stored:
-        """Add a batch to the rows of one file, and return what the store then holds of that file."""
+    def add(self, source: Source, batch: PsmBatch) -> Source:
+        """Add a batch to the rows of one file, and return its source with these rows counted."""
         with self._lock:
-            self._pending.append((stored, batch))
+            self._pending.append((source, batch))
             self._pending_rows += len(batch.peptide)
             # Numbering hashes all known strings again, so waiting for as many rows keeps the total cost linear.
             due = self._pending_rows >= max(PENDING_ROWS, len(self.sequences))
         if due:
             self.flush()
-        return _counted(stored, batch)
+        return _counted(source, batch)
 
     def flush(self, threads: int = 1) -> None:
         with self._lock:
@@ -108,7 +108,7 @@ class PsmStore:
             more = (0, len(self.protein_lists) - len(self.flagged_decoy))
             self.flagged_decoy = np.pad(self.flagged_decoy, more)
             self.flagged_target = np.pad(self.flagged_target, more)
-            for column in {stored.protein_column for stored, _ in pending} | set(self._lists_of_column):
+            for column in {source.protein_column for source, _ in pending} | set(self._lists_of_column):
                 known = self._lists_of_column.get(column, np.zeros(0, bool))
                 self._lists_of_column[column] = np.pad(known, (0, len(self.protein_lists) - len(known)))
             while pending:
@@ -132,9 +132,9 @@ class PsmStore:
         self.flagged_decoy, self.flagged_target = decoy, target
 
     def pieces(self, source: Source, label: str) -> Iterator[pa.RecordBatch]:
-        for piece in self._spool.read((source.stored.key, label)):
+        for piece in self._spool.read((source.key, label)):
             if self._rewritten:
-                lists = pa.array(self._rewritten[source.stored.protein_column][to_numpy(piece["protein_list"])])
+                lists = pa.array(self._rewritten[source.protein_column][to_numpy(piece["protein_list"])])
                 yield piece.set_column(piece.schema.get_field_index("protein_list"), "protein_list", lists)
             else:
                 yield piece
@@ -142,7 +142,7 @@ class PsmStore:
     def all_pieces(self, source: Source) -> Iterator[pa.RecordBatch]:
         return (piece for label in source.rows for piece in self.pieces(source, label))
 
-    def _file(self, stored: Stored, batch: PsmBatch, peptide: Ints, protein_list: Ints) -> None:
+    def _file(self, source: Source, batch: PsmBatch, peptide: Ints, protein_list: Ints) -> None:
         columns = {
             "peptide": peptide,
             "protein_list": protein_list,
@@ -155,7 +155,7 @@ class PsmStore:
             **batch.measures,
             **{channel_column(label): numbers for label, numbers in batch.channels.items()},
         }
-        self._lists_of_column[stored.protein_column][protein_list] = True
+        self._lists_of_column[source.protein_column][protein_list] = True
         if batch.decoy is not None and batch.lines is not None and (batch.decoy == 1).any():
             columns["line"] = batch.lines.astype(np.uint32)
         if batch.decoy is not None:
@@ -166,7 +166,7 @@ class PsmStore:
             piece = piece.take(np.argsort(to_numpy(batch.run.indices), kind="stable"))
         start = 0
         for label, size in _run_sizes(batch):
-            self._spool.append((stored.key, label), piece.slice(start, size))
+            self._spool.append((source.key, label), piece.slice(start, size))
             start += size
 
 
@@ -176,17 +176,17 @@ def _run_sizes(batch: PsmBatch) -> list[tuple[str, int]]:
     return [(label, size) for label, size in zip(batch.run.dictionary.to_pylist(), sizes, strict=False) if size]
 
 
-def _counted(stored: Stored, batch: PsmBatch) -> Stored:
-    rows, scores = dict(stored.rows), dict(stored.scores)
+def _counted(source: Source, batch: PsmBatch) -> Source:
+    rows, scores = dict(source.rows), dict(source.scores)
     for label, size in _run_sizes(batch):
         rows[label] = rows.get(label, 0) + size
     for score, numbers in batch.scores.items():
         scores[score] = scores.get(score, 0) + int(np.count_nonzero(~np.isnan(numbers)))
     return replace(
-        stored,
+        source,
         rows=rows,
         scores=scores,
-        has_intensity=stored.has_intensity or (batch.intensity is not None and bool((batch.intensity > 0).any())),
-        has_channel_values=stored.has_channel_values or any((own > 0).any() for own in batch.channels.values()),
-        has_decoy_flags=stored.has_decoy_flags or (batch.decoy is not None and bool((batch.decoy >= 0).any())),
+        has_intensity=source.has_intensity or (batch.intensity is not None and bool((batch.intensity > 0).any())),
+        has_channel_values=source.has_channel_values or any((own > 0).any() for own in batch.channels.values()),
+        has_decoy_flags=source.has_decoy_flags or (batch.decoy is not None and bool((batch.decoy >= 0).any())),
     )

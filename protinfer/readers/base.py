@@ -2,21 +2,24 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from protinfer.errors import InputError
+from protinfer.readers.decoding import Decoding
 from protinfer.readers.measured import Measured
+from protinfer.readers.protein_annotations import ANNOTATIONS
 from protinfer.util.arrays import Floats, Ints
-from protinfer.util.notes import Message, warning
+from protinfer.util.notes import Message, assumption, warning
 from protinfer.util.strings import Keys
 
 RUN_INDEX = "file_idx="
@@ -142,12 +145,10 @@ class ReadOptions:
     threads: int = 1
 
 
-@dataclass
-class Reading:
-    """A file that is being read, and what its reader has learnt of it as a whole."""
+@dataclass(kw_only=True)
+class Findings:
+    """What a reader has learnt of its file as a whole."""
 
-    path: Path
-    options: ReadOptions
     engine: str = ""
     """The search engine's name, which tells apart scores of one name from different programs."""
     remarks: set[Message] = field(default_factory=set)
@@ -160,11 +161,39 @@ class Reading:
     """The accessions that the file flags as contaminants."""
     left_out: Counter[LeftOut] = field(default_factory=Counter)
     """The rows that are in no batch. Blank lines, comments and headers are no rows."""
+
+    @property
+    def hidden_sharing(self) -> Message | None:
+        return min((remark for remark in self.remarks if remark.code == SHARING_HIDDEN), default=None)
+
+
+@dataclass
+class Reading(Findings):
+    """A file that is being read. Only its reader adds to the findings."""
+
+    path: Path
+    options: ReadOptions
     measured: Measured = field(default_factory=Measured)
     descriptions: dict[str, str] = field(default_factory=dict)
     """By accession, the rest of its FASTA header, from a format that is read hit by hit."""
     annotations: list[pa.Table] = field(default_factory=list)
     """The genes and descriptions found so far, as tables of `ANNOTATIONS`. The loader takes them as they come."""
+
+    @cached_property
+    def decoding(self) -> Decoding:
+        """How the text is decoded. The reader of a file that is no search result sets its own."""
+        return Decoding(encoding=self.options.encoding, role="the search results", tell=self.remarks.add)
+
+    def assume(self, code: str, sentence: str) -> None:
+        self.remarks.add(assumption(code, sentence))
+
+    def warn(self, code: str, clause: str) -> None:
+        self.remarks.add(warning(code, clause))
+
+    def annotate(self, proteins: Iterable[str], gene: Iterable[str], description: Iterable[str]) -> None:
+        rows = pa.table([proteins, gene, description], schema=ANNOTATIONS)
+        says_something = pc.or_(pc.not_equal(rows["gene"], ""), pc.not_equal(rows["description"], ""))
+        self.annotations.append(rows.filter(says_something))
 
     def leave_out(self, reason: LeftOut, n_rows: int = 1) -> None:
         if n_rows:

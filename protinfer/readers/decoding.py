@@ -3,13 +3,9 @@
 import codecs
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from protinfer.errors import InputError
 from protinfer.util.notes import Message, assumption
-
-if TYPE_CHECKING:
-    from protinfer.readers.base import Reading
 
 ENCODING_CODE = "text-encoding"
 _TITLES = {"utf-8": "UTF-8", "utf-16": "UTF-16", "cp1252": "Windows-1252"}
@@ -24,10 +20,6 @@ class Decoding:
     role: str = ""
     """The files as a message names them, such as "the sample sheet". Empty where --encoding does not apply."""
     tell: Callable[[Message], None] = lambda _: None
-
-    @classmethod
-    def of(cls, reading: "Reading") -> "Decoding":
-        return cls(encoding=reading.options.encoding, role="the search results", tell=reading.remarks.add)
 
     @property
     def legacy(self) -> str:

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 
 from protinfer.readers.base import NotPsms, PsmBatch, Reading
-from protinfer.readers.decoding import Decoding
 from protinfer.readers.format import Format
 from protinfer.readers.formats import FORMATS, OTHER_TABLES, fido, plain
 from protinfer.readers.small_tables import HEADER_LINES, HeaderLine, find_header, first_lines
@@ -57,7 +56,7 @@ def open_frame(reading: Reading, frame: "pd.DataFrame") -> Opened:
 
 
 def _by_content(reading: Reading) -> Opened:
-    path, decoding = reading.path, Decoding.of(reading)
+    path, decoding = reading.path, reading.decoding
     start = head(path, len(ZIP_START))
     if start.startswith(PARQUET_START):
         return _whole_table(ParquetTable(reading), "parquet")

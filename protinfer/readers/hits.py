@@ -77,6 +77,9 @@ def batches(
             lines=np.array([hit.line for hit in part]),
             details={name: _detail(part, name) for name in DETAILS},
         )
+    described = {name: text.strip() for name, text in reading.descriptions.items() if text.strip()}
+    reading.annotate(list(described), [""] * len(described), list(described.values()))
+    reading.descriptions.clear()
 
 
 def proforma(sequence: str, shifts: Iterable[tuple[int, float | str]]) -> str:

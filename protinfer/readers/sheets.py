@@ -117,7 +117,8 @@ def _table(path: Path, header: Header, lines: list[Row]) -> SampleSheet:
     needed = [
         columns[role] for role in (_NEVER_EMPTY if "run" in columns else ("channel", "sample")) if role in columns
     ]
-    rows, further_cells, used = [], {}, {columns[role] for role in columns.keys() - _AS_TYPED}
+    used = {columns[role] for role in columns.keys() - _AS_TYPED}
+    rows, further_cells = [], {}
     for number, given in lines:
         cells = trimmed(given)
         for place in columns.values():
@@ -130,9 +131,7 @@ def _table(path: Path, header: Header, lines: list[Row]) -> SampleSheet:
         facts["channel"] = _channel(facts.get("channel", ""))
         is_reference = _is_reference(facts.pop("reference", ""), f"{path}, line {number}")
         rows.append(SheetRow(**facts, is_reference=is_reference, line=number))
-        further_cells[number] = _further_cells(
-            header, cells, used={columns[role] for role in columns.keys() - _AS_TYPED}
-        )
+        further_cells[number] = _further_cells(header, cells, used=used)
     is_sdrf = _SDRF_RUN in header
     return SampleSheet(
         path=path, rows=_sdrf_samples(rows) if is_sdrf else rows, is_sdrf=is_sdrf, further_cells=further_cells

@@ -31,7 +31,7 @@ def root_name(start: str) -> str | None:
     return found[1] if found else None
 
 
-def elements(reading: Reading, *names: str, top_level: bool = False, decoding: Decoding | None = None) -> Iterator[Any]:
+def elements(reading: Reading, *names: str, top_level: bool = False) -> Iterator[Any]:
     """Each complete element of these names, in any namespace. Its ancestors can be reached; its siblings may be gone.
 
     With `top_level`, only children of the root count. Callers name attributes in bytes where speed matters, which
@@ -42,7 +42,7 @@ def elements(reading: Reading, *names: str, top_level: bool = False, decoding: D
     """
     from lxml import etree
 
-    decoding = decoding or Decoding.of(reading)
+    decoding = reading.decoding
     # The one event, for the start of the root, leads to the growing tree.
     # No collect_ids=False here: with it, libxml2 opens an external DTD whatever load_dtd says.
     parser = etree.XMLPullParser(

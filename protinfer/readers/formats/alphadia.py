@@ -12,7 +12,6 @@ from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.annotations import note_aligned_genes
 from protinfer.readers.tabular.reshaping import has_several_values, places, with_columns, without_columns
 from protinfer.readers.tabular.table import Block, Table
-from protinfer.util.notes import assumption
 from protinfer.util.strings import map_distinct
 
 
@@ -61,7 +60,7 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
     if "intensity" in header and "precursor.intensity" not in header:
         instead = "'sum_ms1_intensity' is used" if "sum_ms1_intensity" in header else "it is not used"
         text = f"AlphaDIA's column 'intensity' is that of the protein group, so {instead}."
-        table.reading.remarks.add(assumption("group-intensity-unused", text))
+        table.reading.assume("group-intensity-unused", text)
     if has_channels := has_several_values(table, _of_precursor("channel")):
         layout = replace(layout, channels=columns.Channels(of_row=_of_precursor("channel")))
     needs = places(header, layout.peptide.names, _of_precursor("mods"), _of_precursor("mod_sites"))

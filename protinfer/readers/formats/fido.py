@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from protinfer.readers.base import PsmBatch, Reading
+from protinfer.readers.base import Reading
 from protinfer.readers.decoding import Decoding
 from protinfer.readers.format import Format
 from protinfer.readers.hits import Hit, batches
@@ -16,10 +16,9 @@ LIST_START = r"\A\s*\{ [^{}\n]*?( , | \})"
 
 
 def _hits(reading: Reading) -> Iterator[Hit]:
-    decoding = Decoding.of(reading)
-    decoys = _listed_decoys(reading.path, decoding)
+    decoys = _listed_decoys(reading.path, reading.decoding)
     hit: Hit | None = None
-    for number, line in lines(reading.path, decoding):
+    for number, line in lines(reading.path, reading.decoding):
         if not line.endswith("\n") and line.strip():
             reading.remarks.add(NO_LINE_END)
         letter, _, value = line.strip().replace("\t", " ").partition(" ")
@@ -59,14 +58,10 @@ def _listed_decoys(graph: Path, decoding: Decoding) -> set[str]:
     return set(rows[1].split()) - {"{", "}", ","} if len(rows) == 2 else set()
 
 
-def _read(reading: Reading) -> Iterator[PsmBatch]:
-    return batches(reading, _hits(reading))
-
-
 FORMAT = Format(
     "fido",
     "Fido graph",
-    read=_read,
+    read=lambda reading: batches(reading, _hits(reading)),
     separators=None,
     start=r"(?m)^[ \t]*+e[ \t]++\S++\s++(c[ \t]++\d++\s++)?r[ \t]++\S",
 )

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from urllib.parse import unquote
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.readers.base import Kind, NotPsms, PsmBatch, Reading, normal_name
-from protinfer.readers.decoding import Decoding
 from protinfer.readers.format import Format
 from protinfer.readers.streams import line_chunks, lines
 from protinfer.readers.tabular import columns
@@ -24,9 +24,8 @@ _IS_DECOY = ("opt_global_cv_MS:1002217_decoy_peptide", "opt_cv_MS:1002217_decoy_
 
 
 def _read(reading: Reading) -> Iterator[PsmBatch]:
-    decoding = Decoding.of(reading)
     metadata: dict[str, str] = {}
-    for number, line in lines(reading.path, decoding):
+    for number, line in lines(reading.path, reading.decoding):
         if start := re.match(r'(?i)[ "]*(MTD|PSH)[ "]*([\t,;])', line):
             cells = split_line(line.rstrip("\n"), start[2])
             if start[1].upper() == "PSH":
@@ -35,10 +34,8 @@ def _read(reading: Reading) -> Iterator[PsmBatch]:
                 if lacking := layout.lacks(header, reading.options):
                     raise reading.error(f"line {number}", f"the PSH line lacks '{lacking[0]}'. Export the file again.")
                 reading.engine = metadata.get("psmsearchenginescore[1]", "")
-                table = DelimitedTable(
-                    reading, header, start[2], lambda: line_chunks(reading.path, decoding), number + 1
-                )
-                batches = read_table(table, layout)
+                chunks = partial(line_chunks, reading.path, reading.decoding)
+                batches = read_table(DelimitedTable(reading, header, start[2], chunks, number + 1), layout)
                 reading.names_are_whole = is_ours = "protinfer" in metadata.get("software[1]", "")
                 return map(_unescaped, batches) if is_ours else batches
             if len(cells) > 2:

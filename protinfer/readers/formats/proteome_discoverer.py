@@ -13,7 +13,6 @@ from protinfer.readers.tabular import columns, reshaping
 from protinfer.readers.tabular.annotations import note_aligned_descriptions
 from protinfer.readers.tabular.reshaping import also_from_r, is_true, look_over, places
 from protinfer.readers.tabular.table import Table
-from protinfer.util.notes import assumption
 
 _ALL_PROTEINS, _MASTERS = "Protein Accessions", "Master Protein Accessions"
 _DESCRIPTIONS = {_ALL_PROTEINS: "Protein Descriptions", _MASTERS: "Master Protein Descriptions"}
@@ -84,9 +83,7 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
     table = reshaping.with_cells_changed(table, places(header, _INTERFERENCE), lambda cells: pc.utf8_rtrim(cells, " %"))
     # The decoys are a table of their own, which has no flag and need not tag its accessions.
     if "Decoy PSMs Peptide ID" in header or re.search(r"(?i)(^|_)Decoy[ _]?PSMs\b", reading.path.name):
-        reading.remarks.add(
-            assumption("decoy-table", "Proteome Discoverer's table of decoy PSMs is taken to hold nothing but decoys.")
-        )
+        reading.assume("decoy-table", "Proteome Discoverer's table of decoy PSMs is taken to hold nothing but decoys.")
         table = reshaping.with_columns(table, {_IS_DECOY: lambda block: pa.repeat("true", len(block))}, needs=())
     return table, layout
 

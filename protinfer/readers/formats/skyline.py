@@ -16,7 +16,6 @@ from protinfer.readers.tabular.fragments import FragmentAreas, fold_fragments
 from protinfer.readers.tabular.reshaping import has_several_values, is_filled, is_true, look_over, places
 from protinfer.readers.tabular.table import Block, Header, Table
 from protinfer.util.arrays import Floats, Mask
-from protinfer.util.notes import assumption
 from protinfer.util.strings import matching
 
 _RUN = ("File Name", "Replicate Name", "Replicate")
@@ -110,9 +109,7 @@ def _by_precursor(table: Table, layout: columns.Layout) -> tuple[Table, columns.
     if (area := header.find("Area")) is None or header.find(*_TOTAL_AREA) is not None:
         return fold_fragments(table, precursor), layout
     if "Truncated" in header:
-        table.reading.remarks.add(
-            assumption("truncated-peaks", "A precursor with a truncated peak has no intensity in that run.")
-        )
+        table.reading.assume("truncated-peaks", "A precursor with a truncated peak has no intensity in that run.")
     flags = places(header, ("Truncated",), ("Quantitative",))
     areas = FragmentAreas(column=area, flags=flags, weights=partial(_weights, header))
     return fold_fragments(table, precursor, areas), replace(layout, quantities=columns.Quantities(intensity=("Area",)))

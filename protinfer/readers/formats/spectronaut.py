@@ -15,7 +15,6 @@ from protinfer.readers.tabular import columns, reshaping
 from protinfer.readers.tabular.fragments import FragmentAreas, fold_fragments
 from protinfer.readers.tabular.reshaping import also_from_r, is_filled, is_true, look_over, places
 from protinfer.readers.tabular.table import Header, Table
-from protinfer.util.notes import warning
 from protinfer.util.strings import matching
 
 _RUN = ("R.FileName", "R.Raw File Name", "R.Label")
@@ -69,10 +68,8 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
         why = f"Spectronaut names only its own group for each peptide, since the report lacks {_ALL_PROTEINS}"
         table.reading.remarks.add(sharing_hidden(why))
     if (workflow := header.find("EG.Workflow")) is not None and _is_labelled(table, workflow):
-        table.reading.remarks.add(
-            warning(
-                "labels-not-read", "the workflow has isotope labels, whose channels the quantities do not keep apart"
-            )
+        table.reading.warn(
+            "labels-not-read", "the workflow has isotope labels, whose channels the quantities do not keep apart"
         )
     if header.find(*_RUN) is None:
         return _pivoted(table, layout)

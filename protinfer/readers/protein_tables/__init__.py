@@ -22,10 +22,9 @@ def read_protein_list(path: Path, decoding: Decoding = DEFAULT_DECODING, *, gene
     if root and root != ROOT:
         raise InputError(f"{path}: is XML, but not protXML: it starts with <{root}>. Give a list of proteins.")
     reading = Reading(path, ReadOptions())
-    if root:
-        found = read_protxml(reading, decoding)
-    else:
-        found = read_protein_table(reading, decoding, genes=genes) or read_plain_list(reading, decoding)
+    reading.decoding = decoding
+    found = read_protxml(reading) if root else read_protein_table(reading, genes=genes)
+    found = found or read_plain_list(reading)
     if not found.groups:
         raise InputError(f"{path}: lists no {'gene' if genes else 'protein'}. Check that this is the right file.")
     return replace(found, remarks=tuple(sorted(reading.remarks)))

@@ -7,13 +7,12 @@ from pathlib import Path
 
 from protinfer.errors import InputError
 from protinfer.readers.base import Reading
-from protinfer.readers.decoding import Decoding
 from protinfer.readers.protein_lists import first_word
 from protinfer.readers.protein_tables.base import ListedGroup, ProteinList
 from protinfer.readers.protein_tables.layouts import LAYOUTS
 from protinfer.readers.tabular.containers import whole_text
 from protinfer.readers.truth import COMMENT
-from protinfer.util.notes import count, shorten, warning
+from protinfer.util.notes import count, shorten
 
 _PADDING = " \t,;\"'\ufeff\u200b"
 _TITLE = re.compile(r"[^\W\d_]+:? ")
@@ -21,9 +20,9 @@ _TITLE = re.compile(r"[^\W\d_]+:? ")
 _NUMBER = re.compile(r"[-+]?\d*\.\d+(e[-+]?\d+)?", re.IGNORECASE)
 
 
-def read_plain_list(reading: Reading, decoding: Decoding) -> ProteinList:
+def read_plain_list(reading: Reading) -> ProteinList:
     """A group for each line of accessions, or for each entry of a FASTA file."""
-    text = unicodedata.normalize("NFKC", whole_text(reading.path, decoding))
+    text = unicodedata.normalize("NFKC", whole_text(reading.path, reading.decoding))
     lines = [(number, line.strip(_PADDING)) for number, line in enumerate(text.split("\n"), 1)]
     lines = [(number, line) for number, line in lines if line and not re.match(f"{COMMENT}|sep=", line)]
     if headers := [line for _, line in lines if line.startswith(">")]:
@@ -31,7 +30,7 @@ def read_plain_list(reading: Reading, decoding: Decoding) -> ProteinList:
     listed = list(itertools.dropwhile(lambda entry: _TITLE.match(entry[1]), lines))
     if n_titles := len(lines) - len(listed):
         title = f"its first {count(n_titles, 'line')} ('{shorten(lines[0][1], 40)}') counted as a title"
-        reading.remarks.add(warning("other-list-title", title))
+        reading.warn("other-list-title", title)
     groups = [ListedGroup(proteins=_names(reading.path, number, line)) for number, line in listed]
     return ProteinList(tool="plain list", groups=groups)
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from protinfer.core import fdr
 from protinfer.readers.base import Reading
-from protinfer.readers.decoding import Decoding
 from protinfer.readers.protein_lists import first_word
 from protinfer.readers.protein_tables.base import ListedGroup, ProteinList
 from protinfer.readers.xml import elements, number
@@ -15,13 +14,13 @@ from protinfer.util.arrays import dense_rank
 ROOT = "protein_summary"
 
 
-def read_protxml(reading: Reading, decoding: Decoding) -> ProteinList:
+def read_protxml(reading: Reading) -> ProteinList:
     """A group for each `protein` with its indistinguishable ones. A `protein_group` is more like a cluster.
 
     The file has probabilities, so a q-value is the mean of 1 - probability down to that entry.
     """
     groups, probabilities = [], []
-    for protein in elements(reading, "protein", decoding=decoding):
+    for protein in elements(reading, "protein"):
         members = [protein, *protein.iterchildren("{*}indistinguishable_protein")]
         names = tuple(first_word(member.get("protein_name", "")) for member in members)
         probability = number(protein.get("probability"))

@@ -9,7 +9,6 @@ import numpy as np
 
 from protinfer.errors import InputError
 from protinfer.readers.base import Reading
-from protinfer.readers.decoding import Decoding
 from protinfer.readers.protein_lists import clean_cells, first_word
 from protinfer.readers.protein_tables.base import ListedGroup, ProteinList
 from protinfer.readers.protein_tables.layouts import LAYOUTS, PEPTIDE_COLUMNS, ProteinLayout
@@ -19,7 +18,7 @@ from protinfer.readers.tabular.containers import PARQUET_START, ZIP_START, Parqu
 from protinfer.readers.tabular.delimited import Chunks, DelimitedTable
 from protinfer.readers.tabular.table import Block, Header, Request, Table
 from protinfer.util.arrays import Mask
-from protinfer.util.notes import count, warning
+from protinfer.util.notes import count
 from protinfer.util.strings import matching
 
 _NO_PROTEIN = r"^\s*(Total|Sum|```)\s*$"
@@ -30,9 +29,9 @@ _OFTEN_EMPTY = ("more_proteins", "genes", "decoy", "rejected", "spill")
 """The columns that a row may lack, since editors strip the tabs of empty cells from the end of a line."""
 
 
-def read_protein_table(reading: Reading, decoding: Decoding, *, genes: bool) -> ProteinList | None:
+def read_protein_table(reading: Reading, *, genes: bool) -> ProteinList | None:
     """The groups of a protein table, or None if the file is text without a header that we know."""
-    path, table = reading.path, _open(reading, decoding)
+    path, table = reading.path, _open(reading)
     if table is None:
         return None
     header, layout = table.header, _layout_of(table.header)
@@ -54,7 +53,7 @@ def read_protein_table(reading: Reading, decoding: Decoding, *, genes: bool) -> 
         reading.remarks.discard(NO_LINE_END)
     if has_q_values and (n_blank := sum(g.q_value is None and not g.is_rejected for g in groups.values())):
         blank = f"no q-value is given for {count(n_blank, 'group')}, which we take as not accepted"
-        reading.remarks.add(warning("other-list-blank-q-values", blank))
+        reading.warn("other-list-blank-q-values", blank)
     return ProteinList(
         tool=layout.tool,
         groups=list(groups.values()),
@@ -62,12 +61,12 @@ def read_protein_table(reading: Reading, decoding: Decoding, *, genes: bool) -> 
     )
 
 
-def _open(reading: Reading, decoding: Decoding) -> Table | None:
+def _open(reading: Reading) -> Table | None:
     path, start = reading.path, head(reading.path, len(ZIP_START))
     if start == PARQUET_START:
         return ParquetTable(reading)
     if start != ZIP_START:
-        return _below_header(reading, lambda: line_chunks(path, decoding))
+        return _below_header(reading, lambda: line_chunks(path, reading.decoding))
     sheets = (_below_header(reading, partial(sheet_chunks, path, name)) for name in sheet_names(path))
     return next(filter(None, sheets), None)
 

@@ -1,7 +1,6 @@
 """The genes and descriptions that a table gives for its proteins."""
 
 import re
-from collections.abc import Iterable
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -37,22 +36,22 @@ class AnnotationReader:
             for name in ANNOTATIONS.names
         )
         if self._columns.describes_first:
-            _note(block.table, pc.replace_substring_regex(proteins, ";.*", ""), unknown, description)
+            block.table.reading.annotate(pc.replace_substring_regex(proteins, ";.*", ""), unknown, description)
             description = unknown
-        _note(block.table, proteins, gene, description)
+        block.table.reading.annotate(proteins, gene, description)
 
 
 def note_aligned_genes(table: Table, accessions: int, genes: int) -> None:
     """Note the genes of a column that lists them in the order of the accessions."""
     proteins, names = _aligned(table, accessions, genes)
-    _note(table, proteins, names, [""] * len(names))
+    table.reading.annotate(proteins, names, [""] * len(names))
 
 
 def note_aligned_descriptions(table: Table, accessions: int, descriptions: int) -> None:
     """Note descriptions that are listed in the order of the accessions, and the genes within UniProt's."""
     proteins, texts = _aligned(table, accessions, descriptions)
     genes = [gene[1] if (gene := _GENE.search(text)) else "" for text in texts]
-    _note(table, proteins, genes, [_UNIPROT_FIELDS.sub("", text) for text in texts])
+    table.reading.annotate(proteins, genes, [_UNIPROT_FIELDS.sub("", text) for text in texts])
 
 
 def _aligned(table: Table, accessions: int, names: int) -> tuple[list[str], list[str]]:
@@ -67,9 +66,3 @@ def _aligned(table: Table, accessions: int, names: int) -> tuple[list[str], list
             pairs.update((accession.strip(), text.strip()) for accession, text in zip(own, texts, strict=True))
     ordered = sorted(pair for pair in pairs if pair[0])
     return [accession for accession, _ in ordered], [name for _, name in ordered]
-
-
-def _note(table: Table, proteins: Iterable[str], gene: Iterable[str], description: Iterable[str]) -> None:
-    rows = pa.table([proteins, gene, description], schema=ANNOTATIONS)
-    says_something = pc.or_(pc.not_equal(rows["gene"], ""), pc.not_equal(rows["description"], ""))
-    table.reading.annotations.append(rows.filter(says_something))

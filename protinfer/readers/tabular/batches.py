@@ -19,7 +19,6 @@ from protinfer.readers.tabular.ranks import RIVALS, LowerRanks, Ranks, RivalWatc
 from protinfer.readers.tabular.reshaping import is_filled, row_keys, without_blanks_and_headers
 from protinfer.readers.tabular.scores import ScoreReader
 from protinfer.readers.tabular.table import Block, Request, Table
-from protinfer.util.notes import warning
 from protinfer.util.strings import Keys, constant, hash_strings, map_distinct, matching, mix, to_numpy
 from protinfer.util.threads import ahead, helpers
 
@@ -179,17 +178,17 @@ class _TableReader:
 
     def _psm_rows(self, block: Block) -> tuple[Block, pa.DictionaryArray]:
         """Drop further decoys, and rows that are not of one peptide. Also returns the peptides as written."""
-        remarks, column = self.reading.remarks, self.layout.peptide
+        column = self.layout.peptide
         if self.decoy_index is not None:
             block = block.without(block.numbers(self.decoy_index) > 0, LeftOut.FURTHER_DECOY)
         if column.ambiguous and (several := column.ambiguous(block.strings(self.peptide))).any():
-            remarks.add(
-                warning("ambiguous-sequences-left-out", "PSMs that name several different sequences were left out")
+            self.reading.warn(
+                "ambiguous-sequences-left-out", "PSMs that name several different sequences were left out"
             )
             block = block.without(several, LeftOut.AMBIGUOUS)
         written = _text(block, self.peptide, column.convert)
         if (linked := sequences.are_crosslinks(written.dictionary)).any():
-            remarks.add(sequences.CROSSLINKS)
+            self.reading.remarks.add(sequences.CROSSLINKS)
             block = block.without(linked[to_numpy(written.indices)], LeftOut.CROSSLINK)
             written = _text(block, self.peptide, column.convert)
         return block, written

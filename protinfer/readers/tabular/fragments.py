@@ -12,7 +12,6 @@ from protinfer.readers.tabular.quantities import intensities
 from protinfer.readers.tabular.reshaping import look_over, row_keys, with_columns, without_rows
 from protinfer.readers.tabular.table import Block, Table
 from protinfer.util.arrays import Floats, Ints, block_starts
-from protinfer.util.notes import assumption
 from protinfer.util.strings import Keys
 
 
@@ -66,12 +65,10 @@ def fold_fragments(table: Table, precursor: Sequence[int], areas: FragmentAreas 
     if areas is None:
         return table
     name = table.header.names[areas.column]
-    table.reading.remarks.add(
-        assumption(
-            "fragments-summed",
-            f"The rows are fragment ions. A precursor in a run counts as one PSM, and its intensity is the sum of "
-            f"'{name}' over the fragments that were measured there.",
-        )
+    table.reading.assume(
+        "fragments-summed",
+        f"The rows are fragment ions. A precursor in a run counts as one PSM, and its intensity is the sum of "
+        f"'{name}' over the fragments that were measured there.",
     )
     return with_columns(table, {name: lambda block: pa.array(sums[place_of(block)])}, needs=precursor)
 
