@@ -1,13 +1,13 @@
 """All PSMs as integers, filed by source and run. Only the distinct strings stay in memory."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
-from protinfer.inputs.source import ProteinColumn, Source
+from protinfer.inputs.source import Part, ProteinColumn, Source
 from protinfer.readers.base import PsmBatch, Score
 from protinfer.readers.measured import channel_column
 from protinfer.readers.protein_annotations import ANNOTATIONS, distinct_rows
@@ -138,6 +138,9 @@ class PsmStore:
                 yield piece.set_column(piece.schema.get_field_index("protein_list"), "protein_list", lists)
             else:
                 yield piece
+
+    def pieces_of(self, parts: Iterable[Part]) -> Iterator[pa.RecordBatch]:
+        return (piece for part in parts for piece in self.pieces(*part))
 
     def all_pieces(self, source: Source) -> Iterator[pa.RecordBatch]:
         return (piece for label in source.rows for piece in self.pieces(source, label))

@@ -61,7 +61,7 @@ def _merits(
         sample = np.flatnonzero(in_sample) if search.competes else np.arange(len(rows))
         order = sample[np.argsort(rows.spectrum_key[sample])]
         starts = block_starts(rows.spectrum_key[order]) if search.competes else np.ones(len(order), bool)
-        pieces = [piece for part in search.parts for piece in results.store.pieces(*part)]
+        pieces = list(results.store.pieces_of(search.parts))
         for feature in score_type.ranking.candidates:
             column = np.concatenate([values(piece, score_column(feature)) for piece in pieces])[order]
             for higher in (True, False):

@@ -33,8 +33,8 @@ def without_one_sided_values(
         for rows in row_slices(results, search, rankings):
             if not rows.is_decoy.any() or rows.is_decoy.all():
                 continue
-            is_scored, has_score = np.isfinite(rows.pep), rows.score > -np.inf
-            if _one_side_lacks(is_scored, rows.is_decoy) and _n_of_unscored_side(is_scored, rows) >= FEWEST_UNSCORED:
+            is_scored, has_score = rows.is_scored, rows.score > -np.inf
+            if _one_side_lacks(is_scored, rows.is_decoy) and _n_of_unscored_side(rows) >= FEWEST_UNSCORED:
                 side = "targets" if is_scored[rows.is_decoy].any() else "decoys"
                 raise InputError(
                     f"{score_type.files}: the {side} of the run {search.run} have no PEP or score, so the two sides "
@@ -69,8 +69,8 @@ def _one_side_lacks(has: Mask, is_decoy: Mask) -> bool:
     return bool(has[is_decoy].any() != has[~is_decoy].any())
 
 
-def _n_of_unscored_side(is_scored: Mask, rows: PsmRows) -> int:
-    return int((rows.is_decoy != is_scored[rows.is_decoy].any()).sum())
+def _n_of_unscored_side(rows: PsmRows) -> int:
+    return int((rows.is_decoy != rows.is_scored[rows.is_decoy].any()).sum())
 
 
 def _peps_are_one_sided(rows: PsmRows) -> bool:

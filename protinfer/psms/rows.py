@@ -21,11 +21,33 @@ ROWS_AT_ONCE = 4_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class PsmRows:
-    """One entry for each row of a file. A PSM may take several rows, one for each of its proteins."""
+class PsmValues:
+    """The numbers that a row of a file keeps when it comes to stand for its PSM."""
 
     peptide: Ints
-    """The peptide's number in the store. `protein_list` is numbered there too."""
+    pep: Floats
+    """The PEP: 0 if the file has none, and infinite for a row without a score, such as a match between runs."""
+    score: Floats
+    """The score, such that higher is better; minus infinity where there is none."""
+    q_value: Floats
+    """The file's own q-value; infinite where there is none."""
+    intensity: Floats
+    """The intensity; 0 where there is none."""
+    n_spectra: Ints
+    """The number of spectra: 1, except where a row stands for several, as in MaxQuant's evidence."""
+
+    @property
+    def is_scored(self) -> Mask:
+        return np.isfinite(self.pep)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PsmRows(PsmValues):
+    """One entry for each row of a file. A PSM may take several rows, one for each of its proteins.
+
+    `peptide` and `protein_list` are numbers in the store.
+    """
+
     protein_list: Ints
     flagged_decoy: Mask
     """The file itself calls the row a decoy."""
@@ -33,14 +55,6 @@ class PsmRows:
     spectrum_key: Keys
     names_spectrum: Mask
     """The key names a spectrum. If the file names none, the key was made from the row's content."""
-    pep: Floats
-    """The PEP: 0 if the file has none, and infinite for a row without scores, such as a match between runs."""
-    score: Floats
-    """The score, such that higher is better; minus infinity where there is none."""
-    q_value: Floats
-    """The file's own q-value; infinite where there is none."""
-    intensity: Floats
-    n_spectra: Ints
     stored_at: Ints
     """The row's place among the stored rows of the run, by which any further column is found."""
 
@@ -85,7 +99,7 @@ def stored_columns(store: PsmStore, search: RunSearch, stored_at: Ints, types: M
     """Further columns of some rows of a run, in the order of `stored_at`. A column that a file lacks is null."""
     order = order_by(stored_at)
     wanted, batches, stored_before = stored_at[order], [], 0
-    for piece in (piece for part in search.parts for piece in store.pieces(*part)):
+    for piece in store.pieces_of(search.parts):
         start, end = np.searchsorted(wanted, [stored_before, stored_before + len(piece)])
         rows, present = pa.array(wanted[start:end] - stored_before), piece.schema.names
         columns = {n: piece[n].take(rows) if n in present else pa.nulls(len(rows), t) for n, t in types.items()}

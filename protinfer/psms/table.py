@@ -11,7 +11,7 @@ import pyarrow as pa
 from protinfer.core.decoy_tags import DecoyTags
 from protinfer.inputs.source import Part, Source
 from protinfer.inputs.store import PsmStore
-from protinfer.psms.rows import stored_columns
+from protinfer.psms.rows import PsmValues, stored_columns
 from protinfer.psms.runs import RunSearch
 from protinfer.psms.score_types import ScoreType
 from protinfer.readers.base import LeftOut
@@ -22,27 +22,12 @@ from protinfer.util.strings import to_numpy
 
 
 @dataclass(frozen=True, kw_only=True)
-class Psms:
+class Psms(PsmValues):
     """The PSMs of one run and one score type, an entry each. Their order means nothing."""
 
     search: RunSearch
-    peptide: Ints
-    pep: Floats
-    """The PEP: 0 if the file has none, and infinite for a row without a score, such as a match between runs."""
-    score: Floats
-    """The score, such that higher is better; minus infinity where there is none."""
-    q_value: Floats
-    """The file's own q-value; infinite where there is none."""
-    intensity: Floats
-    """The intensity; 0 where there is none."""
-    n_spectra: Ints
-    """The number of spectra: 1, except where a row stands for several, as in MaxQuant's evidence."""
     columns: pa.Table
     """The further columns that were asked for."""
-
-    @property
-    def is_scored(self) -> Mask:
-        return np.isfinite(self.pep)
 
     def scored(self) -> "Psms":
         """The PSMs without the rows that have no score."""
@@ -144,7 +129,7 @@ class PsmTable:
         """All rows, whether they won or not, with their `peptide`. That is -1 if no PSM has it."""
         schema = pa.schema({"peptide": pa.int32(), **columns})
         batches = []
-        for piece in (piece for part in parts for piece in self._store.pieces(*part)):
+        for piece in self._store.pieces_of(parts):
             present = piece.schema.names
             own = [piece[name] if name in present else pa.nulls(len(piece), kind) for name, kind in columns.items()]
             batches.append(pa.record_batch([self._number_of_stored[to_numpy(piece["peptide"])], *own], schema=schema))

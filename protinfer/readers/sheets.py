@@ -61,13 +61,8 @@ def read_sheet(path: Path, decoding: Decoding = DEFAULT_DECODING) -> SampleSheet
     )
 
 
-def _columns_of(header: Header) -> dict[str, int]:
-    """The place of each column that the header has, by its role."""
-    return {role: place for role, names in _COLUMNS.items() if (place := header.find(*names)) is not None}
-
-
 def _is_header(line: HeaderLine) -> bool:
-    roles = _columns_of(line.header).keys()
+    roles = line.header.find_roles(_COLUMNS).keys()
     return bool(roles & {"run", "channel"} and roles & {"sample", "condition"})
 
 
@@ -112,7 +107,7 @@ def _tmt_annotation(path: Path, text: str) -> list[SheetRow]:
 def _table(path: Path, header: Header, lines: list[Row]) -> SampleSheet:
     if not lines:
         raise InputError(f"{path}: has a header but no rows. List each run with its sample.")
-    columns = _columns_of(header)
+    columns = header.find_roles(_COLUMNS)
     factors = [place for place, name in enumerate(header.names) if name.lower().startswith("factor value")]
     needed = [
         columns[role] for role in (_NEVER_EMPTY if "run" in columns else ("channel", "sample")) if role in columns

@@ -174,12 +174,12 @@ def _is_same_search(store: PsmStore, sources: list[Source], theirs: Mask, limits
 
 def _count_spectra(store: PsmStore, sources: list[Source]) -> float:
     """The number of distinct spectra; infinite if a file does not name them."""
-    pieces_by_run = defaultdict(list)
+    parts_by_run = defaultdict(list)
     for part in parts_of(sources):
-        pieces_by_run[_run(part)].append(store.pieces(*part))
+        parts_by_run[_run(part)].append(part)
     number = 0
-    for of_run in pieces_by_run.values():
-        pieces = [piece for of_part in of_run for piece in of_part]
+    for parts in parts_by_run.values():
+        pieces = list(store.pieces_of(parts))
         if not all("key" in piece.schema.names for piece in pieces):
             return np.inf
         number += len(distinct(np.concatenate([to_numpy(piece["key"]) for piece in pieces])))
@@ -212,7 +212,6 @@ def _runs(sources: list[Source]) -> set[str]:
 def _peptides(store: PsmStore, parts: list[Part]) -> Mask:
     """By stored peptide: these parts have it."""
     present = np.zeros(len(store.sequences), bool)
-    for part in parts:
-        for piece in store.pieces(*part):
-            present[to_numpy(piece["peptide"])] = True
+    for piece in store.pieces_of(parts):
+        present[to_numpy(piece["peptide"])] = True
     return present

@@ -10,7 +10,7 @@ from protinfer.readers.base import Kind
 from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.annotations import note_aligned_genes
-from protinfer.readers.tabular.reshaping import has_several_values, places, with_columns, without_columns
+from protinfer.readers.tabular.reshaping import has_several_values, with_columns, without_columns
 from protinfer.readers.tabular.table import Block, Table
 from protinfer.util.strings import map_distinct
 
@@ -55,7 +55,7 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
     header = table.header
     if "pg_qval" not in header:  # a run's own table, which then counts as another form of the search
         table.reading.engine = "AlphaDIA before its protein FDR"
-    if len(annotated := places(header, _PROTEINS, ("genes", "pg.genes"))) == 2:
+    if len(annotated := header.find_all(_PROTEINS, ("genes", "pg.genes"))) == 2:
         note_aligned_genes(table, *annotated)
     if "intensity" in header and "precursor.intensity" not in header:
         instead = "'sum_ms1_intensity' is used" if "sum_ms1_intensity" in header else "it is not used"
@@ -63,7 +63,7 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
         table.reading.assume("group-intensity-unused", text)
     if has_channels := has_several_values(table, _of_precursor("channel")):
         layout = replace(layout, channels=columns.Channels(of_row=_of_precursor("channel")))
-    needs = places(header, layout.peptide.names, _of_precursor("mods"), _of_precursor("mod_sites"))
+    needs = header.find_all(layout.peptide.names, _of_precursor("mods"), _of_precursor("mod_sites"))
     if len(needs) < 3:
         return table, layout
 

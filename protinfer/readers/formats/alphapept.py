@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from protinfer.readers.base import MASS_ERROR_PPM, Kind, sharing_hidden
 from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns
-from protinfer.readers.tabular.reshaping import places, with_cells_changed, with_columns
+from protinfer.readers.tabular.reshaping import with_cells_changed, with_columns
 from protinfer.readers.tabular.table import Block, Table
 from protinfer.util.strings import matching, rewrite
 
@@ -65,9 +65,9 @@ _LAYOUT = columns.Layout(
 def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     header = table.header
     table = with_cells_changed(
-        table, places(header, ("sequence",)), lambda cells: rewrite(cells, matching(cells, "[a-z]"), _in_brackets)
+        table, header.find_all(("sequence",)), lambda cells: rewrite(cells, matching(cells, "[a-z]"), _in_brackets)
     )
-    scores = places(header, ("score",), ("q_value",))
+    scores = header.find_all(("score",), ("q_value",))
     if (kind := header.find("type")) is None or not scores:
         return table, layout
 

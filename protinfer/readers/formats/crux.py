@@ -13,7 +13,7 @@ def _ranks(header: Header) -> list[int]:
     """The columns of ranks. Percolator's results have none that count, since it may prefer a match of any rank."""
     if header.find("percolator score", "percolator PEP") is not None:
         return []
-    return [index for name in ("xcorr rank", "combined p-value rank", "res-ev rank") for index in header.places(name)]
+    return header.places("xcorr rank", "combined p-value rank", "res-ev rank")
 
 
 FORMAT = Format(

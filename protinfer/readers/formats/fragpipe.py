@@ -34,7 +34,7 @@ _NO_SAMPLE = r"(?i)(na|empty|x)?([._]\d+)?"
 def _reporter_columns(header: Header) -> columns.Labelled:
     """The columns of reporter ions, which end the table. Newer releases put `Intensity` before each name."""
     last = max(header.find(name) or 0 for name in ("Mapped Proteins", "Purity", *_OF_LABELLED_SEARCHES))
-    own = {place for name in _OWN_COLUMNS for place in header.places(name)}
+    own = header.places(*_OWN_COLUMNS)
     first = last + 1 if max(own) <= last else 0  # else the columns were moved
     names = {at: name for at, name in enumerate(header.names) if at >= first and at not in own and "Spectrum" in header}
     marked = {place: fit[1] for place, name in names.items() if (fit := re.fullmatch("Intensity[ .](.+)", name))}

@@ -11,7 +11,7 @@ from protinfer.readers.format import Format
 from protinfer.readers.protein_lists import counted_lists
 from protinfer.readers.tabular import columns, reshaping
 from protinfer.readers.tabular.fragments import FragmentAreas, fold_fragments
-from protinfer.readers.tabular.reshaping import has_several_values, has_values, look_over, places, row_keys
+from protinfer.readers.tabular.reshaping import has_several_values, has_values, look_over, row_keys
 from protinfer.readers.tabular.table import Block, Table
 from protinfer.util.arrays import Mask, block_starts, distinct
 from protinfer.util.strings import matching
@@ -54,8 +54,8 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
         return table, layout
     if has_several_values(table, _LABEL):
         layout = replace(layout, channels=columns.Channels(of_row=_LABEL), sheet={})
-    (intensity,) = places(header, layout.quantities.intensity)
-    row = places(header, ("Run",), layout.proteins.names, _LABEL, *layout.key.columns)
+    (intensity,) = header.find_all(layout.quantities.intensity)
+    row = header.find_all(("Run",), layout.proteins.names, _LABEL, *layout.key.columns)
     if (fragment := header.find("FragmentIon")) is not None and has_values(table, fragment):
         table = fold_fragments(table, row, FragmentAreas(column=intensity))
     return _without_gaps(table, layout, row, intensity), layout
@@ -70,7 +70,7 @@ def _without_gaps(table: Table, layout: columns.Layout, row: list[int], intensit
 
     A peptide without any was identified all the same, and keeps one row, which the hash of the columns `row` chooses.
     """
-    peptide = places(table.header, layout.peptide.names, layout.proteins.names)
+    peptide = table.header.find_all(layout.peptide.names, layout.proteins.names)
 
     def is_gap(block: Block) -> Mask:
         values = block.numbers(intensity)

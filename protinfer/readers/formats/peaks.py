@@ -9,7 +9,7 @@ from protinfer.readers.base import MASS_ERROR_PPM, Kind
 from protinfer.readers.format import Format
 from protinfer.readers.measured import Join
 from protinfer.readers.tabular import columns
-from protinfer.readers.tabular.reshaping import also_from_r, places
+from protinfer.readers.tabular.reshaping import also_from_r
 from protinfer.readers.tabular.table import Header
 
 _SCORE = also_from_r("-10lgP")
@@ -48,7 +48,7 @@ def _run_columns(header: Header) -> columns.Labelled:
     areas = next(filter(None, found), {})
     if with_mz := {run: place for run, place in areas.items() if header.find(*also_from_r(f"{run} m/z")) is not None}:
         return with_mz
-    profiles = places(header, also_from_r("Sample Profile (Ratio)"), also_from_r("Group Profile (Ratio)"))
+    profiles = header.find_all(also_from_r("Sample Profile (Ratio)"), also_from_r("Group Profile (Ratio)"))
     of_groups = range(min(profiles), max(profiles)) if profiles else range(0)
     return {run: place for run, place in areas.items() if place not in of_groups}
 

@@ -11,7 +11,7 @@ from protinfer.readers.format import Format
 from protinfer.readers.measured import IntensityKind
 from protinfer.readers.tabular import columns, reshaping
 from protinfer.readers.tabular.annotations import note_aligned_descriptions
-from protinfer.readers.tabular.reshaping import also_from_r, is_true, look_over, places
+from protinfer.readers.tabular.reshaping import also_from_r, is_true, look_over
 from protinfer.readers.tabular.table import Table
 
 _ALL_PROTEINS, _MASTERS = "Protein Accessions", "Master Protein Accessions"
@@ -80,7 +80,9 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
         if (flag := header.find("Contaminant")) is not None:
             reading.contaminants.update(_contaminants(table, proteins, flag))
     # With its sign, 30% would be read as 0.3, and then be taken for a percentage once more.
-    table = reshaping.with_cells_changed(table, places(header, _INTERFERENCE), lambda cells: pc.utf8_rtrim(cells, " %"))
+    table = reshaping.with_cells_changed(
+        table, header.find_all(_INTERFERENCE), lambda cells: pc.utf8_rtrim(cells, " %")
+    )
     # The decoys are a table of their own, which has no flag and need not tag its accessions.
     if "Decoy PSMs Peptide ID" in header or re.search(r"(?i)(^|_)Decoy[ _]?PSMs\b", reading.path.name):
         reading.assume("decoy-table", "Proteome Discoverer's table of decoy PSMs is taken to hold nothing but decoys.")

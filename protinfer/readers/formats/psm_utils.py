@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from protinfer.readers.base import Kind
 from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns
-from protinfer.readers.tabular.reshaping import places, with_columns
+from protinfer.readers.tabular.reshaping import with_columns
 from protinfer.readers.tabular.table import Block, Table
 
 _LAYOUT = columns.Layout(
@@ -37,7 +37,7 @@ _LAYOUT = columns.Layout(
 
 def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     """The table with a column of charges, taken if need be from the end of the peptidoform, as in `PEPTIDE/2`."""
-    (peptidoform,) = places(table.header, layout.peptide.names)
+    (peptidoform,) = table.header.find_all(layout.peptide.names)
 
     def charges(block: Block) -> pa.Array:
         return pc.struct_field(pc.extract_regex(block.strings(peptidoform), r"/(?P<charge>-?\d+)\s*$"), 0)

@@ -12,7 +12,7 @@ from protinfer.readers.base import Kind, sharing_hidden
 from protinfer.readers.format import Format
 from protinfer.readers.measured import Join
 from protinfer.readers.tabular import columns, reshaping
-from protinfer.readers.tabular.reshaping import has_values, look_over, places
+from protinfer.readers.tabular.reshaping import has_values, look_over
 from protinfer.readers.tabular.table import Block, Table
 from protinfer.util.strings import to_numpy
 
@@ -61,14 +61,14 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
     if (group := header.find(*_GROUP)) is not None:
         table = reshaping.with_columns(table, {_GROUP[0]: lambda block: _accessions(block, group)}, needs=[group])
         # In the first layout the group has all proteins of the peptide. Later ones are known by these columns.
-        if not any(has_values(table, place) for place in places(header, _ALL_PROTEINS)):
+        if not any(has_values(table, place) for place in header.find_all(_ALL_PROTEINS)):
             layout = replace(layout, proteins=columns.Proteins(_GROUP))
             if header.find(*_ALL_PROTEINS, "intensities", "anchor_protein") is not None:
                 table.reading.remarks.add(sharing_hidden("a peptide has only the protein group that the engine chose"))
         else:
             layout = replace(layout, proteins=replace(layout.proteins, fallback=_GROUP))
     table = reshaping.with_cells_changed(
-        table, places(header, ("channel",)), lambda cells: pc.replace_substring_regex(cells, _LABEL_FREE, "")
+        table, header.find_all(("channel",)), lambda cells: pc.replace_substring_regex(cells, _LABEL_FREE, "")
     )
     layout = reshaping.without_empty_scores(table, layout)
     intensities = header.find("intensities")

@@ -23,7 +23,7 @@ def _pep(logarithm: Floats) -> Floats:
 
 def _run_columns(header: Header) -> columns.Labelled:
     """The columns of the runs, named after their spectrum files. If any name has an ending, the rest are a user's."""
-    own = {place for name in _OF_A_PRECURSOR for place in header.places(name)}
+    own = header.places(*_OF_A_PRECURSOR)
     names = {place: name for place, name in enumerate(header.names) if place not in own and name}
     return columns.labelled({place: name for place, name in names.items() if _SPECTRA.search(name)} or names)
 

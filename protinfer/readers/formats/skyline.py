@@ -13,7 +13,7 @@ from protinfer.readers.format import Format
 from protinfer.readers.protein_lists import COUNTED_LIST, counted_lists
 from protinfer.readers.tabular import columns, reshaping
 from protinfer.readers.tabular.fragments import FragmentAreas, fold_fragments
-from protinfer.readers.tabular.reshaping import has_several_values, is_filled, is_true, look_over, places
+from protinfer.readers.tabular.reshaping import has_several_values, is_filled, is_true, look_over
 from protinfer.readers.tabular.table import Block, Header, Table
 from protinfer.util.arrays import Floats, Mask
 from protinfer.util.strings import matching
@@ -75,8 +75,8 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
                 sharing_hidden("Skyline names only the proteins of its document, and often one of them")
             )
         table = _with_decoys_flagged(table, protein)
-    if areas := places(header, (*_TOTAL_AREA, "Area")):
-        signs = areas + places(header, *(score.names for score in layout.scores.preferred))
+    if areas := header.find_all((*_TOTAL_AREA, "Area")):
+        signs = areas + header.find_all(*(score.names for score in layout.scores.preferred))
         table = reshaping.without_rows(table, partial(_has_no_peak, signs), LeftOut.NOT_DETECTED, needs=signs)
     return (table, layout) if header.find(*_OF_A_TRANSITION) is None else _by_precursor(table, layout)
 
@@ -105,12 +105,12 @@ def _has_no_peak(area_and_scores: list[int], block: Block) -> Mask:
 
 def _by_precursor(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     header = table.header
-    precursor = places(header, _RUN, _PROTEIN, _LABEL, ("Precursor Mz",), *layout.key.columns)
+    precursor = header.find_all(_RUN, _PROTEIN, _LABEL, ("Precursor Mz",), *layout.key.columns)
     if (area := header.find("Area")) is None or header.find(*_TOTAL_AREA) is not None:
         return fold_fragments(table, precursor), layout
     if "Truncated" in header:
         table.reading.assume("truncated-peaks", "A precursor with a truncated peak has no intensity in that run.")
-    flags = places(header, ("Truncated",), ("Quantitative",))
+    flags = header.find_all(("Truncated",), ("Quantitative",))
     areas = FragmentAreas(column=area, flags=flags, weights=partial(_weights, header))
     return fold_fragments(table, precursor, areas), replace(layout, quantities=columns.Quantities(intensity=("Area",)))
 

@@ -13,7 +13,7 @@ from protinfer.readers.base import Kind, LeftOut, NotPsms, sharing_hidden
 from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns, reshaping
 from protinfer.readers.tabular.fragments import FragmentAreas, fold_fragments
-from protinfer.readers.tabular.reshaping import also_from_r, is_filled, is_true, look_over, places
+from protinfer.readers.tabular.reshaping import also_from_r, is_filled, is_true, look_over
 from protinfer.readers.tabular.table import Header, Table
 from protinfer.util.strings import matching
 
@@ -78,7 +78,7 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
             layout, quantities=columns.Quantities(intensity=(*layout.quantities.intensity, "PEP.Quantity"))
         )
     scores = (score.names for score in layout.scores.preferred)
-    worded = places(header, layout.quantities.intensity, ("R.Condition",), *scores)
+    worded = header.find_all(layout.quantities.intensity, ("R.Condition",), *scores)
     table = reshaping.with_cells_changed(table, worded, _without_words)
     if (imputed := header.find("EG.IsImputed")) is not None:
         table = reshaping.without_rows(
@@ -104,13 +104,11 @@ def _has_fragments(header: Header) -> bool:
 
 def _by_precursor(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     header = table.header
-    precursor, area = (
-        places(header, _RUN, layout.proteins.names, *_KEY),
-        header.find("F.PeakArea", "F.NormalizedPeakArea"),
-    )
+    precursor = header.find_all(_RUN, layout.proteins.names, *_KEY)
+    area = header.find("F.PeakArea", "F.NormalizedPeakArea")
     if area is None or header.find(*layout.quantities.intensity) is not None:
         return fold_fragments(table, precursor), layout
-    excluded = places(header, ("F.ExcludedFromQuantification",))
+    excluded = header.find_all(("F.ExcludedFromQuantification",))
     areas = FragmentAreas(
         column=area,
         flags=excluded,

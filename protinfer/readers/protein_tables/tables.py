@@ -42,7 +42,9 @@ def read_protein_table(reading: Reading, *, genes: bool) -> ProteinList | None:
             f"{path}: lists PSMs or peptides (it has the column '{header.names[peptide]}'). Give --against the table "
             "of proteins that the tool inferred from them."
         )
-    columns = _columns_of(header, layout, genes=genes)
+    columns = header.find_roles({role: getattr(layout, role) for role in _ROLES})
+    if genes:
+        columns |= header.find_roles({"genes": (*layout.genes, "gene", "genes")})
     groups: dict[object, ListedGroup] = {}
     for block in table.blocks(_request(columns)):
         for key, group in _rows(block, columns, layout):
@@ -83,13 +85,6 @@ def _layout_of(header: Header) -> ProteinLayout | None:
         if is_signed and header.find(*layout.proteins) is not None:
             return layout
     return None
-
-
-def _columns_of(header: Header, layout: ProteinLayout, *, genes: bool) -> dict[str, int]:
-    """The place of each column that the table has, by its field in the layout."""
-    places = {role: header.find(*getattr(layout, role)) for role in _ROLES}
-    places["genes"] = header.find(*layout.genes, "gene", "genes") if genes else None
-    return {role: place for role, place in places.items() if place is not None}
 
 
 def _request(columns: dict[str, int]) -> Request:

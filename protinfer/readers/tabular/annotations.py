@@ -21,8 +21,8 @@ class AnnotationReader:
 
     def __init__(self, header: Header, columns: Annotations) -> None:
         self._columns = columns
-        found = zip(ANNOTATIONS.names, (columns.proteins, columns.genes, columns.descriptions), strict=True)
-        self.places = {name: place for name, names in found if (place := header.find(*names)) is not None}
+        roles = {"proteins": columns.proteins, "gene": columns.genes, "description": columns.descriptions}
+        self.places = header.find_roles(roles)
         if "proteins" not in self.places or len(self.places) == 1:
             self.places = {}
 

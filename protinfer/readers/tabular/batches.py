@@ -12,7 +12,7 @@ from protinfer.readers.base import DIRECTED_SCORES, EXPERIMENT_WIDE, Kind, LeftO
 from protinfer.readers.cells import trim
 from protinfer.readers.protein_lists import clean_cells
 from protinfer.readers.tabular.annotations import AnnotationReader
-from protinfer.readers.tabular.columns import Convert, Layout, Names, Run
+from protinfer.readers.tabular.columns import Layout, Names, Run
 from protinfer.readers.tabular.details import DetailReader, wanted_details
 from protinfer.readers.tabular.quantities import QuantityReader
 from protinfer.readers.tabular.ranks import RIVALS, LowerRanks, Ranks, RivalWatch
@@ -186,24 +186,24 @@ class _TableReader:
                 "ambiguous-sequences-left-out", "PSMs that name several different sequences were left out"
             )
             block = block.without(several, LeftOut.AMBIGUOUS)
-        written = _text(block, self.peptide, column.convert)
+        written = block.text(self.peptide, column.convert)
         if (linked := sequences.are_crosslinks(written.dictionary)).any():
             self.reading.remarks.add(sequences.CROSSLINKS)
             block = block.without(linked[to_numpy(written.indices)], LeftOut.CROSSLINK)
-            written = _text(block, self.peptide, column.convert)
+            written = block.text(self.peptide, column.convert)
         return block, written
 
     def _proteins(self, block: Block) -> pa.DictionaryArray:
         if self.proteins is None:
             return constant("", len(block))
-        cells = _text(block, self.proteins, self.layout.proteins.convert)
+        cells = block.text(self.proteins, self.layout.proteins.convert)
         if self.fallback_proteins is not None:
             own = cells.dictionary_decode()
             cells = pc.if_else(pc.equal(own, ""), block.text(self.fallback_proteins).dictionary_decode(), own)
         cells = map_distinct(cells, lambda c: clean_cells(c, strip=self.layout.proteins.strip))
         if self.more_proteins is None:
             return cells
-        more = map_distinct(_text(block, self.more_proteins, self.layout.proteins.convert), clean_cells)
+        more = map_distinct(block.text(self.more_proteins, self.layout.proteins.convert), clean_cells)
         both = pc.binary_join_element_wise(cells.dictionary_decode(), more.dictionary_decode(), "\t")
         return both.dictionary_encode()
 
@@ -214,7 +214,7 @@ class _TableReader:
         runs = convert(trim(block.strings(self.run))).dictionary_encode() if convert else block.text(self.run)
         if self.run_folder is None or self.run_folder == self.run:
             return runs
-        folders = map_distinct(block.text(self.run_folder), _folders).dictionary_decode()
+        folders = block.text(self.run_folder, _folders).dictionary_decode()
         names = runs.dictionary_decode()
         placed = pc.binary_join_element_wise(folders, names, "")
         return pc.if_else(pc.equal(names, ""), names, placed).dictionary_encode()
@@ -234,12 +234,9 @@ class _TableReader:
         if self.layout.key.spectrum:
             spectra = self.layout.key.spectrum(trim(block.strings(self.key[0])))
             key = np.where(to_numpy(pc.equal(spectra, "")), key, hash_strings(spectra))
-        if (
-            self.rank is not None
-            and self.layout.key.precursor
-            and (lower := (rank := block.numbers(self.rank)) > 1).any()
-        ):
-            key = np.where(lower, mix(key, rank), key)  # those that stayed are no rivals of the first
+        if self.rank is not None and self.layout.key.precursor:
+            rank = block.numbers(self.rank)
+            key = np.where(rank > 1, mix(key, rank), key)  # those that stayed are no rivals of the first
         return key
 
     def _decoys(self, block: Block) -> np.ndarray | None:
@@ -248,10 +245,6 @@ class _TableReader:
                 block = replace(block, columns={self.is_decoy: convert(block.strings(self.is_decoy))})
             return block.decoy_flags(self.is_decoy, true_is_decoy=True)
         return None if self.is_target is None else block.decoy_flags(self.is_target, true_is_decoy=False)
-
-
-def _text(block: Block, place: int, convert: Convert | None) -> pa.DictionaryArray:
-    return map_distinct(block.text(place), convert) if convert else block.text(place)
 
 
 def _folders(cells: pa.Array) -> pa.Array:

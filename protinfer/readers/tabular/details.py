@@ -42,8 +42,7 @@ class DetailReader:
 
     def __init__(self, header: Header, columns: Details, wanted: list[str]) -> None:
         self._time_unit = columns.time_unit
-        declared = {name: getattr(columns, name) for name in wanted if name != "localization"}
-        self._named = {name: place for name, names in declared.items() if (place := header.find(*names)) is not None}
+        self._named = header.find_roles({name: getattr(columns, name) for name in wanted if name != "localization"})
         self._charge_flags = _charge_flag_columns(header) if columns.charge_flags else {}
         self._localization = _localization_columns(header) if "localization" in wanted else {}
         self.places = {*self._named.values(), *self._charge_flags.values(), *self._localization}

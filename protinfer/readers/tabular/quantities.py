@@ -29,11 +29,8 @@ class QuantityReader:
         self._table, self._layout = table, layout
         self._intensity, self._normalised = find(columns.intensity), find(columns.normalised)
         self._purity, self._peak_q_value = find(columns.purity), find(columns.peak_q_value)
-        self._n_spectra, self._list, self._channel = (
-            find(columns.n_spectra),
-            find(channels.listed),
-            find(channels.of_row),
-        )
+        self._n_spectra = find(columns.n_spectra)
+        self._list, self._channel = find(channels.listed), find(channels.of_row)
         self._within = find(channels.within[0]) if channels.within and self._channel is None else None
         self._sheet = {fact: place for fact, names in layout.sheet.items() if (place := find(names)) is not None}
         self._runs = columns.of_runs(header) if columns.of_runs else {}

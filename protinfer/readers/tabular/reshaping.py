@@ -17,18 +17,13 @@ from protinfer.readers.cells import trim, without_missing
 from protinfer.readers.tabular.columns import Layout, Names
 from protinfer.readers.tabular.table import Block, Header, Request, Table
 from protinfer.util.arrays import Mask
-from protinfer.util.strings import Keys, map_distinct, matching, mix, to_numpy
+from protinfer.util.strings import Keys, matching, mix, to_numpy
 
 
 def also_from_r(*names: str) -> Names:
     """Each name, and what R makes of it: dots for the signs, and an X ahead of a start that is no letter."""
     dotted = (("" if name[0].isalpha() else "X") + re.sub(r"[^\w.]", ".", name) for name in names)
     return tuple(dict.fromkeys([*names, *dotted]))
-
-
-def places(header: Header, *columns: Names) -> list[int]:
-    """The places of those columns that the header has."""
-    return [place for names in columns if (place := header.find(*names)) is not None]
 
 
 class _Reshaped(Table):
@@ -92,8 +87,7 @@ def with_cells_changed(table: Table, columns: Iterable[int], change: Callable[[p
     chosen = set(columns)
 
     def change_block(block: Block) -> Block:
-        texts = {place: block.text(place) for place in chosen & block.columns.keys()}
-        changed = {place: map_distinct(cells, change).dictionary_decode() for place, cells in texts.items()}
+        changed = {place: block.text(place, change).dictionary_decode() for place in chosen & block.columns.keys()}
         return replace(block, columns=block.columns | changed)
 
     return _Reshaped(table, change_block, needs=()) if chosen else table

@@ -8,7 +8,6 @@ import pyarrow as pa
 from protinfer.readers.base import Q_VALUES, Kind, Score
 from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.details import loose_numbers
-from protinfer.readers.tabular.reshaping import places
 from protinfer.readers.tabular.table import Block, Table
 from protinfer.util.arrays import Floats
 from protinfer.util.notes import examples
@@ -47,7 +46,7 @@ class ScoreReader:
         self.auxiliary: dict[columns.Auxiliary, list[int]] = {}
         for entry in scores.auxiliary if wants_all else ():
             terms = [names for names in (entry.names, entry.minus) if names]
-            if len(found := places(header, *terms)) == len(terms):
+            if len(found := header.find_all(*terms)) == len(terms):
                 self.auxiliary[entry] = found
 
     def places(self, *kinds: Kind) -> list[int]:

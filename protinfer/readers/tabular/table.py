@@ -3,7 +3,7 @@
 import functools
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -31,12 +31,21 @@ class Header:
         for index, name in enumerate(self.names):
             self._places.setdefault(normal_name(name), []).append(index)
 
-    def places(self, name: str) -> list[int]:
-        return self._places.get(normal_name(name), [])
+    def places(self, *names: str) -> list[int]:
+        """All columns of these names."""
+        return [place for name in names for place in self._places.get(normal_name(name), ())]
 
     def find(self, *names: str) -> int | None:
         """The column of the first of these names that is present."""
-        return next((places[0] for name in names if (places := self.places(name))), None)
+        return next(iter(self.places(*names)), None)
+
+    def find_all(self, *columns: Sequence[str]) -> list[int]:
+        """The places of those columns that are present. Each column is given by its possible names."""
+        return [place for names in columns if (place := self.find(*names)) is not None]
+
+    def find_roles(self, columns: Mapping[str, Sequence[str]]) -> dict[str, int]:
+        """The places of those columns that are present, by their roles."""
+        return {role: place for role, names in columns.items() if (place := self.find(*names)) is not None}
 
     def __contains__(self, name: str) -> bool:
         return bool(self.places(name))
@@ -123,8 +132,10 @@ class Block:
         values = values.cast(pa.string())
         return values.fill_null("") if values.null_count else values
 
-    def text(self, column: int) -> pa.DictionaryArray:
-        return map_distinct(self.strings(column), trim)
+    def text(self, column: int, convert: Callable[[pa.Array], pa.Array] | None = None) -> pa.DictionaryArray:
+        """The cells without spaces at their ends. `convert` then changes each distinct one."""
+        cells = map_distinct(self.strings(column), trim)
+        return map_distinct(cells, convert) if convert else cells
 
     def numbers(self, column: int, *, fraction: bool = False) -> Floats:
         """The column as numbers, with NaN for an empty cell. `fraction` says that they lie between 0 and 1."""
