@@ -19,16 +19,15 @@ from protinfer.util.strings import Keys, hash_strings, split_rows, to_numpy
 SIDE_WORD = re.compile(r"(?i)(?<![a-z])(decoy|target)s?(?![a-z])")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class DecoyLabels:
     accessions: pa.Array
     members: sparse.csr_array
     """The 0/1 matrix of protein lists by accessions."""
     tags: DecoyTags
-    tagged: Mask
-    """By accession: it carries a decoy tag."""
+    any_tagged: Mask
     all_tagged: Mask
-    """By protein list: all its accessions carry a decoy tag."""
+    """By protein list: some, or all, of its accessions carry a decoy tag."""
     decoy_files: frozenset[Source]
 
     @cached_property
@@ -74,14 +73,12 @@ def label_decoys(store: PsmStore, sources: list[Source], asked_tag: str | None, 
             "decoy-file-by-name",
             f"All PSMs in {examples(Path(s.path).name for s in by_name)} are decoys, going by the name.",
         )
-    return DecoyLabels(
-        accessions=accessions, members=members, tags=tags, tagged=tagged, all_tagged=all_tagged, decoy_files=by_name
-    )
+    return DecoyLabels(accessions, members, tags, any_tagged=any_tagged, all_tagged=all_tagged, decoy_files=by_name)
 
 
 def first_untagged_decoy(store: PsmStore, labels: DecoyLabels, sources: list[Source]) -> str:
     """The place, for messages, where a file first flags a row as a decoy that names proteins, but none with a tag."""
-    suspect = store.flagged_decoy & ~(labels.members @ labels.tagged) & (np.diff(labels.members.indptr) > 0)
+    suspect = store.flagged_decoy & ~labels.any_tagged & (np.diff(labels.members.indptr) > 0)
     for source in sources if suspect.any() else ():
         lines = [
             to_numpy(piece["line"])[labels.flagged(source, piece) & suspect[to_numpy(piece["protein_list"])]]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import partial
 
 import numpy as np
@@ -17,7 +17,7 @@ from protinfer.inputs.store import score_column
 from protinfer.psms.competition import Beaten, beaten_rows, best_of_each_spectrum, one_row_of_each_psm
 from protinfer.psms.feature_choice import choose_feature
 from protinfer.psms.missing_values import without_one_sided_values
-from protinfer.psms.rows import PsmRows, row_slices, stored_columns
+from protinfer.psms.rows import PsmRows, PsmValues, row_slices, stored_columns
 from protinfer.psms.runs import RunSearch, competing_if_mix_max, find_run_searches, natural_order, runs_without_decoys
 from protinfer.psms.score_types import ScoreChoice, ScoreType, find_score_types
 from protinfer.psms.table import ListedProteins, PsmTable
@@ -29,7 +29,7 @@ from protinfer.util.spool import Spool
 from protinfer.util.strings import sort_order, to_numpy
 from protinfer.util.threads import ahead, helpers
 
-_KEPT_OF_A_PSM = ("peptide", "pep", "score", "q_value", "intensity", "n_spectra", "stored_at")
+_KEPT_OF_A_PSM = (*(field.name for field in fields(PsmValues)), "stored_at")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,7 +136,7 @@ def _listed_proteins(
         peptide=np.repeat(number[peptide], sizes),
         protein=members.indices,
         on_decoy_row=np.repeat(np.arange(len(peptide)) < len(flagged[0]), sizes),
-        beside_tagged=np.repeat((labels.members @ labels.tagged)[protein_list], sizes),
+        beside_tagged=np.repeat(labels.any_tagged[protein_list], sizes),
         accessions=labels.accessions,
         is_contaminant=to_numpy(pc.is_in(labels.accessions, contaminants)),
         annotations=results.store.annotations,

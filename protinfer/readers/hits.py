@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from protinfer.readers.base import DETAILS, PEPS, Kind, LeftOut, PsmBatch, Reading, Score
 from protinfer.readers.cells import trim
+from protinfer.readers.format import Format
 from protinfer.readers.measured import IntensityKind, Measured
 from protinfer.readers.numbers import BadNumber, NumberStyle
 from protinfer.readers.sequences import CROSSLINKS, are_crosslinks, plain_sequences
@@ -80,6 +81,11 @@ def batches(
     described = {name: text.strip() for name, text in reading.descriptions.items() if text.strip()}
     reading.annotate(list(described), [""] * len(described), list(described.values()))
     reading.descriptions.clear()
+
+
+def xml_format(name: str, title: str, root: str, hits: Callable[[Reading], Iterator[Hit]]) -> Format:
+    """The format of XML files with this root element, whose hits list single accessions."""
+    return Format(name, title, read=lambda reading: batches(reading, hits(reading)), xml_root=root, separators=None)
 
 
 def proforma(sequence: str, shifts: Iterable[tuple[int, float | str]]) -> str:

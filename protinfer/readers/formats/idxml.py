@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from protinfer.readers.base import DIRECTED_SCORES, PEPS, RUN_INDEX, Kind, LeftOut, Reading
-from protinfer.readers.format import Format
-from protinfer.readers.hits import Hit, batches
+from protinfer.readers.hits import Hit, xml_format
 from protinfer.readers.protein_lists import first_word
 from protinfer.readers.terms import ScoreNames, Term, find_term
 from protinfer.readers.xml import elements, local_name, number
@@ -94,6 +93,4 @@ def _parameters(element: Any) -> dict[str, str]:
     return {child.get("name"): child.get("value", "") for child in element.iterfind("{*}UserParam")}
 
 
-FORMAT = Format(
-    "idxml", "OpenMS idXML", read=lambda reading: batches(reading, _hits(reading)), xml_root="IdXML", separators=None
-)
+FORMAT = xml_format("idxml", "OpenMS idXML", "IdXML", _hits)

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from protinfer.readers.base import LeftOut, Reading
-from protinfer.readers.format import Format
 from protinfer.readers.formats.metamorpheus import PARSIMONY
-from protinfer.readers.hits import Hit, batches, proforma
+from protinfer.readers.hits import Hit, proforma, xml_format
 from protinfer.readers.protein_lists import first_word
 from protinfer.readers.terms import MASS_ERROR, ScoreNames
 from protinfer.readers.xml import elements, local_name, namespace, number
@@ -163,10 +162,4 @@ def _shift(modification: Any) -> float | str:
     return next((term.get("accession", "") for term in modification.iterfind("{*}cvParam")), "")
 
 
-FORMAT = Format(
-    "mzidentml",
-    "mzIdentML",
-    read=lambda reading: batches(reading, _Document(reading).hits()),
-    xml_root="MzIdentML",
-    separators=None,
-)
+FORMAT = xml_format("mzidentml", "mzIdentML", "MzIdentML", lambda reading: _Document(reading).hits())

@@ -6,8 +6,7 @@ from typing import Any
 
 from protinfer.readers import terms
 from protinfer.readers.base import LeftOut, Reading
-from protinfer.readers.format import Format
-from protinfer.readers.hits import PROTON, Hit, batches, proforma
+from protinfer.readers.hits import PROTON, Hit, proforma, xml_format
 from protinfer.readers.protein_lists import first_word
 from protinfer.readers.xml import elements, local_name, namespace, number
 
@@ -100,10 +99,4 @@ def _modified(peptide: str, info: Any) -> str:
     return proforma(peptide, shifts)
 
 
-FORMAT = Format(
-    "pepxml",
-    "pepXML",
-    read=lambda reading: batches(reading, _hits(reading)),
-    xml_root="msms_pipeline_analysis",
-    separators=None,
-)
+FORMAT = xml_format("pepxml", "pepXML", "msms_pipeline_analysis", _hits)

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from protinfer.readers.base import NotPsms, Reading
-from protinfer.readers.format import Format
-from protinfer.readers.hits import PROTON, Hit, batches, proforma
+from protinfer.readers.hits import PROTON, Hit, proforma, xml_format
 from protinfer.readers.protein_lists import first_word
 from protinfer.readers.terms import MASS_ERROR, ScoreNames
 from protinfer.readers.xml import elements, number
@@ -47,6 +46,4 @@ def _modified(domain: Any) -> str:
     return proforma(sequence, [(int(at), number(aa.get("modified"))) for at, aa in places if 1 <= at <= len(sequence)])
 
 
-FORMAT = Format(
-    "xtandem", "X!Tandem XML", read=lambda reading: batches(reading, _hits(reading)), xml_root="bioml", separators=None
-)
+FORMAT = xml_format("xtandem", "X!Tandem XML", "bioml", _hits)
