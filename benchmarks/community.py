@@ -15,7 +15,7 @@ import pandas as pd
 
 import protinfer
 from benchmarks.measure import print_header, print_row
-from protinfer.evaluation.community import CommunityScenario, simulate_community, write_community
+from benchmarks.simulated_community import CommunityScenario, simulate_community, write_community
 
 USUAL = CommunityScenario()
 FILTER_PEP = 0.05

@@ -2,7 +2,7 @@
 
 from protinfer.design.measured_runs import find_measured_runs
 from protinfer.design.stage import find_samples
-from protinfer.evidence.reader import Evidence
+from protinfer.evidence.reader import StudyEvidence
 from protinfer.inference.calibration import calibrate_patterns
 from protinfer.inference.confidence import ListSettings, estimate_group_confidence
 from protinfer.inference.group_scores import model_score_of_groups
@@ -99,9 +99,9 @@ def conclude(study: Study, model: str, options: Options, notes: Notes) -> Infere
 
 def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, notes: Notes) -> Analysis:
     """From the accepted list to its matrices, all from one table of samples and one evidence, and their quality."""
-    psms, graph, naming, sharing = inference.psms, inference.graph, inference.naming, options.pick(ShareSettings)
+    psms, graph, sharing = inference.psms, inference.graph, options.pick(ShareSettings)
     with notes.stage("quantify", "Quantifying"):
-        evidence = Evidence(psms=psms, peptides=inference.peptides, measured=find_measured_runs(psms, notes))
+        evidence = StudyEvidence(psms=psms, peptides=inference.peptides, measured=find_measured_runs(psms, notes))
         samples = find_samples(psms.runs, evidence.measured, sheet, notes)
         groups = accepted_groups(
             graph,
@@ -109,7 +109,7 @@ def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, 
             inference.accepted_groups,
             confident=inference.peptides.confident,
             number=inference.group_number,
-            representative=naming.representative,
+            representative=inference.naming.representative,
             with_theoretical_peptides=options.quant == "ibaq" or "maxquant" in options.export,
         )
         counts = spectral_counts(evidence, samples, groups, sharing)
@@ -117,9 +117,8 @@ def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, 
         quantities = measure_quantities(evidence, samples, groups, options.pick(QuantSettings), notes)
         sites, further_sums = None, None
         if "sites" in options.export and graph.sites:
-            is_listed = naming.is_named & inference.confidence.accepted[inference.groups.group]
             sites = measure_sites(
-                evidence, samples, graph.sites, notes, is_listed=is_listed, is_unique=inference.groups.unique
+                evidence, samples, graph.sites, notes, is_listed=inference.is_listed, is_unique=inference.groups.unique
             )
         if "maxquant" in options.export and quantities:
             further_sums = maxquant_sums(intensities, quantities, has_reporters=evidence.has_reporters)

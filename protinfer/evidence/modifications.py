@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from protinfer.core.localization import probability_of
 from protinfer.core.peptidoforms import common_name
-from protinfer.evidence.reader import Evidence
+from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import RunEvidence
 from protinfer.peptides.table import QKind
 from protinfer.psms.peptidoforms import PEPTIDOFORM
@@ -21,7 +21,7 @@ _OF_A_CASE = pa.schema(
 )
 
 
-def modified_residues(evidence: Evidence, rows: pa.Table, origin: RunEvidence) -> pa.Table:
+def modified_residues(evidence: StudyEvidence, rows: pa.Table, origin: RunEvidence) -> pa.Table:
     """A row for each modification of each of these PSMs or precursors, which come from `origin`.
 
     It has the `row` and its `peptide`, the `residue` (from 1, and null if the input gives no position), the name of
@@ -58,7 +58,7 @@ class PsmPeps:
     Its own peptide's PEP would flatter a weak PSM of a peptide that has a strong one in another form.
     """
 
-    def __init__(self, evidence: Evidence) -> None:
+    def __init__(self, evidence: StudyEvidence) -> None:
         self._psms, self._peptides = evidence.psms, evidence.peptides
         self._best_scores = cache(self._best_score_of_peptides)
 

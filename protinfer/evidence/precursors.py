@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from protinfer.core.channels import LABEL_IN_SEQUENCE
 from protinfer.core.flanks import without_flanks
 from protinfer.core.peptidoforms import CHARGE_AT_END, Modifications, are_same
-from protinfer.evidence.reader import Evidence
+from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import RunEvidence
 from protinfer.psms.peptidoforms import Catalogue
 from protinfer.util.arrays import Ints, have_ties
@@ -31,7 +31,7 @@ class RunPrecursors:
     """The precursor of each of the rows."""
 
 
-def find_precursors(evidence: Evidence, rows: RunEvidence, chosen: Ints, *, drop_labels: bool) -> RunPrecursors:
+def find_precursors(evidence: StudyEvidence, rows: RunEvidence, chosen: Ints, *, drop_labels: bool) -> RunPrecursors:
     """The precursors of the chosen rows. With `drop_labels`, light and heavy forms are channels of one precursor."""
     peptide = rows.peptide[chosen]
     written, listed, charge = (

@@ -27,7 +27,7 @@ MOST_Q_VALUE_IF_FILTERED = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evidence:
+class StudyEvidence:
     """The evidence of a study. It waits on disk, and is read a run at a time."""
 
     psms: PsmTable

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from protinfer.core.scans import scan_numbers
 from protinfer.psms.table import Psms
-from protinfer.util.arrays import Ints, Mask, block_starts
+from protinfer.util.arrays import Ints, Mask, first_of_each
 from protinfer.util.strings import Keys, flat, hash_strings, mix, to_numpy
 
 
@@ -40,7 +40,6 @@ def rows_in_all_channels(stored: pa.Table, psms: Psms, chosen: Mask) -> tuple[pa
 
     winners, keys = psm_keys(psms.columns, psms.peptide), psm_keys(stored, to_numpy(stored["peptide"]))
     in_channel = mix(keys, hash_strings(flat(stored["channel"]).fill_null("")))
-    order = np.lexsort((-np.nan_to_num(to_numpy(stored["intensity"])), in_channel))
-    kept = order[block_starts(in_channel[order])]
+    kept = first_of_each(in_channel, -np.nan_to_num(to_numpy(stored["intensity"])))
     kept = kept[np.isin(keys[kept], winners)]
     return stored.take(kept), np.isin(keys[kept], winners[chosen])

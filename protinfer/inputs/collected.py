@@ -1,7 +1,6 @@
 """The Parquet files of `protinfer collect`: the store's PSMs and sources, saved and read back."""
 
 import json
-from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from itertools import pairwise
@@ -14,9 +13,9 @@ import pyarrow as pa
 from protinfer._version import __version__
 from protinfer.errors import InputError
 from protinfer.inputs.run_names import portable_folder
-from protinfer.inputs.source import Origin, Source
+from protinfer.inputs.source import Findings, Origin, Source
 from protinfer.inputs.store import PsmStore, score_column, values
-from protinfer.readers.base import DETAILS, Findings, Kind, LeftOut, PsmBatch, ReadOptions, Score, sharing_hidden
+from protinfer.readers.base import DETAILS, Kind, LeftOut, PsmBatch, ReadOptions, Score, sharing_hidden
 from protinfer.readers.formats import FORMATS
 from protinfer.readers.measured import MEASURES, IntensityKind, Measured, channel_column
 from protinfer.readers.protein_annotations import ANNOTATIONS
@@ -83,7 +82,7 @@ def write(file: IO[bytes], store: PsmStore, sources: list[Source]) -> None:
 
 def _describe(source: Source) -> dict[str, Any]:
     origin, findings, hidden = source.origin, source.findings, source.findings.hidden_sharing
-    remarks = sorted(findings.remarks - {hidden})
+    remarks = [remark for remark in findings.remarks if remark != hidden]
     return {
         "path": _portable_path(source),
         "folder": portable_folder(source.folder),
@@ -97,7 +96,7 @@ def _describe(source: Source) -> dict[str, Any]:
         "unread": findings.unread,
         "hides_sharing": hidden.text if hidden else "",
         "names_are_whole": findings.names_are_whole,
-        "contaminants": sorted(findings.contaminants),
+        "contaminants": findings.contaminants,
         "measured": _measured_record(source.measured),
         "rows": source.n_rows,
         "rows_left_out": findings.left_out,
@@ -201,11 +200,11 @@ def _source(entry: dict[str, Any], path: Path, in_folder: bool) -> Source:
         ),
         findings=Findings(
             engine=entry["engine"],
-            remarks=set(remarks),
+            remarks=tuple(sorted(remarks)),
             unread=tuple(entry["unread"]),
             names_are_whole=entry.get("names_are_whole", False),
-            contaminants=set(entry.get("contaminants", ())),
-            left_out=Counter({LeftOut(reason): number for reason, number in entry.get("rows_left_out", {}).items()}),
+            contaminants=tuple(entry.get("contaminants", ())),
+            left_out={LeftOut(reason): number for reason, number in entry.get("rows_left_out", {}).items()},
         ),
         measured=_measured(entry),
     )

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from protinfer.errors import InputError
 from protinfer.inputs import collected
 from protinfer.inputs.discovery import find_files
-from protinfer.inputs.source import Origin, Skipped, Source, parts_of
+from protinfer.inputs.source import Findings, Origin, Skipped, Source, parts_of
 from protinfer.inputs.store import PsmStore
 from protinfer.readers.base import NotPsms, Reading, ReadOptions
 from protinfer.readers.detect import Opened, open_file, open_frame
@@ -162,24 +162,24 @@ def _read(
     in_folder: bool = False,
 ) -> Source:
     """Store the batches of a file or a data frame. `report` gets the rows of each batch."""
-    path = reading.path
+    path, batches = reading.path, opened.batches()
     sha256 = functools.cache(lambda: checksum(path) if is_file else "")
     source = Source(
         path=str(path),
         folder=str(path.absolute().parent) if is_file else "",
         format=opened.format,
         origin=Origin(container=opened.container, in_folder=in_folder, sha256=sha256),
-        findings=reading,
+        findings=Findings.of(reading),
     )
     reading.remarks.update(opened.format.remarks)
-    for batch in opened.batches():
+    for batch in batches:
         source = store.add(source, batch)
         report(len(batch.peptide))
         while reading.annotations:
             store.annotate(reading.annotations.pop())
     while reading.annotations:  # those that came after the last batch
         store.annotate(reading.annotations.pop())
-    return replace(source, measured=reading.measured)
+    return replace(source, findings=Findings.of(reading), measured=reading.measured)
 
 
 def checksum(path: Path) -> str:

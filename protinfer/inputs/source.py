@@ -5,9 +5,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from protinfer.readers.base import DIRECTED_SCORES, NO_RANKING, PEPS, Findings, Kind, LeftOut, Score
+from protinfer.readers.base import DIRECTED_SCORES, NO_RANKING, PEPS, SHARING_HIDDEN, Kind, LeftOut, Reading, Score
 from protinfer.readers.format import Format
 from protinfer.readers.measured import Measured, channel_column
+from protinfer.util.notes import Message
 
 NEARLY_ALL_ROWS = 0.9
 """The share of the fullest score's rows that a score must be on, or else the next preferred one is used."""
@@ -31,6 +32,33 @@ class Origin:
     collected_in: str = ""
     sha256: Callable[[], str]
     """Gives the checksum, or "" for a data frame. It is taken once and late, since reading keeps all cores busy."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings:
+    """What a reader learnt of its file as a whole. The fields are those of `Reading`."""
+
+    engine: str
+    remarks: tuple[Message, ...]
+    unread: tuple[str, ...]
+    names_are_whole: bool
+    contaminants: tuple[str, ...]
+    left_out: Mapping[LeftOut, int]
+
+    @classmethod
+    def of(cls, reading: Reading) -> "Findings":
+        return cls(
+            engine=reading.engine,
+            remarks=tuple(sorted(reading.remarks)),
+            unread=reading.unread,
+            names_are_whole=reading.names_are_whole,
+            contaminants=tuple(sorted(reading.contaminants)),
+            left_out=dict(reading.left_out),
+        )
+
+    @property
+    def hidden_sharing(self) -> Message | None:
+        return next((remark for remark in self.remarks if remark.code == SHARING_HIDDEN), None)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -80,7 +108,7 @@ class Source:
         """The file's entry under `inputs` in run.json. `beaten` is its entry in `PsmTable.beaten`."""
         # The values of one line are stored as rows of their own, so what became of them says nothing of lines.
         beaten = {} if self.measured.n_added_rows else beaten
-        left_out = self.findings.left_out + Counter(beaten)
+        left_out = Counter(self.findings.left_out) + Counter(beaten)
         return {
             "path": self.path,
             "format": self.format.name,

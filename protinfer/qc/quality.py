@@ -6,7 +6,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from protinfer.design.samples import Samples
-from protinfer.evidence.reader import Evidence
+from protinfer.evidence.reader import StudyEvidence
 from protinfer.proteins.graph import ProteinGraph
 from protinfer.qc.outliers import Outlier, outlying_runs, outlying_samples, outlying_sums_of_fractions, warn_of_outliers
 from protinfer.qc.runs import RunFigures, measure_runs
@@ -25,7 +25,7 @@ class Quality:
 
 
 def assess_quality(
-    evidence: Evidence,
+    evidence: StudyEvidence,
     samples: Samples,
     groups: AcceptedGroups,
     graph: ProteinGraph,

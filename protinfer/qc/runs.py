@@ -9,7 +9,7 @@ import pyarrow as pa
 from protinfer.core.enzymes import Enzyme, Specificity, detect_enzyme, missed_cleavages
 from protinfer.design.conditions import Conditions
 from protinfer.design.samples import Samples
-from protinfer.evidence.reader import Evidence
+from protinfer.evidence.reader import StudyEvidence
 from protinfer.proteins.graph import ProteinGraph
 from protinfer.proteins.grouping import NO_GROUP
 from protinfer.qc.fractions import Overlap, are_fractions
@@ -54,7 +54,7 @@ class RunFigures:
 
 
 def measure_runs(
-    evidence: Evidence, samples: Samples, groups: AcceptedGroups, graph: ProteinGraph, *, threads: int
+    evidence: StudyEvidence, samples: Samples, groups: AcceptedGroups, graph: ProteinGraph, *, threads: int
 ) -> RunFigures:
     names, peptides = evidence.psms.runs, evidence.peptides
     conditions = Conditions.of([_condition_of(run, samples) for run in names], (own.condition for own in samples))

@@ -7,7 +7,7 @@ from functools import lru_cache
 from protinfer.core.signal import NO_SIGNAL, Signal, combine, count_spectra, largest_among_engines, sum_of_fractions
 from protinfer.design.measured_runs import runs_summed_by_precursor
 from protinfer.design.samples import Sample, Samples
-from protinfer.evidence.reader import Evidence
+from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import NO_CHANNEL, RunEvidence
 from protinfer.quant.accepted import AcceptedGroups
 from protinfer.quant.assay import Sums
@@ -27,13 +27,13 @@ class ShareSettings:
     workers: int = 1
 
 
-def confident_spectra(evidence: Evidence, run: str) -> Signal:
+def confident_spectra(evidence: StudyEvidence, run: str) -> Signal:
     """The spectra of one run's confident PSMs, by peptide."""
     of_engines = evidence.psms_of(run)
     return largest_among_engines([count_spectra(own.peptide, own.n_confident_spectra) for own in of_engines])
 
 
-def spectral_counts(evidence: Evidence, samples: Samples, groups: AcceptedGroups, settings: ShareSettings) -> Sums:
+def spectral_counts(evidence: StudyEvidence, samples: Samples, groups: AcceptedGroups, settings: ShareSettings) -> Sums:
     def of_run(run: str, _: str) -> Signal:
         return confident_spectra(evidence, run)
 
@@ -41,7 +41,7 @@ def spectral_counts(evidence: Evidence, samples: Samples, groups: AcceptedGroups
 
 
 def summed_intensities(
-    evidence: Evidence, samples: Samples, groups: AcceptedGroups, settings: ShareSettings
+    evidence: StudyEvidence, samples: Samples, groups: AcceptedGroups, settings: ShareSettings
 ) -> Sums | None:
     """The sums of intensities.tsv, or None without any. They are the engine's raw values, and no reporter ions.
 

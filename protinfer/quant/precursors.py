@@ -12,7 +12,7 @@ from protinfer.core.signal import Signal, combine, sum_of_fractions
 from protinfer.design.measured_runs import MeasuredRun
 from protinfer.design.samples import Samples
 from protinfer.evidence.precursors import RunPrecursors, find_precursors, merge_spellings
-from protinfer.evidence.reader import Evidence
+from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import NO_CHANNEL, LeftOut, RunEvidence
 from protinfer.quant.accepted import AcceptedGroups
 from protinfer.quant.assay import Precursors, precision_for
@@ -35,7 +35,7 @@ class RunValues:
     """The measured values that do not count, each under the first reason that holds."""
 
 
-def values_of_run(evidence: Evidence, run: MeasuredRun, *, normalised: bool) -> RunValues:
+def values_of_run(evidence: StudyEvidence, run: MeasuredRun, *, normalised: bool) -> RunValues:
     rows = evidence.intensities_of(run)
     intensities = dict(rows.normalised if normalised else rows.intensity)
     n_values = sum((values > 0).astype(np.int64) for values in intensities.values())
@@ -56,7 +56,7 @@ def values_of_run(evidence: Evidence, run: MeasuredRun, *, normalised: bool) -> 
 
 
 def gather_precursors(
-    evidence: Evidence, samples: Samples, groups: AcceptedGroups, notes: Notes, *, threads: int
+    evidence: StudyEvidence, samples: Samples, groups: AcceptedGroups, notes: Notes, *, threads: int
 ) -> tuple[Precursors, Counter[LeftOut]]:
     """The precursors by samples, with each sample's fractions added up, and the values that were left out."""
     runs, left_out, without_scan = evidence.measured, Counter[LeftOut](), Counter[str]()

@@ -7,7 +7,7 @@ import numpy as np
 
 from protinfer.design.samples import Samples
 from protinfer.errors import InputError
-from protinfer.evidence.reader import Evidence
+from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import LeftOut
 from protinfer.quant.accepted import AcceptedGroups
 from protinfer.quant.assay import Estimates, Precursors
@@ -49,7 +49,7 @@ class Quantities:
 
 
 def measure_quantities(
-    evidence: Evidence, samples: Samples, groups: AcceptedGroups, settings: QuantSettings, notes: Notes
+    evidence: StudyEvidence, samples: Samples, groups: AcceptedGroups, settings: QuantSettings, notes: Notes
 ) -> Quantities | None:
     """The quantities, or None if the input has no intensities of precursors or reporters."""
     if not evidence.measured:

@@ -14,7 +14,7 @@ from protinfer.core.signal import Signal, combine, count_spectra, largest_among_
 from protinfer.design.measured_runs import MeasuredRun
 from protinfer.design.samples import Sample, Samples
 from protinfer.evidence.modifications import MODIFICATIONS, PsmPeps, modified_residues
-from protinfer.evidence.reader import Evidence
+from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import NO_CHANNEL, RunEvidence
 from protinfer.proteins.fasta.sites import PeptideSites
 from protinfer.quant.assay import Sums
@@ -40,7 +40,7 @@ class Sites:
 
 
 def measure_sites(
-    evidence: Evidence, samples: Samples, places: PeptideSites, notes: Notes, *, is_listed: Mask, is_unique: Mask
+    evidence: StudyEvidence, samples: Samples, places: PeptideSites, notes: Notes, *, is_listed: Mask, is_unique: Mask
 ) -> Sites:
     """`is_listed` chooses the proteins, and `is_unique` is by peptide. A PSM counts for every place of its peptide."""
     finder, samples = _SiteFinder(evidence, _listed_places(places, is_listed, is_unique)), samples.for_spectra()
@@ -96,7 +96,7 @@ def _listed_places(places: PeptideSites, is_listed: Mask, is_unique: Mask) -> pa
 class _SiteFinder:
     """Numbers the sites as the runs are read, and keeps what their PSMs say of each."""
 
-    def __init__(self, evidence: Evidence, places: pa.Table) -> None:
+    def __init__(self, evidence: StudyEvidence, places: pa.Table) -> None:
         self._evidence, self._places, self._peps = evidence, places, PsmPeps(evidence)
         self._is_placed = np.bincount(to_numpy(places["peptide"]), minlength=len(evidence.peptides)) > 0
         self.numbering = Numbering()

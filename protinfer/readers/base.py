@@ -145,10 +145,12 @@ class ReadOptions:
     threads: int = 1
 
 
-@dataclass(kw_only=True)
-class Findings:
-    """What a reader has learnt of its file as a whole."""
+@dataclass
+class Reading:
+    """A file that is being read, and what its reader has learnt of it as a whole."""
 
+    path: Path
+    options: ReadOptions
     engine: str = ""
     """The search engine's name, which tells apart scores of one name from different programs."""
     remarks: set[Message] = field(default_factory=set)
@@ -161,18 +163,6 @@ class Findings:
     """The accessions that the file flags as contaminants."""
     left_out: Counter[LeftOut] = field(default_factory=Counter)
     """The rows that are in no batch. Blank lines, comments and headers are no rows."""
-
-    @property
-    def hidden_sharing(self) -> Message | None:
-        return min((remark for remark in self.remarks if remark.code == SHARING_HIDDEN), default=None)
-
-
-@dataclass
-class Reading(Findings):
-    """A file that is being read. Only its reader adds to the findings."""
-
-    path: Path
-    options: ReadOptions
     measured: Measured = field(default_factory=Measured)
     descriptions: dict[str, str] = field(default_factory=dict)
     """By accession, the rest of its FASTA header, from a format that is read hit by hit."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from protinfer.design.samples import Samples
-from protinfer.evidence.reader import Evidence
+from protinfer.evidence.reader import StudyEvidence
 from protinfer.inference.confidence import GroupConfidence
 from protinfer.inference.group_scores import UniqueEvidence
 from protinfer.inference.naming import Naming
@@ -23,7 +23,7 @@ from protinfer.quant.assay import Sums
 from protinfer.quant.maxquant_sums import MaxQuantSums
 from protinfer.quant.quantities import Quantities
 from protinfer.quant.sites import Sites
-from protinfer.util.arrays import Ints
+from protinfer.util.arrays import Ints, Mask
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,6 +77,11 @@ class Inference(Study):
         """The accepted groups, best first."""
         return self.group_order[self.confidence.accepted[self.group_order]]
 
+    @cached_property
+    def is_listed(self) -> Mask:
+        """By protein: an accepted group names it."""
+        return self.naming.is_named & self.confidence.accepted[self.groups.group]
+
     @property
     def protein_order(self) -> Ints:
         """The proteins by the number of their group. In each, the representative leads, then the other named ones."""
@@ -88,7 +93,7 @@ class Analysis(Inference):
     """A whole run."""
 
     samples: Samples
-    run_evidence: Evidence
+    run_evidence: StudyEvidence
     spectral_counts: Sums
     intensities: Sums | None
     quantities: Quantities | None

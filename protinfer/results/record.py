@@ -62,7 +62,7 @@ def run_record(analysis: Analysis, notes: Notes) -> dict[str, Any]:
         "decoy_groups": _count(confidence.is_decoy),
         "accepted_groups": _count(confidence.accepted),
         "accepted_contaminant_groups": _count(confidence.accepted & naming.is_contaminant),
-        "accepted_proteins": _count(confidence.accepted[analysis.groups.group] & naming.is_named),
+        "accepted_proteins": _count(analysis.is_listed),
         "runs": len(analysis.psms.runs),
         "samples": len(analysis.samples),
     }

@@ -40,7 +40,7 @@ def groups_table(result: Inference) -> pa.Table:
         "n_unique_peptides": evidence.n_unique[order],
         "n_confident_unique_peptides": evidence.n_confident_unique[order],
         "n_psms": (groups.peptides.T @ peptides.n_psms)[order],
-        "status": _words(Status, confidence.status[order]),
+        "status": names_of(Status, confidence.status[order]),
         "twin": _or_empty(proteins.name, confidence.beaten_by[order]),
         "q_value_kind": constant(peptides.q_kind, len(order)),
     }
@@ -72,7 +72,7 @@ def proteins_table(result: Inference) -> pa.Table:
         **_annotations(proteins, order),
         "score": result.scores.values[order],
         "group": result.group_number[group],
-        "role": _words(Role, naming.role[order]),
+        "role": names_of(Role, naming.role[order]),
         "explained_by": join_rows(explainers, proteins.name),
         "is_decoy": proteins.is_decoy[order],
         "is_contaminant": proteins.is_contaminant[order],
@@ -127,7 +127,8 @@ def named_proteins(result: Inference, groups: Ints) -> pa.Array:
     return join_rows(result.groups.members(result.naming.is_named)[groups], result.proteins.name)
 
 
-def _words(kind: type[IntEnum], values: Ints) -> pa.Array:
+def names_of(kind: type[IntEnum], values: Ints) -> pa.Array:
+    """The members of an enumeration as the tables write them."""
     return pa.DictionaryArray.from_arrays(values.astype(np.int32), pa.array([member.name.lower() for member in kind]))
 
 

@@ -26,6 +26,10 @@ def to_numpy(array: pa.Array | pa.ChunkedArray) -> np.ndarray:
     return flat(array).to_numpy(zero_copy_only=False)
 
 
+def nan_as_null(values: pa.Array) -> pa.Array:
+    return pc.if_else(pc.is_nan(values), None, values) if pa.types.is_floating(values.type) else values
+
+
 def encode(strings: pa.Array) -> pa.DictionaryArray:
     return strings if isinstance(strings, pa.DictionaryArray) else flat(strings).dictionary_encode()
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.results.schema import FORMULA
-from protinfer.util.strings import flat, raw
+from protinfer.util.strings import flat, nan_as_null, raw
 
 _ROWS_AT_ONCE = 1 << 14
 _CELLS_AT_ONCE = 1 << 20
@@ -65,8 +65,7 @@ def _cells(column: pa.Array) -> pa.Array:
     if pa.types.is_floating(column.type):
         # Q-values and PEPs repeat, and formatting a number costs more than looking it up.
         coded = column.dictionary_encode()
-        numbers = pc.if_else(pc.is_nan(coded.dictionary), None, coded.dictionary)
-        return numbers.cast(pa.large_string()).take(coded.indices).fill_null("")
+        return nan_as_null(coded.dictionary).cast(pa.large_string()).take(coded.indices).fill_null("")
     text = column.cast(pa.large_string()).fill_null("")
     return _as_text(text) if pa.types.is_string(column.type) or pa.types.is_large_string(column.type) else text
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from protinfer.evaluation.community import CommunityScenario, simulate_community, write_community
+from benchmarks.simulated_community import CommunityScenario, simulate_community, write_community
 from protinfer.inference.level_scores import log_bayes_factor
 from tests.support import cli, frame, infer, sequence
 

@@ -75,7 +75,7 @@ _SCHEMA = pa.schema(
 
 
 def overlap_with(result: Inference, other: OtherList) -> Overlap:
-    ours = result.naming.is_named & result.confidence.accepted[result.groups.group]
+    ours = result.is_listed
     placer = _Placer(result, other, ours)
     order = result.protein_order
     placements = [placer.place(protein) for protein in order[(ours | other.accepts)[order]].tolist()]

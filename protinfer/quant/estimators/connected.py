@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from protinfer.quant.blocks import Block
-from protinfer.util.arrays import Ints, Mask, block_starts
+from protinfer.util.arrays import Ints, Mask, first_of_each
 
 
 def connected_sets(block: Block) -> Ints:
@@ -24,6 +24,5 @@ def in_largest_set(block: Block, sets: Ints) -> Mask:
     intensity = np.bincount(set_of_value, block.intensity, minlength=len(n_samples))
 
     candidate, group = set_of_value[block.first_value], block.group_of_precursor
-    best_first = np.lexsort((-intensity[candidate], -n_values[candidate], -n_samples[candidate], group))
-    largest = candidate[best_first][block_starts(group)]
+    largest = candidate[first_of_each(group, -n_samples[candidate], -n_values[candidate], -intensity[candidate])]
     return sets == largest[:, None]

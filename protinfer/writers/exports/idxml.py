@@ -133,7 +133,7 @@ def _protein_hits(analysis: Analysis, protein: Ints, score: _GroupScore) -> pa.A
         _parameter("string", "Description", filled(xml_column(about["description"].take(protein)))) if about else "",
         _parameter("float", "Posterior Probability_score", probability),
         _parameter("int", "protinfer:group", analysis.group_number[group]),
-        _parameter("string", "protinfer:accepted", confidence.accepted[group] & is_named),
+        _parameter("string", "protinfer:accepted", analysis.is_listed[protein]),
         "</ProteinHit>\n",
     )
 

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from protinfer.results.schema import plain_type
-from protinfer.util.strings import flat
+from protinfer.util.strings import flat, nan_as_null
 from protinfer.writers.exports import ExportJob
 from protinfer.writers.exports.psms import psm_tables
 from protinfer.writers.exports.sites import sites_table
@@ -33,7 +32,5 @@ def _write(path: Path, parts: Iterator[pa.Table]) -> None:
 
 
 def _plain(column: pa.Array) -> pa.Array:
-    column = column.cast(plain_type(column.type))
-    if pa.types.is_floating(column.type):
-        return pc.if_else(pc.is_nan(column), None, column)
+    column = nan_as_null(column.cast(plain_type(column.type)))
     return column.cast(pa.large_string()) if pa.types.is_string(column.type) else column

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.results.analysis import Analysis
-from protinfer.util.arrays import Ints, block_starts
+from protinfer.util.arrays import Ints, first_of_each
 from protinfer.util.strings import to_numpy
 
 _FLANKS = pa.array([chr(code) if chr(code) in "ABCDEFGHIJKLMNOPQRSTUVWXYZ-" else "X" for code in range(256)])
@@ -21,9 +21,8 @@ class Places:
         if (sites := analysis.graph.sites) is None:
             return
         pair = self._pair(sites.peptide, sites.protein)
-        order = np.lexsort((sites.start, ~sites.fits_enzyme, pair))
-        order = order[sites.in_protein_sequence[order]]
-        kept = order[block_starts(pair[order])]
+        usable = np.flatnonzero(sites.in_protein_sequence)
+        kept = usable[first_of_each(pair[usable], ~sites.fits_enzyme[usable], sites.start[usable])]
         length = to_numpy(pc.binary_length(analysis.peptides.sequence))[sites.peptide[kept]]
         self._pairs = pair[kept]
         self._table = pa.table(

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.util.arrays import Ints, Mask, block_starts
-from protinfer.util.strings import flat, matching, raw, rewrite
+from protinfer.util.strings import flat, matching, nan_as_null, raw, rewrite
 
 LINES_AT_ONCE = 50_000
 
@@ -26,10 +26,7 @@ def column(values: Any) -> pa.Array:
         return pa.scalar(values, pa.large_string())
     if isinstance(values, np.ndarray):
         values = pa.array(values)
-    values = flat(values)
-    if pa.types.is_floating(values.type):
-        values = pc.if_else(pc.is_nan(values), None, values)
-    return values.cast(pa.large_string())
+    return nan_as_null(flat(values)).cast(pa.large_string())
 
 
 def text(*parts: Any, between: str = "") -> pa.Array:

@@ -9,6 +9,7 @@ from scipy import sparse
 from protinfer.inference.confidence import Status
 from protinfer.inference.naming import Role
 from protinfer.results.analysis import Analysis
+from protinfer.results.tables import names_of
 from protinfer.util.arrays import Ints, block_starts, entry_rows, incidence
 from protinfer.writers.exports.mzid.params import cv, user
 from protinfer.writers.exports.mzid.sequences import Index, evidence_ids
@@ -36,7 +37,7 @@ def put_groups(file: IO[bytes], analysis: Analysis, index: Index) -> None:
         start = text('<ProteinAmbiguityGroup id="group', number[group], '">\n')
         hypotheses = text(
             text('<ProteinDetectionHypothesis id="h', protein, '" dBSequence_ref="seq', protein),
-            text('" passThreshold="', confidence.accepted[group] & analysis.naming.is_named[protein], '">\n'),
+            text('" passThreshold="', analysis.is_listed[protein], '">\n'),
             _peptides(protein, forms[protein], psms),
             where(represents[protein], cv("MS:1002403", "group representative")),
             _protein_terms(analysis, protein, related[protein]),
@@ -75,7 +76,7 @@ def _protein_terms(analysis: Analysis, protein: Ints, related: sparse.csr_array)
         terms.append(cv("MS:1001093", "sequence coverage", percent_coverage(about, protein)))
     return text(
         *terms,
-        user("protinfer:role", pa.array([kind.name.lower() for kind in Role]).take(role)),
+        user("protinfer:role", names_of(Role, role)),
         user("protinfer:protein score", analysis.scores.values[protein]),
     )
 
@@ -87,5 +88,5 @@ def _group_terms(analysis: Analysis, group: Ints) -> pa.Array:
         cv("MS:1002373", "protein group-level q-value", confidence.q_value[group]),
         cv("MS:1002370", "protein group-level local FDR", confidence.error_probability[group]),
         user("protinfer:group score", confidence.score[group]),
-        user("protinfer:status", pa.array([status.name.lower() for status in Status]).take(confidence.status[group])),
+        user("protinfer:status", names_of(Status, confidence.status[group])),
     )
