@@ -20,7 +20,9 @@ def without_flanks(written: pa.Array) -> pa.Array:
     """The peptidoforms without the flanks that differ from protein to protein. A list such as `[KR]` stays."""
     if _all_have_flanks_of_one_letter(written):  # the usual case, in which slicing is far faster than the pattern
         return pc.utf8_slice_codeunits(written, len("K."), -len(".R"))
-    return pc.replace_substring_regex(written, _BETWEEN.format(_FLANK), r"\1")
+    has_two_dots = pc.greater(pc.count_substring(written, "."), 1).fill_null(False)  # only these need the pattern
+    stripped = pc.replace_substring_regex(written.filter(has_two_dots), _BETWEEN.format(_FLANK), r"\1")
+    return pc.replace_with_mask(written, has_two_dots, stripped) if len(stripped) else written
 
 
 def _all_have_flanks_of_one_letter(written: pa.Array) -> bool:

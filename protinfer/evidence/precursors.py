@@ -9,11 +9,11 @@ import pyarrow.compute as pc
 
 from protinfer.core.channels import LABEL_IN_SEQUENCE
 from protinfer.core.flanks import without_flanks
-from protinfer.core.peptidoforms import CHARGE_AT_END, Modifications, are_same
+from protinfer.core.peptidoforms import CHARGE_AT_END, are_same
 from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import RunEvidence
 from protinfer.psms.peptidoforms import Catalogue
-from protinfer.util.arrays import Ints, have_ties
+from protinfer.util.arrays import Ints, Mask, have_ties
 from protinfer.util.strings import Keys, encode, flat, hash_strings, mix, to_numpy
 
 NO_CHARGE = 0
@@ -55,24 +55,38 @@ def find_precursors(evidence: StudyEvidence, rows: RunEvidence, chosen: Ints, *,
 def merge_spellings(spellings: pa.Table, catalogue: Catalogue) -> tuple[Ints, Ints]:
     """The rows that name a precursor each, and by row the place of its precursor among those.
 
-    Of `S[+79.966]` and `S[+79.9663]`, the first in the alphabet names both. Parsing is slow, so it is spent only on
-    rows that share their peptide and charge with another.
+    Of `S[+79.9663]` and `S[+79.966]`, the first in the alphabet names both.
     """
-    ion = to_numpy(spellings["peptide"]).astype(np.int64) << 32 | to_numpy(spellings["charge"]).astype(np.uint32)
-    by_ion = np.argsort(ion)
-    rivals = by_ion[have_ties(ion[by_ion])]
-    order = [(name, "ascending") for name in spellings.column_names]
-    rivals = rivals[to_numpy(pc.sort_indices(spellings.take(rivals), order))]
-
-    named_by = np.arange(len(spellings))
-    earlier: dict[tuple[object, ...], list[tuple[int, Modifications]]] = defaultdict(list)
-    parsed = [catalogue.sets[number] for number in catalogue.number(spellings.take(rivals))]
-    written = spellings["modified_peptide"].take(rivals).to_pylist()
-    for row, own_ion, text, changes in zip(rivals.tolist(), ion[rivals].tolist(), written, parsed, strict=True):
-        charge_in_name = found[0] if (found := CHARGE_AT_END.search(text)) else ""  # some tables have no other
-        isomers = earlier[own_ion, charge_in_name, *(change.position for change in changes)]
-        named_by[row] = next((other for other, theirs in isomers if are_same(changes, theirs)), row)
-        if named_by[row] == row:
-            isomers.append((row, changes))
+    named_by, in_order = np.arange(len(spellings)), [(name, "ascending") for name in spellings.column_names]
+    rows, shape = _possible_respellings(spellings, catalogue)
+    doubtful = spellings.take(rows)
+    written, sets = doubtful["modified_peptide"].to_pylist(), catalogue.number(doubtful)
+    earlier: dict[tuple[int, str], list[int]] = defaultdict(list)
+    for at in to_numpy(pc.sort_indices(doubtful, in_order)).tolist():
+        charge_in_name = found[0] if (found := CHARGE_AT_END.search(written[at])) else ""  # some tables have no other
+        others, changes = earlier[shape[at], charge_in_name], catalogue.sets[sets[at]]
+        same = next((other for other in others if are_same(changes, catalogue.sets[sets[other]])), at)
+        named_by[rows[at]] = rows[same]
+        if same == at:
+            others.append(at)
     is_kept = named_by == np.arange(len(spellings))
     return np.flatnonzero(is_kept), (np.cumsum(is_kept) - 1)[named_by]
+
+
+def _possible_respellings(spellings: pa.Table, catalogue: Catalogue) -> tuple[Ints, Keys]:
+    """The few rows that share their peptide, charge and modified positions with another, and a hash of those three.
+
+    Parsing is slow, so it is spent only on rows that share the first two.
+    """
+    ion = to_numpy(spellings["peptide"]).astype(np.uint64) << 32 | to_numpy(spellings["charge"]).astype(np.uint32)
+    rows = np.flatnonzero(_repeats(ion))
+    sets, set_of_row = np.unique(catalogue.number(spellings.take(rows)), return_inverse=True)
+    positions = np.array([hash(tuple(own.position for own in catalogue.sets[number])) for number in sets], np.int64)
+    shape = mix(ion[rows], positions[set_of_row])
+    return rows[_repeats(shape)], shape[_repeats(shape)]
+
+
+def _repeats(keys: Keys) -> Mask:
+    order, repeats = np.argsort(keys), np.empty(len(keys), bool)
+    repeats[order] = have_ties(keys[order])
+    return repeats

@@ -1,6 +1,6 @@
 """Spectral counts and summed intensities of the accepted groups. Each peptide's signal is given out once."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -13,11 +13,9 @@ from protinfer.quant.accepted import AcceptedGroups
 from protinfer.quant.assay import Sums
 from protinfer.quant.precursors import values_of_run
 from protinfer.quant.sharing import RULES, divide
+from protinfer.quant.signal_spool import SignalSpool
 from protinfer.util.strings import to_numpy
 from protinfer.util.threads import each_in_order
-
-MOST_KEPT_ENTRIES = 5_000_000
-"""The entries of signals that wait in memory (60 MB) between their two uses. The others are worked out again."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,21 +78,13 @@ def _divided_among_groups(
     threads: int,
 ) -> Sums:
     """From the peptides' signal in each run and channel to groups by samples, by the rule of --share."""
-    kept: dict[str, Signal] = {}
 
     def of_sample(sample: Sample) -> Signal:
-        if sample.name in kept:
-            return kept[sample.name]
         signal = sum_of_fractions([of_run(run, sample.channel) for run in sample.runs])
         return signal.only(groups.is_counted[signal.feature] & (signal.amount > 0))
 
-    def first_pass() -> Iterator[Signal]:
-        n_kept = 0
-        for sample, signal in zip(samples, each_in_order(of_sample, samples, threads), strict=True):
-            if n_kept < MOST_KEPT_ENTRIES:
-                kept[sample.name], n_kept = signal, n_kept + len(signal.feature)
-            yield signal
-
-    claims = RULES[settings.share](groups, first_pass(), settings.seed)
-    columns = (divide(groups.holders, signal, claims) for signal in each_in_order(of_sample, samples, threads))
-    return Sums.of(groups.features, samples, columns)
+    signals = SignalSpool(len(samples))  # a rule may look at all samples before any is divided
+    for number, signal in enumerate(each_in_order(of_sample, samples, threads)):
+        signals.put(number, signal)
+    claims = RULES[settings.share](groups, iter(signals), settings.seed)
+    return Sums.of(groups.features, samples, (divide(groups.holders, signal, claims) for signal in signals))

@@ -52,8 +52,7 @@ class _RatiosToMeans:
         for signal in self._signals:
             self._n_samples[signal.feature] += 1
             self._totals[signal.feature] += np.log2(signal.amount, dtype=np.float64)
-        self._is_shared = [self._n_samples[signal.feature] > 1 for signal in self._signals]
-        self.n_shared: Ints = np.array([np.count_nonzero(own) for own in self._is_shared])
+        self.n_shared: Ints = np.array([np.count_nonzero(self._n_samples[own.feature] > 1) for own in self._signals])
 
     def typical(self, shifts: Floats, typical: Callable[[Floats], float]) -> Floats:
         """Each sample's typical ratio, after these shifts."""
@@ -65,7 +64,9 @@ class _RatiosToMeans:
         def of_sample(sample: int) -> float:
             signal = self._signals[sample]
             ratios = np.log2(signal.amount, dtype=np.float64) + shifts[sample] - means.take(signal.feature)
-            return typical(ratios[self._is_shared[sample]]) if self.n_shared[sample] else 0.0
+            if self.n_shared[sample] < len(ratios):
+                ratios = ratios[self._n_samples.take(signal.feature) > 1]
+            return typical(ratios) if len(ratios) else 0.0
 
         return np.array(list(each_in_order(of_sample, range(len(shifts)), self._threads)))
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pyarrow as pa
 from scipy import sparse
 
 from protinfer.core.signal import Signal, combine, sum_of_fractions
@@ -16,10 +15,10 @@ from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import NO_CHANNEL, LeftOut, RunEvidence
 from protinfer.quant.accepted import AcceptedGroups
 from protinfer.quant.assay import Precursors, precision_for
+from protinfer.quant.signal_spool import SignalSpool
 from protinfer.util.arrays import Ints
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.numbering import Numbering
-from protinfer.util.spool import Spool
 from protinfer.util.strings import to_numpy
 from protinfer.util.threads import each_in_order
 
@@ -62,7 +61,7 @@ def gather_precursors(
     runs, left_out, without_scan = evidence.measured, Counter[LeftOut](), Counter[str]()
     sample_of = {(run, sample.channel): number for number, sample in enumerate(samples) for run in sample.runs}
     precision = precision_for(sum(run.n_rows * max(len(run.channels), 1) for run in runs))
-    numbering, columns = Numbering(), _Columns(len(samples), precision)
+    numbering, columns = Numbering(), SignalSpool(len(samples), precision)
     fractions: dict[int, list[Signal]] = defaultdict(list)
     read = each_in_order(partial(values_of_run, evidence, normalised=True), runs, threads)
     for run, found in notes.counting(zip(runs, read, strict=True), "Gathering precursors", len(runs), "run"):
@@ -88,32 +87,19 @@ def gather_precursors(
     kept, precursor_of_spelling = merge_spellings(spellings, evidence.catalogue)
     features = spellings.take(kept)
     features = features.append_column("group", [groups.row_of_peptide[to_numpy(features["peptide"])]])
-    value = columns.as_matrix(precursor_of_spelling[spelling_of_number], len(kept))
+    value = _as_matrix(columns, precursor_of_spelling[spelling_of_number], (len(kept), len(samples)))
     return Precursors(features=features, samples=samples, value=value), +left_out
 
 
-class _Columns:
-    """The samples' values, kept aside until their number is known, so that they are never twice in memory."""
-
-    def __init__(self, n_samples: int, precision: type[np.floating]) -> None:
-        self._spool, self._n_values, self._n_samples, self._precision = Spool[int](), 0, n_samples, precision
-
-    def put(self, sample: int, signal: Signal) -> None:
-        limits = np.finfo(self._precision)  # no value may become 0 or infinite
-        intensity = signal.amount.clip(limits.tiny, limits.max).astype(self._precision)
-        self._spool.append(sample, pa.record_batch({"number": signal.feature, "intensity": intensity}))
-        self._n_values += len(intensity)
-
-    def as_matrix(self, row_of_number: Ints, n_rows: int) -> sparse.csc_array:
-        """Numbers that share a row are spellings of one precursor, from different fractions, and are added."""
-        row, intensity = np.empty(self._n_values, np.int32), np.empty(self._n_values, self._precision)
-        ends, end = np.zeros(self._n_samples + 1, np.int32 if self._n_values < 2**31 else np.int64), 0
-        for sample in range(self._n_samples):
-            for batch in self._spool.read(sample):
-                signal = Signal(feature=row_of_number[to_numpy(batch["number"])], amount=to_numpy(batch["intensity"]))
-                if n_rows < len(row_of_number):
-                    signal = combine(signal.feature, signal.amount)
-                start, end = end, end + len(signal.feature)
-                row[start:end], intensity[start:end] = signal.feature, signal.amount
-            ends[sample + 1] = end
-        return sparse.csc_array((intensity[:end], row[:end], ends), shape=(n_rows, self._n_samples))
+def _as_matrix(columns: SignalSpool, row_of_number: Ints, shape: tuple[int, int]) -> sparse.csc_array:
+    """Precursors by samples. Numbers that share a row are spellings of one precursor in other fractions, and add up."""
+    row, intensity = np.empty(columns.n_entries, np.int32), np.empty(columns.n_entries, columns.precision)
+    ends = np.zeros(shape[1] + 1, np.int32 if columns.n_entries < 2**31 else np.int64)
+    for sample, arrived in enumerate(columns):
+        signal = Signal(feature=row_of_number[arrived.feature], amount=arrived.amount)
+        if shape[0] < len(row_of_number):
+            signal = combine(signal.feature, signal.amount)
+        ends[sample + 1] = ends[sample] + len(signal.feature)
+        own = slice(ends[sample], ends[sample + 1])
+        row[own], intensity[own] = signal.feature, signal.amount
+    return sparse.csc_array((intensity[: ends[-1]], row[: ends[-1]], ends), shape=shape)

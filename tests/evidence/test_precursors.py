@@ -1,10 +1,11 @@
 """A precursor is its peptide, modifications and charge, however they are spelt."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from tests.quant.studies import cells, fragpipe, plain, save, summed
-from tests.support import infer
+from tests.support import infer, sequence
 
 ALIKE = [
     ("AS[+79.9663]TDEK", "AS[+79.966]TDEK"),
@@ -41,6 +42,24 @@ def test_two_spellings_link_two_samples(spellings):
 def test_other_precursors_stay_apart(spellings):
     assert cells(summed(study(spellings, "xx", (100, 100)))) == {"A": {"x": 200}}
     assert summed(study(spellings, "xy")).record["counts"]["precursors"] == 2
+
+
+def test_seeded_spellings_against_the_precursors_that_they_were_made_from():
+    random = np.random.default_rng(0)
+    truth = pd.DataFrame(
+        random.integers([0, 1, 0, 0], [40, 5, 3, 3], (600, 4)), columns=["number", "charge", "site", "run"]
+    )
+    marks = random.choice(["[+79.9663]", "[+79.97]", "[UNIMOD:21]"], len(truth))
+    rows = [
+        plain(
+            sequence(n)[:site] + mark * bool(site) + sequence(n)[site:], f"P{n}", charge=z, run=f"r{run}", intensity=1
+        )
+        for (n, z, site, run), mark in zip(truth.to_numpy(), marks, strict=True)
+    ]
+    result = summed(pd.DataFrame(rows))
+    assert result.record["counts"]["precursors"] == len(truth.groupby(["number", "charge", "site"]))
+    for (number, run), n_precursors in truth.drop_duplicates().groupby(["number", "run"]).size().items():
+        assert cells(result)[f"P{number}"][f"r{run}"] == n_precursors
 
 
 def test_modifications_without_a_position_are_not_taken_for_the_same(tmp_path):
