@@ -23,7 +23,7 @@ class MeasuredRun:
 
     name: str
     search: RunSearch | None = None
-    """Its PSMs. Of several engines' searches, the one with intensities and most rows."""
+    """The run's PSMs. Of several engines' searches, the one with intensities and most rows."""
     parts: tuple[Part, ...] = ()
     """The rows that have its intensities: those of `search`, or of a table beside it. An empty run has none."""
     joined_by: Join | None = None

@@ -16,7 +16,7 @@ class Sample:
 
     name: str
     runs: tuple[str, ...] = ()
-    """Its fractions, as the intensities name them. A sample of the sheet has none if the input lacks them all."""
+    """The sample's fractions, as the intensities name them. There are none if the input lacks them all."""
     psm_runs: tuple[str, ...] = ()
     """The same as the PSMs name them. They differ where a table of intensities has a column for each experiment."""
     channel: str = ""
@@ -26,7 +26,7 @@ class Sample:
     technical_replicate: str = ""
     is_reference: bool = False
     covariates: Mapping[str, str] = field(default_factory=dict)
-    """Its cells in the sheet's further columns, by header. Where its rows differ, semicolons join their values."""
+    """The cells of the sheet's further columns, by header. Semicolons join the values of rows that differ."""
 
 
 @dataclass(frozen=True)

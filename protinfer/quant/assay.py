@@ -119,7 +119,7 @@ class Estimates(Assay[Floats]):
     state: NDArray[np.uint8]
     """Each cell's `CellState`."""
     standard_error: NDArray[np.floating] | None = None
-    """In log2, from the estimators that have one. NaN without a quantity, or if the data show nothing of the noise."""
+    """The log2 standard errors, if the estimator has any. NaN without a quantity, or if the noise is unknown."""
     reference_error: NDArray[np.floating] | None = None
     """The standard error of the references that joined a cell's plex to the others. It cancels within the plex."""
 

@@ -22,7 +22,7 @@ from protinfer.util.notes import Notes, count
 def quantify_plexes(
     precursors: Precursors, groups: pa.Table, *, estimator: str, normalisation: str, threads: int = 1
 ) -> Normalised:
-    """As `quantify`, for the channels of plexes. The shifts are those within each plex."""
+    """The quantities of the channels of plexes. The shifts are those within each plex."""
     plexes, is_reference = precursors.samples.plexes, precursors.samples.is_reference
     n_with_reference = sum(is_reference[channels].any() for channels in plexes)
     if 0 < n_with_reference < len(plexes):

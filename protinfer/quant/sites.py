@@ -42,7 +42,7 @@ class Sites:
 def measure_sites(
     evidence: StudyEvidence, samples: Samples, places: PeptideSites, notes: Notes, *, is_listed: Mask, is_unique: Mask
 ) -> Sites:
-    """`is_listed` chooses the proteins, and `is_unique` is by peptide. A PSM counts for every place of its peptide."""
+    """The sites of the listed proteins. A PSM counts for every place of its peptide. `is_unique` is by peptide."""
     finder, samples = _SiteFinder(evidence, _listed_places(places, is_listed, is_unique)), samples.for_spectra()
     spectra, intensities = list(map(finder.spectra_of, samples)), None
     if finder.unplaced:

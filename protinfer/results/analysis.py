@@ -100,5 +100,5 @@ class Analysis(Inference):
     """The quantities, or None if the input has no intensities of precursors or reporters."""
     sites: Sites | None
     maxquant_sums: MaxQuantSums | None
-    """These two are made only for the exports that need them."""
+    """The further sums of proteinGroups.txt. Like `sites`, they are made only if their export is asked for."""
     quality: Quality

@@ -24,7 +24,7 @@ PRIOR_PRECISION = 1.0
 MIN_CURVATURE = 1e-9
 """The curvature that stands in for 0 where a sample or precursor is never, or always, measured."""
 GRID_POINTS = 64
-"""With more samples than `MOST_EXACT_SAMPLES`, a group's chances are worked out at so many levels and interpolated."""
+"""The levels at which a group's chances are worked out and interpolated, beyond `MOST_EXACT_SAMPLES` samples."""
 MOST_EXACT_SAMPLES = 128
 MAX_LOG_ODDS = 300
 """The largest log odds, which keeps the product of two odds finite."""
@@ -58,7 +58,7 @@ class _EachSample:
     def __init__(self, block: Block, log_odds: Floats) -> None:
         self.log_odds = log_odds
         self.n_samples = (block.n_precursors > 0).astype(float)
-        """For how many measured samples each point stands."""
+        """The number of measured samples that each point stands for."""
 
     def by_sample(self, by_point: Floats) -> Floats:
         return by_point

@@ -140,7 +140,7 @@ class Details:
     time_unit: float = 1.0
     """Seconds in one unit of the retention time."""
     charge_flags: bool = False
-    """Without a column of charges, there is one for each charge, which holds 1 or 0."""
+    """The table may have a column of 1 or 0 for each charge, in the place of one column of charges."""
 
 
 @dataclass(frozen=True, kw_only=True)
