@@ -28,6 +28,7 @@ from protinfer.psms.selection import select_psms
 from protinfer.qc.quality import assess_quality
 from protinfer.quant.abundances import ShareSettings, spectral_counts, summed_intensities
 from protinfer.quant.accepted import accepted_groups
+from protinfer.quant.estimators import ESTIMATORS
 from protinfer.quant.maxquant_sums import maxquant_sums
 from protinfer.quant.quantities import QuantSettings, measure_quantities
 from protinfer.quant.sites import measure_sites
@@ -110,7 +111,8 @@ def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, 
             confident=inference.peptides.confident,
             number=inference.group_number,
             representative=inference.naming.representative,
-            with_theoretical_peptides=options.quant == "ibaq" or "maxquant" in options.export,
+            with_theoretical_peptides=(options.quant is not None and ESTIMATORS[options.quant].needs_fasta)
+            or "maxquant" in options.export,
         )
         counts = spectral_counts(evidence, samples, groups, sharing)
         intensities = summed_intensities(evidence, samples, groups, sharing)

@@ -1,7 +1,9 @@
 """Which rows measure one precursor: the same peptide, modifications and charge, however the input spells them."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -9,12 +11,12 @@ import pyarrow.compute as pc
 
 from protinfer.core.channels import LABEL_IN_SEQUENCE
 from protinfer.core.flanks import without_flanks
-from protinfer.core.peptidoforms import CHARGE_AT_END, are_same
+from protinfer.core.peptidoforms import CHARGE_AT_END, Modifications, are_same
 from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import RunEvidence
-from protinfer.psms.peptidoforms import Catalogue
-from protinfer.util.arrays import Ints, Mask, have_ties
-from protinfer.util.strings import Keys, encode, flat, hash_strings, mix, to_numpy
+from protinfer.psms.peptidoforms import PEPTIDOFORM, Catalogue
+from protinfer.util.arrays import Ints
+from protinfer.util.strings import Keys, encode, flat, hash_strings, mix, occur_once, to_numpy
 
 NO_CHARGE = 0
 
@@ -34,9 +36,7 @@ class RunPrecursors:
 def find_precursors(evidence: StudyEvidence, rows: RunEvidence, chosen: Ints, *, drop_labels: bool) -> RunPrecursors:
     """The precursors of the chosen rows. With `drop_labels`, light and heavy forms are channels of one precursor."""
     peptide = rows.peptide[chosen]
-    written, listed, charge = (
-        flat(rows.columns[name].take(chosen)) for name in ("modified_peptide", "modifications", "charge")
-    )
+    written, listed, charge = (flat(rows.columns[name].take(chosen)) for name in (*PEPTIDOFORM, "charge"))
     if written.null_count:
         written = pc.coalesce(written, evidence.peptides.sequence.take(peptide).cast(pa.string()))
     written, listed, charge = without_flanks(written), listed.fill_null(""), charge.fill_null(NO_CHARGE)
@@ -57,36 +57,41 @@ def merge_spellings(spellings: pa.Table, catalogue: Catalogue) -> tuple[Ints, In
 
     Of `S[+79.9663]` and `S[+79.966]`, the first in the alphabet names both.
     """
-    named_by, in_order = np.arange(len(spellings)), [(name, "ascending") for name in spellings.column_names]
-    rows, shape = _possible_respellings(spellings, catalogue)
-    doubtful = spellings.take(rows)
-    written, sets = doubtful["modified_peptide"].to_pylist(), catalogue.number(doubtful)
-    earlier: dict[tuple[int, str], list[int]] = defaultdict(list)
-    for at in to_numpy(pc.sort_indices(doubtful, in_order)).tolist():
-        charge_in_name = found[0] if (found := CHARGE_AT_END.search(written[at])) else ""  # some tables have no other
-        others, changes = earlier[shape[at], charge_in_name], catalogue.sets[sets[at]]
-        same = next((other for other in others if are_same(changes, catalogue.sets[sets[other]])), at)
-        named_by[rows[at]] = rows[same]
-        if same == at:
-            others.append(at)
-    is_kept = named_by == np.arange(len(spellings))
-    return np.flatnonzero(is_kept), (np.cumsum(is_kept) - 1)[named_by]
+    named_by = np.arange(len(spellings))
+    for alike in _alike_but_for_modifications(spellings, catalogue):
+        names: list[_Spelling] = []
+        for spelling in alike:
+            if same := next((name for name in names if are_same(spelling.modifications, name.modifications)), None):
+                named_by[spelling.row] = same.row
+            else:
+                names.append(spelling)
+    is_name = named_by == np.arange(len(spellings))
+    return np.flatnonzero(is_name), (np.cumsum(is_name) - 1)[named_by]
 
 
-def _possible_respellings(spellings: pa.Table, catalogue: Catalogue) -> tuple[Ints, Keys]:
-    """The few rows that share their peptide, charge and modified positions with another, and a hash of those three.
+class _Spelling(NamedTuple):
+    row: int
+    modifications: Modifications
 
-    Parsing is slow, so it is spent only on rows that share the first two.
-    """
-    ion = to_numpy(spellings["peptide"]).astype(np.uint64) << 32 | to_numpy(spellings["charge"]).astype(np.uint32)
-    rows = np.flatnonzero(_repeats(ion))
-    sets, set_of_row = np.unique(catalogue.number(spellings.take(rows)), return_inverse=True)
+
+def _alike_but_for_modifications(spellings: pa.Table, catalogue: Catalogue) -> Iterable[list[_Spelling]]:
+    """The few sets of rows that have the same peptide, charge and modified positions, each in alphabetical order."""
+    # Parsing is slow, so it is spent only on rows that share their peptide and charge with another.
+    peptide, charge = to_numpy(spellings["peptide"]), to_numpy(spellings["charge"])
+    peptide_and_charge = peptide.astype(np.uint64) << 32 | charge.astype(np.uint32)
+    rows = np.flatnonzero(~occur_once(pa.array(peptide_and_charge)))
+    set_of_row = catalogue.number(spellings.take(rows))
+
+    sets, place = np.unique(set_of_row, return_inverse=True)
     positions = np.array([hash(tuple(own.position for own in catalogue.sets[number])) for number in sets], np.int64)
-    shape = mix(ion[rows], positions[set_of_row])
-    return rows[_repeats(shape)], shape[_repeats(shape)]
+    key = mix(peptide_and_charge[rows], positions[place])
+    candidates = pa.table({"row": rows, "key": key, "set": set_of_row}).filter(~occur_once(pa.array(key)))
+    for name in PEPTIDOFORM:
+        candidates = candidates.append_column(name, spellings[name].take(candidates["row"]))
 
-
-def _repeats(keys: Keys) -> Mask:
-    order, repeats = np.argsort(keys), np.empty(len(keys), bool)
-    repeats[order] = have_ties(keys[order])
-    return repeats
+    alike = defaultdict(list)
+    for own in candidates.sort_by([(name, "ascending") for name in PEPTIDOFORM]).to_pylist():
+        # Some tables have the charge only in the name, as in `_PEPTIDE_.2`.
+        charge_in_name = found[0] if (found := CHARGE_AT_END.search(own["modified_peptide"])) else ""
+        alike[own["key"], charge_in_name].append(_Spelling(row=own["row"], modifications=catalogue.sets[own["set"]]))
+    return alike.values()

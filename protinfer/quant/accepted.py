@@ -7,9 +7,10 @@ import pyarrow as pa
 from scipy import sparse
 
 from protinfer.core.enzymes import theoretical_peptides
+from protinfer.core.signal import Signal
 from protinfer.proteins.graph import ProteinGraph
 from protinfer.proteins.grouping import NO_GROUP, ProteinGroups
-from protinfer.util.arrays import Ints, Mask
+from protinfer.util.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,3 +52,9 @@ def accepted_groups(
         is_counted=confident & (np.diff(holders.indptr) > 0),
         row_of_peptide=row[groups.group_of_peptide],
     )
+
+
+def sum_by_group(signal: Signal, group: Ints, n_groups: int) -> Floats:
+    """Each group's sum over its unique features. `group` is by feature, with `NO_GROUP` for a shared one."""
+    own = group[signal.feature]
+    return np.bincount(own[own != NO_GROUP], signal.amount[own != NO_GROUP], n_groups).astype(float)

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from protinfer.core.signal import Signal
-from protinfer.proteins.grouping import NO_GROUP
+from protinfer.quant.accepted import sum_by_group
 from protinfer.quant.assay import Sums
 from protinfer.quant.estimators.ibaq import divisor_of
 from protinfer.quant.quantities import Quantities
@@ -26,7 +25,6 @@ def maxquant_sums(intensities: Sums | None, quantities: Quantities, *, has_repor
     if intensities and not np.isnan(divisor := divisor_of(groups)).all():
         ibaq = Sums.of(groups, intensities.samples, (np.nan_to_num(own / divisor) for own in intensities.columns()))
     if has_reporters:
-        by_group = (Signal(feature=precursors.group[own.feature], amount=own.amount) for own in precursors.signals())
-        columns = (own.only(own.feature != NO_GROUP).dense(len(groups)) for own in by_group)
+        columns = (sum_by_group(own, precursors.group, len(groups)) for own in precursors.signals())
         reporters = Sums.of(groups, precursors.samples, columns)
     return MaxQuantSums(ibaq=ibaq, reporters=reporters)

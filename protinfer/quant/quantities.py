@@ -64,7 +64,7 @@ def measure_quantities(
         check_theoretical_peptides(groups.features, notes)
     precursors, left_out = gather_precursors(evidence, samples, groups, notes, threads=settings.workers)
     notes.progress("Normalising and estimating the quantities")
-    normalisation = _choose_normalisation(precursors, settings.normalise, notes)
+    normalisation = _choose_normalisation(precursors, groups, settings.normalise, notes)
     # Precursors of different mass can be compared between runs, as those without a label can. Reporters cannot.
     by_plex = evidence.has_reporters or samples.is_reference.any()
     found = (quantify_plexes if by_plex else quantify)(
@@ -89,12 +89,12 @@ def measure_quantities(
     )
 
 
-def _choose_normalisation(precursors: Precursors, asked: str, notes: Notes) -> str:
+def _choose_normalisation(precursors: Precursors, groups: AcceptedGroups, asked: str, notes: Notes) -> str:
     """The normalisation that was asked for, except that `auto` leaves a study of one or two groups as it is.
 
     Normalisation takes most groups to be unchanged, so it would remove the change of a lone one.
     """
-    n_groups = int(np.count_nonzero(precursors.n_of_each_group(0)))
+    n_groups = int(np.count_nonzero(precursors.n_of_each_group(len(groups.features))))
     if asked == "none" or len(precursors.samples) < 2 or n_groups >= MIN_STABLE_GROUPS:
         return asked
     if asked == "auto" and n_groups < FEWEST_SHARED:

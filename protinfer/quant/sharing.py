@@ -6,8 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from protinfer.core.signal import Signal
-from protinfer.proteins.grouping import NO_GROUP
-from protinfer.quant.accepted import AcceptedGroups
+from protinfer.quant.accepted import AcceptedGroups, sum_by_group
 from protinfer.util.arrays import Floats, entry_rows
 
 Claims = Callable[[sparse.csr_array, Signal], list[Floats]]
@@ -45,8 +44,7 @@ def _by_unique_signal(groups: AcceptedGroups, samples: Iterator[Signal], seed: i
     """Claims in proportion to the signal of the groups' unique peptides: in this sample or, without any, in all."""
 
     def of_unique(signal: Signal) -> Floats:
-        group = groups.row_of_peptide[signal.feature]
-        return Signal(feature=group, amount=signal.amount).only(group != NO_GROUP).dense(len(groups.features))
+        return sum_by_group(signal, groups.row_of_peptide, len(groups.features))
 
     everywhere = sum(map(of_unique, samples), np.zeros(len(groups.features)))
     return lambda part, signal: [of_unique(signal)[part.indices], everywhere[part.indices]]
@@ -56,10 +54,10 @@ def _by_projection(groups: AcceptedGroups, samples: Iterator[Signal], seed: int)
     """Claims in proportion to the groups' fitted levels. A peptide that the sample lacks counts as 0 in the fit."""
     from protinfer.models.cone import project_signal
 
-    matrix, row_of = groups.holders[groups.is_counted], np.cumsum(groups.is_counted) - 1
+    matrix = groups.holders[groups.is_counted]
 
     def claims(part: sparse.csr_array, signal: Signal) -> list[Floats]:
-        amounts = np.bincount(row_of[signal.feature], signal.amount, matrix.shape[0]).astype(float)
+        amounts = signal.dense(len(groups.is_counted))[groups.is_counted]
         return [project_signal(matrix, amounts, seed)[part.indices]]
 
     return claims

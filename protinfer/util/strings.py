@@ -48,9 +48,9 @@ def matching(strings: pa.Array, pattern: str) -> Mask:
     return to_numpy(pc.match_substring_regex(strings, pattern).fill_null(False))
 
 
-def occur_once(strings: pa.Array) -> Mask:
-    """Which strings equal no other."""
-    code = to_numpy(strings.dictionary_encode().indices)
+def occur_once(values: pa.Array) -> Mask:
+    """Which strings, or numbers, equal no other."""
+    code = to_numpy(values.dictionary_encode().indices)
     return np.bincount(code)[code] == 1
 
 
