@@ -55,7 +55,7 @@ def values_of_run(evidence: StudyEvidence, run: MeasuredRun, *, normalised: bool
 
 
 def gather_precursors(
-    evidence: StudyEvidence, samples: Samples, groups: AcceptedGroups, notes: Notes, *, threads: int
+    evidence: StudyEvidence, samples: Samples, groups: AcceptedGroups, notes: Notes, *, normalised: bool, threads: int
 ) -> tuple[Precursors, Counter[LeftOut]]:
     """The precursors by samples, with each sample's fractions added up, and the values that were left out."""
     runs, left_out, without_scan = evidence.measured, Counter[LeftOut](), Counter[str]()
@@ -63,7 +63,7 @@ def gather_precursors(
     precision = precision_for(sum(run.n_rows * max(len(run.channels), 1) for run in runs))
     numbering, columns = Numbering(), SignalSpool(len(samples), precision)
     fractions: dict[int, list[Signal]] = defaultdict(list)
-    read = each_in_order(partial(values_of_run, evidence, normalised=True), runs, threads)
+    read = each_in_order(partial(values_of_run, evidence, normalised=normalised), runs, threads)
     for run, found in notes.counting(zip(runs, read, strict=True), "Gathering precursors", len(runs), "run"):
         left_out += found.left_out
         without_scan[run.name] = found.rows.n_without_scan

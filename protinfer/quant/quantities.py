@@ -62,7 +62,11 @@ def measure_quantities(
     estimator = settings.quant or ("sum" if evidence.has_reporters else "fit")
     if ESTIMATORS[estimator].needs_fasta:
         check_theoretical_peptides(groups.features, notes)
-    precursors, left_out = gather_precursors(evidence, samples, groups, notes, threads=settings.workers)
+    # An engine's normalisation also takes most proteins to be unchanged, so `none` goes back to the measured values.
+    normalised = settings.normalise != "none"
+    precursors, left_out = gather_precursors(
+        evidence, samples, groups, notes, normalised=normalised, threads=settings.workers
+    )
     notes.progress("Normalising and estimating the quantities")
     normalisation = _choose_normalisation(precursors, groups, settings.normalise, notes)
     # Precursors of different mass can be compared between runs, as those without a label can. Reporters cannot.
