@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 Settings = TypeVar("Settings")
 
 SHARES = ("unique", "projection", "razor", "equal")
-RUN_ONLY = ("model", "share", "design", "quant", "normalise", "export")
+RUN_ONLY = ("model", "share", "design", "quant", "normalise", "min_purity", "min_signal_to_noise", "export")
 """The options that a comparison of models has no use for."""
 
 
@@ -84,6 +84,10 @@ class Options:
         choices=tuple(ESTIMATORS),
     )
     normalise: str = _option("auto", str, "How the samples' quantities are normalised.", choices=tuple(NORMALISATIONS))
+    min_purity: float = _option(0.5, float, "Precursor purity that a spectrum's reporter ions need.", within=(0, 1))
+    min_signal_to_noise: float = _option(
+        0.0, float, "Mean signal to noise that a spectrum's reporter ions need.", within=(0, math.inf)
+    )
     export: tuple[str, ...] = _option(
         (), str, "Also write this format. May be repeated.", choices=tuple(EXPORTS), many=True
     )

@@ -3,6 +3,7 @@
 from protinfer.design.measured_runs import find_measured_runs
 from protinfer.design.stage import find_samples
 from protinfer.evidence.reader import StudyEvidence
+from protinfer.evidence.rows import ReporterFilters
 from protinfer.inference.calibration import calibrate_patterns
 from protinfer.inference.confidence import ListSettings, estimate_group_confidence
 from protinfer.inference.group_scores import model_score_of_groups
@@ -102,7 +103,8 @@ def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, 
     """From the accepted list to its matrices, all from one table of samples and one evidence, and their quality."""
     psms, graph, sharing = inference.psms, inference.graph, options.pick(ShareSettings)
     with notes.stage("quantify", "Quantifying"):
-        evidence = StudyEvidence(psms=psms, peptides=inference.peptides, measured=find_measured_runs(psms, notes))
+        measured, filters = find_measured_runs(psms, notes), options.pick(ReporterFilters)
+        evidence = StudyEvidence(psms=psms, peptides=inference.peptides, measured=measured, filters=filters)
         samples = find_samples(psms.runs, evidence.measured, sheet, notes)
         groups = accepted_groups(
             graph,

@@ -49,7 +49,14 @@ class MeasuredRun:
 
     @property
     def is_of_single_scans(self) -> bool:
-        return any(source.measured.kind == IntensityKind.SCAN for source in self.sources)
+        return self.has_kind(IntensityKind.SCAN)
+
+    def has_kind(self, kind: IntensityKind) -> bool:
+        return any(source.measured.kind == kind for source in self.sources)
+
+    def has_measure(self, name: str) -> bool:
+        """Whether the intensities or their PSMs come with one of `MEASURES`."""
+        return any(name in part.source.measures for part in (*self.parts, *(self.search.parts if self.search else ())))
 
     @property
     def n_rows(self) -> int:

@@ -1,7 +1,7 @@
 """The one reader of PSMs and intensities after the list. It alone decides which row counts."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,19 +11,15 @@ import pyarrow.compute as pc
 from protinfer.core.signal import Combine
 from protinfer.design.measured_runs import MeasuredRun, own_precursor_peaks
 from protinfer.evidence.reporters import rows_in_all_channels, with_reporters_of_scans
-from protinfer.evidence.rows import LEAST_PURITY, MOST_PEAK_Q_VALUE, NO_CHANNEL, LeftOut, RunEvidence
+from protinfer.evidence.rows import NO_CHANNEL, LeftOut, ReporterFilters, RunEvidence
+from protinfer.peptides.counts import MOST_Q_VALUE_IN_RUN
 from protinfer.peptides.table import PeptideTable
 from protinfer.psms.peptidoforms import PEPTIDOFORM, Catalogue
 from protinfer.psms.table import Psms, PsmTable
 from protinfer.readers.base import DETAILS
-from protinfer.readers.measured import MEASURES, Join, channel_column
+from protinfer.readers.measured import MEASURES, IntensityKind, Join, channel_column
 from protinfer.util.arrays import Floats, Mask
 from protinfer.util.strings import flat, to_numpy
-
-MOST_DECOYS_IF_FILTERED = 0.05
-"""The share of decoy rows that an engine's filter may leave, which is about its FDR. With more, it was lifted."""
-MOST_Q_VALUE_IF_FILTERED = 0.05
-"""The q-value that such a filter may leave. A higher one shows a lifted filter in a report without decoys."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +30,7 @@ class StudyEvidence:
     peptides: PeptideTable
     measured: Sequence[MeasuredRun]
     """The runs that have quantities. Empty if the input has no intensities of precursors or reporters."""
+    filters: ReporterFilters = field(default_factory=ReporterFilters)
 
     @property
     def has_reporters(self) -> bool:
@@ -51,12 +48,8 @@ class StudyEvidence:
     def intensities_of(self, run: MeasuredRun) -> RunEvidence:
         """The rows that one run's quantities come from, with their peptidoforms and charges."""
         rows = self._rows_with_intensities(run)
-        left_out = dict(rows.left_out)
-        purity = to_numpy(rows.columns["purity"])
-        if run.has_reporters and (purity > 0).any():  # an engine that was not asked for the purity writes 0
-            left_out[LeftOut.PURITY] = purity < LEAST_PURITY
-        left_out[LeftOut.PEAK_Q_VALUE] = to_numpy(rows.columns["peak_q_value"]) > MOST_PEAK_Q_VALUE
-
+        if run.has_kind(IntensityKind.PEPTIDE):
+            rows = _without_precursors(rows)
         measured, normalised = _by_channel(run, rows, rows.intensity[NO_CHANNEL]), to_numpy(rows.columns["normalised"])
         of_precursors = Combine.LARGEST if run.is_of_single_scans else Combine.SUM_OF_DISTINCT
         return replace(
@@ -64,8 +57,23 @@ class StudyEvidence:
             intensity=measured,
             normalised=_by_channel(run, rows, normalised) if (normalised > 0).any() else measured,
             combine=Combine.SUM if run.has_reporters else of_precursors,
-            left_out=left_out,
+            left_out={**rows.left_out, **self._failed_rules(run, rows.columns)},
         )
+
+    def _failed_rules(self, run: MeasuredRun, rows: pa.Table) -> dict[LeftOut, Mask]:
+        """The rows that each rule on `MEASURES` leaves out. A row that lacks the measure passes."""
+        has = {name: to_numpy(rows[name]) for name in MEASURES if rows[name].null_count < len(rows)}
+        failed = {}
+        if run.has_reporters and "purity" in has and (has["purity"] > 0).any():  # 0 throughout: it was not computed
+            failed[LeftOut.PURITY] = has["purity"] < self.filters.min_purity
+        if run.has_reporters and "signal_to_noise" in has:
+            failed[LeftOut.SIGNAL_TO_NOISE] = has["signal_to_noise"] < self.filters.min_signal_to_noise
+        for reason, name in ((LeftOut.PEAK_Q_VALUE, "peak_q_value"), (LeftOut.PROTEIN_Q_VALUE, "protein_q_value")):
+            if name in has:
+                failed[reason] = has[name] > max(MOST_Q_VALUE_IN_RUN, self.peptides.level)
+        if "is_unused" in has:
+            failed[LeftOut.UNUSED_BY_ENGINE] = to_numpy(flat(rows["is_unused"]).fill_null(False))
+        return failed
 
     def runs_with_precursor_peaks(self, runs: Sequence[str]) -> Iterator[MeasuredRun]:
         """Where the precursor intensities of these runs of the PSMs lie.
@@ -115,11 +123,12 @@ class StudyEvidence:
     def _of_psms(self, psms: Psms) -> RunEvidence:
         """A PSM's intensity counts if the PSM is confident, has no score, or has passed its engine's own filter."""
         number, is_scored = psms.search.score_type, psms.is_scored
-        engine, of_confident_peptide = self.psms.score_types[number].format, self.peptides.confident[psms.peptide]
-        beats_threshold = self.peptides.psm_thresholds[number].is_beaten_by(psms)
-        is_poor = is_scored & ~beats_threshold
-        if engine.is_filtered and self.psms.decoy_shares[number] <= MOST_DECOYS_IF_FILTERED:
-            is_poor &= np.isfinite(psms.q_value) & (psms.q_value > MOST_Q_VALUE_IF_FILTERED)
+        threshold, of_confident_peptide = self.peptides.psm_thresholds[number], self.peptides.confident[psms.peptide]
+        beats_threshold = threshold.is_beaten_by(psms)
+        is_poor = threshold.has_high_q_value(psms) if self.psms.is_filtered(number) else is_scored & ~beats_threshold
+        repeats_intensity = self.psms.score_types[number].format.repeats_intensity or any(
+            part.source.measured.kind == IntensityKind.PEPTIDE for part in psms.search.parts
+        )
         return RunEvidence(
             peptide=psms.peptide,
             is_decoy=self.peptides.is_decoy[psms.peptide],
@@ -127,7 +136,7 @@ class StudyEvidence:
             is_confident_psm=beats_threshold & of_confident_peptide,
             intensity={NO_CHANNEL: psms.intensity},
             normalised={NO_CHANNEL: psms.intensity},
-            combine=Combine.SUM_OF_DISTINCT if engine.repeats_intensity else Combine.SUM,
+            combine=Combine.SUM_OF_DISTINCT if repeats_intensity else Combine.SUM,
             left_out={LeftOut.PEPTIDE: ~of_confident_peptide, LeftOut.PSM: is_poor},
             columns=psms.columns,
             psms=psms,
@@ -150,6 +159,14 @@ class StudyEvidence:
             },
             columns=stored,
         )
+
+
+def _without_precursors(rows: RunEvidence) -> RunEvidence:
+    """The rows with no more than their peptides to tell them apart."""
+    columns = rows.columns
+    for name in (*PEPTIDOFORM, "charge"):
+        columns = columns.drop_columns(name).append_column(name, pa.nulls(len(columns), DETAILS[name]))
+    return replace(rows, columns=columns)
 
 
 def _by_channel(run: MeasuredRun, rows: RunEvidence, intensity: Floats) -> dict[str, Floats]:

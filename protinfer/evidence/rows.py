@@ -9,26 +9,34 @@ import numpy as np
 import pyarrow as pa
 
 from protinfer.core.signal import Combine
+from protinfer.peptides.counts import MOST_Q_VALUE_IN_RUN
 from protinfer.psms.table import Psms
 from protinfer.util.arrays import Floats, Ints, Mask
-
-LEAST_PURITY = 0.5
-"""The least precursor purity for reporter ions, as in FragPipe's TMT-Integrator. Below, other peptides dominate."""
-MOST_PEAK_Q_VALUE = 0.05
-"""The highest q-value of one peak: the upper end of DIA-NN's advice for Channel.Q.Value, and the level of Sage."""
 
 NO_CHANNEL = ""
 """The label of an intensity that is of no channel, as all are in a label-free run."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class ReporterFilters:
+    """What a spectrum must reach for its reporter ions to count."""
+
+    min_purity: float = 0.5
+    """The default is that of FragPipe's TMT-Integrator. Below it, other peptides dominate."""
+    min_signal_to_noise: float = 0.0
+
+
 class LeftOut(StrEnum):
-    """Why a measured value does not count. Each completes "N values ..."."""
+    """Why a measured value does not count. Each completes "N values ...", and may name a field of the filters."""
 
     NOT_IDENTIFIED = "of peptides that the PSMs lack"
     PEPTIDE = "of peptides that are not confident"
     PSM = "of PSMs that are not confident"
-    PURITY = f"of a precursor purity below {LEAST_PURITY}"
-    PEAK_Q_VALUE = f"whose own peak or channel has a q-value above {MOST_PEAK_Q_VALUE}"
+    PURITY = "of a precursor purity below {min_purity:g}"
+    SIGNAL_TO_NOISE = "of a reporter signal to noise below {min_signal_to_noise:g}"
+    PEAK_Q_VALUE = f"whose own peak or channel has a q-value above {MOST_Q_VALUE_IN_RUN}"
+    PROTEIN_Q_VALUE = f"whose protein has a q-value above {MOST_Q_VALUE_IN_RUN} in that run"
+    UNUSED_BY_ENGINE = "that the engine itself does not use for quantities"
     NO_CHANNEL = "without a channel, in a labelled run"
     UNUSED_CHANNEL = "in channels that the sheet gives no sample"
 

@@ -83,6 +83,8 @@ class Source:
     has_intensity: bool = False
     has_channel_values: bool = False
     has_decoy_flags: bool = False
+    measures: frozenset[str] = frozenset()
+    """The `MEASURES` that are numbers, and above 0 in some row."""
 
     @property
     def protein_column(self) -> ProteinColumn:

@@ -11,6 +11,9 @@ from protinfer.peptides.best_psms import BestPsms
 from protinfer.psms.table import Psms
 from protinfer.util.arrays import Ints, Mask
 
+MOST_Q_VALUE_IN_RUN = 0.05
+"""The highest q-value of a precursor, peak or protein in one run: the most that DIA-NN advises, and Sage's level."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class PsmThreshold:
@@ -20,6 +23,11 @@ class PsmThreshold:
     score: float
     exempt: BestPsms | None = None
     """The best PSMs that count even below the threshold, since rescoring found their peptides confident."""
+    most_q_value: float = np.inf
+    """The bound on the file's own q-value of a PSM, where there are no decoys to set the threshold."""
+
+    def has_high_q_value(self, psms: Psms) -> Mask:
+        return np.isfinite(psms.q_value) & (psms.q_value > self.most_q_value)
 
     def is_beaten_by(self, psms: Psms) -> Mask:
         beats = (psms.pep < self.pep) | ((psms.pep == self.pep) & (psms.score > self.score))
@@ -29,7 +37,7 @@ class PsmThreshold:
             beats[own] |= (self.exempt.pep[row[own]] == psms.pep[own]) & (
                 self.exempt.score[row[own]] == psms.score[own]
             )
-        return beats
+        return beats & ~self.has_high_q_value(psms)
 
     @cached_property
     def _exempt_row(self) -> Ints:

@@ -20,6 +20,9 @@ from protinfer.util.notes import examples
 from protinfer.util.spool import Spool
 from protinfer.util.strings import to_numpy
 
+MOST_DECOYS_IF_FILTERED = 0.05
+"""The share of decoy rows that an engine's filter may leave, which is about its FDR. With more, it was lifted."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Psms(PsmValues):
@@ -97,6 +100,11 @@ class PsmTable:
         number = [search.score_type for search in self.searches]
         decoys = np.bincount(number, [search.n_decoy_rows for search in self.searches])
         return decoys / np.bincount(number, [search.n_rows for search in self.searches])
+
+    def is_filtered(self, score_type: int) -> bool:
+        """Whether the engine wrote only the rows that passed its own FDR."""
+        has_few_decoys = bool(self.decoy_shares[score_type] <= MOST_DECOYS_IF_FILTERED)
+        return self.score_types[score_type].format.is_filtered and has_few_decoys
 
     @property
     def has_intensity(self) -> bool:

@@ -17,7 +17,13 @@ from protinfer.quant.estimators.ibaq import check_theoretical_peptides
 from protinfer.quant.normalisation import FEWEST_SHARED, MIN_STABLE_GROUPS
 from protinfer.quant.plexes import joining_of, quantify_plexes
 from protinfer.quant.precursors import gather_precursors
-from protinfer.quant.quantity_notes import say_how, warn_of_doubts, what_was_measured
+from protinfer.quant.quantity_notes import (
+    say_how,
+    warn_of_doubts,
+    warn_of_engines_normalisation,
+    warn_of_idle_filters,
+    what_was_measured,
+)
 from protinfer.util.arrays import Floats
 from protinfer.util.notes import Notes, count
 
@@ -78,9 +84,13 @@ def measure_quantities(
         has_quantity = ~np.isnan(of_sample)
         of_sample[has_quantity] = _rounded(of_sample[has_quantity])
 
-    say_how(evidence.measured, samples, notes, estimator=estimator, normalisation=normalisation)
+    measured = what_was_measured(evidence.measured, normalised=normalised)
+    if not normalised and len(samples) > 1:
+        warn_of_engines_normalisation(evidence.measured, notes)
+    warn_of_idle_filters(evidence.measured, evidence.filters, notes)
+    say_how(evidence.measured, samples, notes, measured=measured, estimator=estimator, normalisation=normalisation)
     joined_by = joining_of(samples, notes) if by_plex else ""
-    warn_of_doubts(found, left_out, notes)
+    warn_of_doubts(found, left_out, evidence.filters, notes)
     return Quantities(
         groups=found.estimates,
         precursors=precursors,
@@ -88,7 +98,7 @@ def measure_quantities(
         left_out=left_out,
         estimator=estimator,
         normalisation=normalisation,
-        measured=what_was_measured(evidence.measured),
+        measured=measured,
         joined_by=joined_by,
     )
 

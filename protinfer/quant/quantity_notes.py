@@ -2,35 +2,39 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import asdict
 
 import numpy as np
 
 from protinfer.design.measured_runs import MeasuredRun
 from protinfer.design.samples import Samples
-from protinfer.evidence.rows import LeftOut
+from protinfer.evidence.rows import LeftOut, ReporterFilters
 from protinfer.quant.estimation import Normalised
 from protinfer.quant.estimators import ESTIMATORS, NORMALISATIONS
 from protinfer.util.arrays import Mask
-from protinfer.util.notes import Notes, count, examples
+from protinfer.util.notes import Notes, count, examples, flag
 
 
-def what_was_measured(runs: Sequence[MeasuredRun]) -> str:
+def what_was_measured(runs: Sequence[MeasuredRun], *, normalised: bool) -> str:
     phrases = set()
     for run in runs:
         kind = "reporter ions" if run.has_reporters else "labelled precursors"
         what = f"the {kind} in {count(len(run.channels), 'channel')}" if run.channels else "the precursors' intensities"
         for source in run.sources:
             about = source.measured
-            how = ", as the engine normalised them" if about.normalised and not about.channels else ""
-            column = "" if about.channels else about.normalised or about.intensity
+            is_normalised = about.normalised and not about.channels and (normalised or about.is_only_normalised)
+            how = ", as the engine normalised them" if is_normalised else ""
+            column = "" if about.channels else about.normalised if is_normalised else about.intensity
             phrases.add(f"{what}{how} ({source.format.title}{f', column {column}' if column else ''})")
     return " and ".join(sorted(phrases))
 
 
-def say_how(runs: Sequence[MeasuredRun], samples: Samples, notes: Notes, *, estimator: str, normalisation: str) -> None:
+def say_how(
+    runs: Sequence[MeasuredRun], samples: Samples, notes: Notes, *, measured: str, estimator: str, normalisation: str
+) -> None:
     notes.assume(
         "estimator",
-        f"Quantities come from {what_was_measured(runs)}. A group's quantity is {ESTIMATORS[estimator].method} "
+        f"Quantities come from {measured}. A group's quantity is {ESTIMATORS[estimator].method} "
         f"(--quant {estimator}), over its unique peptides.",
     )
     if len(samples) > 1:
@@ -44,7 +48,31 @@ def say_how(runs: Sequence[MeasuredRun], samples: Samples, notes: Notes, *, esti
         )
 
 
-def warn_of_doubts(found: Normalised, left_out: Counter[LeftOut], notes: Notes) -> None:
+def warn_of_engines_normalisation(runs: Sequence[MeasuredRun], notes: Notes) -> None:
+    """Under --normalise none, warn of the files that lack the intensities as they were measured."""
+    if sources := {source for run in runs for source in run.sources if source.measured.is_only_normalised}:
+        columns = examples(sorted({source.measured.normalised for source in sources}))
+        notes.warn(
+            "engine-normalised",
+            f"--normalise none cannot undo the engine's own normalisation, which {columns} in "
+            f"{examples(sorted(source.path for source in sources))} has unless it was switched off. That would hide "
+            "a change of most proteins, as in a pull-down. Export the raw intensities too.",
+        )
+
+
+def warn_of_idle_filters(runs: Sequence[MeasuredRun], filters: ReporterFilters, notes: Notes) -> None:
+    """Warn of a filter that the user raised, if some run lacks what it goes by."""
+    for name, measure in (("min_purity", "purity"), ("min_signal_to_noise", "signal_to_noise")):
+        lacking = [run.name for run in runs if not (run.has_reporters and run.has_measure(measure))]
+        if lacking and getattr(filters, name) > getattr(ReporterFilters, name):
+            notes.warn(
+                "filter-unused",
+                f"{flag(name)} does nothing in {count(len(lacking), 'run')} without reporter ions or without their "
+                f"{measure.replace('_', ' ')} ({examples(lacking)}).",
+            )
+
+
+def warn_of_doubts(found: Normalised, left_out: Counter[LeftOut], filters: ReporterFilters, notes: Notes) -> None:
     estimates, not_comparable = found.estimates, found.estimates.not_comparable
 
     def named(chosen: Mask) -> str:
@@ -52,7 +80,9 @@ def warn_of_doubts(found: Normalised, left_out: Counter[LeftOut], notes: Notes) 
         return f"{count(len(names), 'sample')} ({examples(names)})"
 
     if left_out:
-        reasons = "; ".join(f"{number:,} {reason}" for reason, number in sorted(left_out.items()))
+        reasons = "; ".join(
+            f"{number:,} {reason.format(**asdict(filters))}" for reason, number in sorted(left_out.items())
+        )
         total = count(left_out.total(), "measured value")
         notes.assume("values-left-out", f"The quantities leave out {total}: {reasons}.")
     if len(estimates.features) and (is_empty := np.asarray(np.isnan(estimates.value).all(axis=0))).any():
@@ -73,10 +103,10 @@ def warn_of_doubts(found: Normalised, left_out: Counter[LeftOut], notes: Notes) 
         )
     if not_comparable.any():
         is_kept = (not_comparable & ~np.isnan(estimates.value)).any()
-        fate = "They cannot be compared with those" if is_kept else "They are left empty"
+        fate = "Do not compare them with those" if is_kept else "They are left empty. Do not impute them"
         notes.assume(
             "values-not-comparable",
-            f"No precursor or reference links {count(int(not_comparable.sum()), 'value')} of "
-            f"{count(int(not_comparable.any(axis=1).sum()), 'group')} to the group's values in other samples. "
-            f"{fate}, and marked in quantity_details.tsv.",
+            f"{count(int(not_comparable.sum()), 'value')} of {count(int(not_comparable.any(axis=1).sum()), 'group')} "
+            "were measured, but are not comparable: no precursor or reference links them to the group's values in "
+            f"other samples. {fate}. In quantity_details.tsv their is_connected is false.",
         )

@@ -12,10 +12,12 @@ MEASURES = {
     "normalised": pa.float64(),
     "channel": pa.string(),
     "purity": pa.float64(),
+    "signal_to_noise": pa.float64(),
     "peak_q_value": pa.float64(),
+    "protein_q_value": pa.float64(),
+    "is_unused": pa.bool_(),
 }
-"""What a row may have besides its intensity: that intensity as the engine normalised it, the channel that it is of,
-the precursor's share of the isolated signal, and the q-value of this very peak, as in one channel."""
+"""What a row may have besides its intensity. `Quantities` in `tabular/columns.py` says what each is."""
 
 
 def channel_column(label: str) -> str:
@@ -28,6 +30,8 @@ class IntensityKind(StrEnum):
     """The intensity of a whole peak. A precursor's peaks are added, and one that several PSMs repeat counts once."""
     SCAN = auto()
     """The precursor's intensity at the time of one spectrum. The largest stands for the precursor."""
+    PEPTIDE = auto()
+    """The quantity of a whole peptide, which each of its precursors repeats. It counts once."""
     FRAGMENTS = auto()
     """The sum of one spectrum's matched fragments, which is no measure of the precursor."""
 
@@ -63,6 +67,11 @@ class Measured:
     """The number of values beyond one a line, in a table with a column for each run."""
     sheet: frozenset[SheetRow] = frozenset()
     """What the file itself says of its runs, with the runs as it labels them."""
+
+    @property
+    def is_only_normalised(self) -> bool:
+        """Whether the file lacks the intensities from before the engine's normalisation."""
+        return self.intensity != "" and self.intensity == self.normalised and not self.channels
 
     @property
     def labels_precursors(self) -> bool:

@@ -49,6 +49,8 @@ properties:
         enum: [fit, maxlfq, sum, top3, ibaq]
       normalise:
         enum: [auto, median, none]
+      min_purity: {type: number, minimum: 0, maximum: 1}
+      min_signal_to_noise: {type: number, minimum: 0}
       export:
         anyOf:
         - enum: [mzid, mztab, protxml, idxml, maxquant, msstats, precursors, sites, psms, positions, graphml, parquet]
@@ -85,5 +87,5 @@ x-protinfer:
   export_files: {mzid: results.mzid, mztab: results.mzTab, protxml: results.prot.xml, idxml: results.idXML, maxquant: proteinGroups.txt,
     msstats: msstats.tsv, precursors: precursors.tsv, sites: sites.tsv, psms: psms.tsv, positions: positions.tsv, graphml: graph.graphml,
     parquet: protein_groups.parquet}
-  run_only: [model, share, design, quant, normalise, export]
+  run_only: [model, share, design, quant, normalise, min_purity, min_signal_to_noise, export]
   file_options: [fasta, annotation, design, truth, against]

@@ -161,11 +161,21 @@ class Channels:
     """The rows' channels are reporter ions, even if their labels do not show it."""
 
 
+@dataclass(frozen=True)
+class Flag:
+    """A column of marks, and a pattern for the whole of a marked cell, in any letter case."""
+
+    names: Names
+    pattern: str = "false|falsch|faux|falso|no|0([.,]0)?"
+    """By default false, also as spreadsheets in other languages save it."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Quantities:
     """The columns of intensities and counts. A file may lack any of them."""
 
     intensity: Names = ()
+    """The intensity as it was measured. A column that is normalised stands last here, and in `normalised` too."""
     kinds: Mapping[str, IntensityKind] = field(default_factory=dict)
     """By a name of `intensity`, the kind of those that are not of a whole peak."""
     no_intensity: float = np.nan
@@ -174,11 +184,20 @@ class Quantities:
     """The intensity as the engine normalised it."""
     of_runs: Callable[[Header], Labelled] | None = None
     """Finds a column of intensities for each run. The table needs one, and each value becomes a row."""
+    measures_of_runs: Mapping[str, Callable[[Header], Labelled]] = field(default_factory=dict)
+    """By a number of `MEASURES`, such as `peak_q_value`: finds its column for each run, in such a table."""
     purity: Names = ()
+    """The precursor's share of the isolated signal."""
     purity_from: Callable[[Floats], Floats] = np.asarray
     """Makes a share from 0 to 1 of the column `purity`."""
+    signal_to_noise: Names = ()
+    """The mean over the spectrum's reporter ions."""
     peak_q_value: Names = ()
-    """The q-value of this very intensity. In a format with channels it counts only on rows that have one."""
+    """The q-value of this very intensity, as of one channel or of a match between runs."""
+    protein_q_value: Names = ()
+    """The q-value of the row's protein in the row's run alone."""
+    unused: tuple[Flag, ...] = ()
+    """The marks on rows that the engine identified, but does not use for its own quantities."""
     n_spectra: Names = ()
 
 
@@ -245,6 +264,19 @@ def like(pattern: str, label: Callable[[str], str] = str) -> Callable[[Header], 
         return labelled({place: label(fit[1]) for place, fit in enumerate(fits) if fit})
 
     return find
+
+
+CHANNEL_OF_RUN = "\t"
+"""What parts the run from the channel in a label of `Quantities.of_runs`, if a table has a column for each pair."""
+
+
+def of_runs_and_channels(finders: Mapping[str, Callable[[Header], Labelled]]) -> Callable[[Header], Labelled]:
+    """A finder for `Quantities.of_runs`, from a finder of the runs' columns for each channel."""
+    return lambda header: {
+        f"{run}{CHANNEL_OF_RUN}{channel}": place
+        for channel, find in finders.items()
+        for run, place in find(header).items()
+    }
 
 
 def labelled(labels: Mapping[int, str]) -> Labelled:

@@ -1,7 +1,7 @@
 """The reading of a table's intensities, channels and sample sheet."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -13,11 +13,41 @@ from protinfer.readers.cells import cleaned
 from protinfer.readers.measured import IntensityKind, Measured
 from protinfer.readers.protein_annotations import distinct_rows
 from protinfer.readers.sheet_row import SheetRow
-from protinfer.readers.tabular.columns import Layout, Names
-from protinfer.readers.tabular.table import Block, Table
-from protinfer.util.arrays import Floats, Ints
+from protinfer.readers.tabular.columns import CHANNEL_OF_RUN, Flag, Layout, Names, Quantities
+from protinfer.readers.tabular.table import Block, Header, Table
+from protinfer.util.arrays import Floats, Ints, Mask
 from protinfer.util.notes import examples
-from protinfer.util.strings import map_distinct, to_numpy
+from protinfer.util.strings import map_distinct, matching, to_numpy
+
+_NUMBERS = ("purity", "signal_to_noise", "peak_q_value", "protein_q_value")
+"""The `MEASURES` that a column of the same name in `Quantities` gives as numbers."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pivot:
+    """The columns of a table that has a column of intensities for each run. The lists are by those columns."""
+
+    intensities: list[int]
+    runs: list[str]
+    channels: list[str]
+    measures: dict[str, list[int | None]]
+    """By measure, the column that has it for the same run."""
+
+    @classmethod
+    def of(cls, header: Header, columns: Quantities) -> "Pivot":
+        found = columns.of_runs(header) if columns.of_runs else {}
+        runs, channels = ([label.partition(CHANNEL_OF_RUN)[part] for label in found] for part in (0, 2))
+        measures = {name: own for name, find in columns.measures_of_runs.items() if (own := find(header))}
+        return cls(
+            intensities=list(found.values()),
+            runs=runs,
+            channels=channels,
+            measures={name: [own.get(run) for run in runs] for name, own in measures.items()},
+        )
+
+    @property
+    def places(self) -> list[int]:
+        return [*self.intensities, *(at for own in self.measures.values() for at in own if at is not None)]
 
 
 class QuantityReader:
@@ -28,15 +58,16 @@ class QuantityReader:
         header, columns, channels = table.header, layout.quantities, layout.channels
         self._table, self._layout = table, layout
         self._intensity, self._normalised = find(columns.intensity), find(columns.normalised)
-        self._purity, self._peak_q_value = find(columns.purity), find(columns.peak_q_value)
+        self._numbers = {name: place for name in _NUMBERS if (place := find(getattr(columns, name))) is not None}
+        self._flags = [(place, flag) for flag in columns.unused if (place := find(flag.names)) is not None]
         self._n_spectra = find(columns.n_spectra)
         self._list, self._channel = find(channels.listed), find(channels.of_row)
         self._within = find(channels.within[0]) if channels.within and self._channel is None else None
         self._sheet = {fact: place for fact, names in layout.sheet.items() if (place := find(names)) is not None}
-        self._runs = columns.of_runs(header) if columns.of_runs else {}
+        self._pivot = Pivot.of(header, columns)
         self._channels = channels.columns(header) if channels.columns else {}
         self._confirm = channels.confirm
-        self.further_places = [*self._runs.values(), *self._channels.values()]
+        self.further_places = [*self._pivot.places, *self._channels.values()]
         self.has_columns = self._intensity is not None or bool(self.further_places)
         for place in () if self._confirm else self._channels.values():
             if len(header.places(header.names[place])) > 1:
@@ -45,14 +76,14 @@ class QuantityReader:
                 )
         # What the blocks have shown so far.
         self._labels: list[str] = []
-        self._row_labels: set[str] = set()
+        self._row_labels = set(self._pivot.channels) - {""}
         self._sheet_rows: set[SheetRow] = set()
-        self._empty_runs, self._n_added_rows, self._normalised_name = set(self._runs), 0, ""
+        self._empty_runs, self._n_added_rows, self._normalised_name = set(self._pivot.runs), 0, ""
 
     def measured(self) -> Measured:
         """What the table holds, once all its blocks have been read."""
         columns, channels, labels = self._layout.quantities, self._layout.channels, self._labels
-        name = next((name for name in columns.intensity if name in self._table.header), "")
+        name = self._first_present(columns.intensity)
         if labels:
             has_reporters = not all(channel_key(label) in ISOTOPE_LABELS for label in labels)
         else:
@@ -60,7 +91,7 @@ class QuantityReader:
         return Measured(
             intensity=name,
             normalised=self._normalised_name,
-            has_columns=bool(name or self._runs),
+            has_columns=bool(name or self._pivot.runs),
             kind=columns.kinds.get(name, IntensityKind.FEATURE),
             channels=labels,
             row_channels=frozenset(self._row_labels),
@@ -79,13 +110,12 @@ class QuantityReader:
             normalised = self._intensities(block, self._normalised)
             measures["normalised"] = pa.array(normalised)
             if (normalised > 0).any():
-                self._normalised_name = block.table.header.names[self._normalised]
+                self._normalised_name = self._first_present(self._layout.quantities.normalised)
         if (channel := self._row_channels(block)) is not None:
             measures["channel"] = channel
-        if self._purity is not None:
-            measures["purity"] = pa.array(self._layout.quantities.purity_from(block.numbers(self._purity)))
-        if self._peak_q_value is not None and (channel is not None or not self._layout.channels.of_row):
-            measures["peak_q_value"] = pa.array(block.numbers(self._peak_q_value, fraction=True))
+        measures |= {name: pa.array(self._measure(block, name, place)) for name, place in self._numbers.items()}
+        if self._flags:
+            measures["is_unused"] = pa.array(np.any([is_marked(block, *own) for own in self._flags], axis=0))
         channels = {label: self._intensities(block, place) for label, place in self._channels.items()}
         channels |= self._listed_channels(block)
         self._labels = list(channels) or self._labels
@@ -98,7 +128,14 @@ class QuantityReader:
             measures=measures,
             channels=channels,
         )
-        return self._row_for_each_value(batch, block) if self._runs else batch
+        return self._row_for_each_value(batch, block) if self._pivot.runs else batch
+
+    def _first_present(self, names: Names) -> str:
+        return next((name for name in names if name in self._table.header), "")
+
+    def _measure(self, block: Block, name: str, place: int) -> Floats:
+        values = block.numbers(place, fraction=name.endswith("q_value"))
+        return self._layout.quantities.purity_from(values) if name == "purity" else values
 
     def _intensities(self, block: Block, place: int) -> Floats:
         return intensities(block, place, self._layout.quantities.no_intensity)
@@ -151,14 +188,24 @@ class QuantityReader:
 
     def _row_for_each_value(self, batch: PsmBatch, block: Block) -> PsmBatch:
         """The batch with a row for each value. A precursor without any was identified, and keeps a row in one run."""
-        labels, values = list(self._runs), np.column_stack([self._intensities(block, at) for at in self._runs.values()])
+        pivot = self._pivot
+        values = np.column_stack([self._intensities(block, place) for place in pivot.intensities])
         stays = values > 0
-        self._empty_runs -= {labels[run] for run in np.flatnonzero(stays.any(axis=0))}
-        stays[~stays.any(axis=1), labels.index(min(labels))] = True
-        row, run = np.nonzero(stays)
+        self._empty_runs -= {pivot.runs[column] for column in np.flatnonzero(stays.any(axis=0))}
+        stays[~stays.any(axis=1), pivot.runs.index(min(pivot.runs))] = True
+        row, column = np.nonzero(stays)
         self._n_added_rows += len(row) - len(block)
-        runs = pa.DictionaryArray.from_arrays(run.astype(np.int32), pa.array(labels, pa.string()))
-        return replace(batch.take(row), run=runs, intensity=values[row, run])
+
+        measures = {"channel": pa.array(pivot.channels).take(column)} if any(pivot.channels) else {}
+        for name, places in pivot.measures.items():
+            own = [np.full(len(block), np.nan) if at is None else self._measure(block, name, at) for at in places]
+            measures[name] = pa.array(np.column_stack(own)[row, column])
+        batch, runs = batch.take(row), pa.array(pivot.runs).dictionary_encode().take(column)
+        return replace(batch, run=runs, intensity=values[row, column], measures={**batch.measures, **measures})
+
+
+def is_marked(block: Block, place: int, flag: Flag) -> Mask:
+    return matching(block.strings(place), rf"(?i)^[\s\x{{a0}}]*({flag.pattern})[\s\x{{a0}}]*$")
 
 
 def intensities(block: Block, place: int, no_intensity: float = np.nan) -> Floats:
