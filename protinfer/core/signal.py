@@ -36,7 +36,7 @@ class Combine(Enum):
     SUM_OF_DISTINCT = auto()
     """Rows with equal values repeat one chromatographic peak, which counts once."""
     LARGEST = auto()
-    """Each row is one scan across the same peak, and the highest is nearest to its apex."""
+    """The rows are scans across one peak, of which the highest is nearest to its apex, or are rival peaks."""
 
 
 def combine(feature: Ints, intensity: Floats, rule: Combine = Combine.SUM) -> Signal:

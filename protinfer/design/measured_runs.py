@@ -51,6 +51,11 @@ class MeasuredRun:
     def is_of_single_scans(self) -> bool:
         return self.has_kind(IntensityKind.SCAN)
 
+    @property
+    def takes_largest(self) -> bool:
+        """Whether the largest of a precursor's intensities stands for it, and not their sum."""
+        return self.is_of_single_scans or self.has_kind(IntensityKind.HIGHEST_PEAK)
+
     def has_kind(self, kind: IntensityKind) -> bool:
         return any(source.measured.kind == kind for source in self.sources)
 

@@ -51,7 +51,7 @@ class StudyEvidence:
         if run.has_kind(IntensityKind.PEPTIDE):
             rows = _without_precursors(rows)
         measured, normalised = _by_channel(run, rows, rows.intensity[NO_CHANNEL]), to_numpy(rows.columns["normalised"])
-        of_precursors = Combine.LARGEST if run.is_of_single_scans else Combine.SUM_OF_DISTINCT
+        of_precursors = Combine.LARGEST if run.takes_largest else Combine.SUM_OF_DISTINCT
         return replace(
             rows,
             intensity=measured,

@@ -28,6 +28,8 @@ def channel_column(label: str) -> str:
 class IntensityKind(StrEnum):
     FEATURE = auto()
     """The intensity of a whole peak. A precursor's peaks are added, and one that several PSMs repeat counts once."""
+    HIGHEST_PEAK = auto()
+    """The intensity of a whole peak, from an engine that takes a precursor's highest peak and adds none."""
     SCAN = auto()
     """The precursor's intensity at the time of one spectrum. The largest stands for the precursor."""
     PEPTIDE = auto()
