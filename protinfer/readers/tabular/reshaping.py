@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.readers.base import LeftOut
+from protinfer.readers.base import EXPERIMENT_WIDE, LeftOut
 from protinfer.readers.cells import trim, without_missing
 from protinfer.readers.tabular.columns import Layout, Names
 from protinfer.readers.tabular.table import Block, Header, Request, Table
@@ -109,6 +109,23 @@ def without_empty_scores(table: Table, layout: Layout) -> Layout:
     found = ((score, table.header.find(*score.names)) for score in layout.scores.preferred)
     kept = tuple(score for score, place in found if place is None or has_values(table, place))
     return replace(layout, scores=replace(layout.scores, preferred=kept))
+
+
+def without_scores(table: Table, layout: Layout, chosen: Callable[[Block], Mask], *, needs: Iterable[int]) -> Table:
+    """The table without the scores of the chosen rows, such as matches between runs, which then are no evidence."""
+    of_psms = [score.names for score in layout.scores.preferred if score.kind not in EXPERIMENT_WIDE]
+    places = table.header.find_all(*of_psms)
+
+    def emptied(place: int) -> Callable[[Block], pa.Array]:
+        return lambda block: pa.array(np.where(chosen(block), np.nan, block.numbers(place)))
+
+    return with_columns(table, {table.header.names[at]: emptied(at) for at in places}, needs=[*needs, *places])
+
+
+def distinct_cells(table: Table, place: int) -> pa.Array:
+    """The different cells of a column, without spaces at their ends."""
+    of_blocks = [block.text(place).dictionary for block in look_over(table, [place])]
+    return pa.chunked_array(of_blocks, pa.string()).unique()
 
 
 def has_values(table: Table, place: int) -> bool:
