@@ -75,7 +75,9 @@ def find_measured_runs(psms: PsmTable, notes: Notes) -> list[MeasuredRun]:
     runs |= _with_reporters_by_scan(runs, _side_parts(psms, Join.SCAN), notes)
     if not (by_precursor := _side_parts(psms, Join.PRECURSOR)):
         measured = list(runs.values())
-    elif any(run.channels for run in runs.values()):
+    elif any(run.channels for run in runs.values()) and not any(
+        own.source.measured.row_channels for own in by_precursor
+    ):
         notes.assume(
             "side-table-unused",
             f"The input has channels, so {examples(part.source.path for part in by_precursor)} is not used.",
@@ -139,15 +141,20 @@ def _worth(search: RunSearch) -> tuple[bool, bool, int]:
 def _of_search(search: RunSearch, notes: Notes) -> MeasuredRun:
     parts = search.parts if any(_has_values(part.source) for part in search.parts) else ()
     run = MeasuredRun(name=search.run, search=search, folder=PurePath(search.parts[0].source.folder).name)
-    said = {row for source, label in search.parts for row in source.measured.sheet_of(label)}
+    return _with_parts(_with_sheet(run, search.parts, notes), parts)
+
+
+def _with_sheet(run: MeasuredRun, parts: Iterable[Part], notes: Notes) -> MeasuredRun:
+    """The run with what these rows' files say of its samples, if they say anything."""
+    said = {row for source, label in parts for row in source.measured.sheet_of(label)}
     if len({row.channel for row in said}) < len(said):
         notes.warn(
             "input-samples-conflict",
             "The input gives a run or channel several samples or conditions, so these are not used. See --design.",
         )
         said = set()
-    rows = sorted((row._replace(run=search.run) for row in said), key=lambda row: channel_order(row.channel))
-    return _with_parts(replace(run, sheet=tuple(rows)), parts)
+    rows = sorted((row._replace(run=run.name) for row in said), key=lambda row: channel_order(row.channel))
+    return replace(run, sheet=tuple(rows) or run.sheet)
 
 
 def _with_parts(run: MeasuredRun, parts: tuple[Part, ...], joined_by: Join | None = None) -> MeasuredRun:
@@ -210,9 +217,8 @@ def _with_values_by_precursor(runs: dict[str, MeasuredRun], parts: list[Part], n
     measured = {}
     for name, part in _by_run(parts, runs).items():
         members = () if name in runs else tuple(run.name for run in runs.values() if run.folder == name)
-        measured[name] = _with_parts(
-            runs.get(name, MeasuredRun(name=name, stands_for=members)), (part,), Join.PRECURSOR
-        )
+        run = _with_sheet(runs.get(name, MeasuredRun(name=name, stands_for=members)), (part,), notes)
+        measured[name] = _with_parts(run, (part,), Join.PRECURSOR)
     measured |= _empty_runs({part.source for part in parts}, measured)
     covered = {*measured, *(member for run in measured.values() for member in run.stands_for)}
     further = [run for run in runs.values() if run.name not in covered]
