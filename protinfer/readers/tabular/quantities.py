@@ -83,14 +83,17 @@ class QuantityReader:
     def measured(self) -> Measured:
         """What the table holds, once all its blocks have been read."""
         columns, channels, labels = self._layout.quantities, self._layout.channels, self._labels
-        name = self._first_present(columns.intensity)
+        name, normalised = self._first_present(columns.intensity), self._normalised_name
+        of_runs = [self._table.header.names[place] for place in self._pivot.intensities]
+        if of_runs and all("normalized" in own.lower() for own in of_runs):  # as PEAKS heads them
+            name = normalised = min(of_runs)
         if labels:
             has_reporters = not all(channel_key(label) in ISOTOPE_LABELS for label in labels)
         else:
             has_reporters = any(channels.are_reporters or is_reporter(label) for label in self._row_labels)
         return Measured(
             intensity=name,
-            normalised=self._normalised_name,
+            normalised=normalised,
             has_columns=bool(name or self._pivot.runs),
             kind=columns.kinds.get(name, IntensityKind.FEATURE),
             channels=labels,
