@@ -15,6 +15,8 @@ _AUXILIARY = {b"massdiff": terms.MASS_ERROR, b"num_tol_term": terms.ENZYMATIC_TE
     name.encode(): term for name in ("num_matched_ions", "tot_num_ions") if (term := terms.find_term(name))
 }
 """The auxiliary scores, by the attribute of a hit that holds each."""
+_OF_LABELS = {"xpress": "XPRESS", "asapratio": "ASAPRatio", "libra": "Libra"}
+"""The tools of the TPP for labelled studies. There the precursors' intensities would mix the channels."""
 
 
 def _hits(reading: Reading) -> Iterator[Hit]:
@@ -22,11 +24,17 @@ def _hits(reading: Reading) -> Iterator[Hit]:
     engines: set[str] = set()
     ns = hit_tag = None
     run = decoy_prefix = ""
-    for element in elements(reading, "search_hit", "search_summary"):
+    has_labels = False
+    for element in elements(reading, "search_hit", "search_summary", "analysis_summary"):
         if element.get(b"hit_rank", "1").strip() != "1":
             reading.leave_out(LeftOut.LOWER_RANK)
             continue
         if element.tag != hit_tag:
+            if local_name(element) == "analysis_summary":
+                if tool := _OF_LABELS.get(element.get("analysis", "")):
+                    reading.warn("labels-not-read", f"the channels that {tool} measured are not read")
+                    has_labels = True
+                continue
             if local_name(element) == "search_summary":
                 engines.add(_engine(element))
                 reading.engine = "+".join(sorted(engines))
@@ -63,7 +71,7 @@ def _hits(reading: Reading) -> Iterator[Hit]:
             hit.decoy = 1
         hit.spectrum = query.get("spectrumNativeID") or spectrum
         hit.charge, hit.retention_time = charge, query.get("retention_time_sec")
-        hit.intensity = query.get(b"precursor_intensity")
+        hit.intensity = None if has_labels else query.get(b"precursor_intensity")
         if number(charge) > 0:
             hit.precursor_mz = number(mass) / number(charge) + PROTON
         hit.modified_peptide = _modified(hit.peptide, element.find(f"{ns}modification_info"))
