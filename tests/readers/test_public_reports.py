@@ -76,3 +76,14 @@ def test_alphadias_column_intensity_is_that_of_the_group():
     assert rows.pg.duplicated().any() and (rows.groupby("pg").intensity.nunique() == 1).all()
     wanted = dict(zip(rows.sequence, rows.sum_ms1_intensity, strict=True))
     assert {m.peptide: m.intensity for m in read(path).matches} == pytest.approx(wanted)
+
+
+def test_flashlfqs_highest_peaks_as_in_pandas():
+    path = shared("formats/quantities/metamorpheus.AllQuantifiedPeaks.tsv")
+    peaks = pd.read_csv(path, sep="\t")
+    by_peptidoform = peaks.groupby(["Protein Group", "File Name", "Full Sequence"])["Peak intensity"]
+    wanted, added = (own.groupby(level=[0, 1]).sum() for own in (by_peptidoform.max(), by_peptidoform.sum()))
+    result = infer(path, quant="sum", normalise="none")
+    found = result.quantities.set_index("proteins")[list(result.samples["sample"])].stack().dropna()
+    assert (wanted < added)[found.index].any()
+    assert list(found) == pytest.approx(list(wanted[found.index]))

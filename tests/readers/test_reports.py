@@ -179,19 +179,6 @@ def test_fragments_add_up_wherever_they_lie(seed, save, monkeypatch):
     assert any("sum of 'Area' over the fragments" in sentence for sentence in result.record["assumptions"])
 
 
-def test_skylines_truncated_peaks_and_transitions_that_do_not_count(save):
-    path = save(
-        "ProteinName | PeptideModifiedSequence | FileName | FragmentIon | Area | Truncated | Quantitative | "
-        "DetectionQValue",
-        "P1 | AAAAK | a.raw | y3 | 10 | False | True | #N/A",
-        "P1 | AAAAK | a.raw | y4 | 20 | False | True | #N/A",
-        "P1 | AAAAK | a.raw | b2 | 500 | False | False | #N/A",
-        "P1 | CCCCK | a.raw | y3 | 10 | True | True | #N/A",
-        "P1 | CCCCK | a.raw | y4 | 20 | False | True | #N/A",
-    )
-    assert intensities(path) == [("a", "AAAAK", 30), ("a", "CCCCK", 0)]
-
-
 def test_skylines_total_area_wins_over_its_transitions_and_labels_are_channels(save):
     path = save(
         "Peptide | Protein | Replicate | Isotope Label Type | Fragment Ion | Area | Total Area",

@@ -20,6 +20,8 @@ def _of_precursor(name: str) -> columns.Names:
 
 
 _PROTEINS = ("proteins", "pg.proteins")
+_LFQ = "precursor.intensity"
+"""The only intensity of a precursor in release 2. It comes from directLFQ, which normalises the runs by default."""
 _MODIFICATIONS = "modifications by site"
 _ISOTOPES = re.compile(r":(?:2H|13C|15N|18O)\(.*")
 
@@ -45,7 +47,9 @@ _LAYOUT = columns.Layout(
         precursor_mz=_of_precursor("mz_observed"),
     ),
     # The column `intensity` of release 1 is not read: it is the protein group's, repeated for each precursor.
-    quantities=columns.Quantities(intensity=("precursor.intensity", "sum_ms1_intensity")),
+    quantities=columns.Quantities(
+        intensity=(_LFQ, "sum_ms1_intensity"), normalised=(_LFQ,), peak_q_value=_of_precursor("qval")
+    ),
 )
 
 
@@ -57,9 +61,10 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
         table.reading.engine = "AlphaDIA before its protein FDR"
     if len(annotated := header.find_all(_PROTEINS, ("genes", "pg.genes"))) == 2:
         note_aligned_genes(table, *annotated)
-    if "intensity" in header and "precursor.intensity" not in header:
-        instead = "'sum_ms1_intensity' is used" if "sum_ms1_intensity" in header else "it is not used"
-        text = f"AlphaDIA's column 'intensity' is that of the protein group, so {instead}."
+    if (of_group := header.find("intensity", "pg.intensity")) is not None and _LFQ not in header:
+        instead = f"it is not used. From release 2 on, the setting precursor_level_lfq adds '{_LFQ}'"
+        instead = "'sum_ms1_intensity' is used" if "sum_ms1_intensity" in header else instead
+        text = f"AlphaDIA's column '{header.names[of_group]}' is that of the protein group, so {instead}."
         table.reading.assume("group-intensity-unused", text)
     if has_channels := has_several_values(table, _of_precursor("channel")):
         layout = replace(layout, channels=columns.Channels(of_row=_of_precursor("channel")))

@@ -1,25 +1,31 @@
 """AlphaPept's table of PSMs, results.csv."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.readers.base import MASS_ERROR_PPM, Kind, sharing_hidden
 from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns
-from protinfer.readers.tabular.reshaping import with_cells_changed, with_columns
-from protinfer.readers.tabular.table import Block, Table
+from protinfer.readers.tabular.isotopes import with_channels_of_heavy_residues
+from protinfer.readers.tabular.reshaping import with_cells_changed, without_scores
+from protinfer.readers.tabular.table import Table
 from protinfer.util.strings import matching, rewrite
 
 _NAKED = ("sequence_naked", "naked_sequence")
 _INTENSITY = ("ms1_int_sum_apex", "ms1_int_sum", "int_sum")
 _NORMALISED = tuple(f"{name}_dn" for name in _INTENSITY)
+_REPORTERS = columns.like(r"tmt\d+[-. ](1[23]\d[NC]?)")
+_SAMPLE = ("sample_group",)
+"""The sample whose fractions AlphaPept adds up. With labels it is a plex."""
 
-_NAMES = {"c": "Carbamidomethyl", "ox": "Oxidation", "p": "Phospho", "deam": "Deamidated", "a": "Acetyl"}
+_NAMES = {
+    **{"c": "Carbamidomethyl", "ox": "Oxidation", "p": "Phospho", "deam": "Deamidated", "a": "Acetyl"},
+    **{"tmt6": "TMT6plex", "itraq4": "iTRAQ4plex", "itraq8": "iTRAQ8plex"},
+    **{"lys8": "Label:13C(6)15N(2)", "arg10": "Label:13C(6)15N(4)", "arg6": "Label:13C(6)"},
+}
 """The common entries of AlphaPept's modifications.tsv. Any other stands by its letters."""
 _MODIFIED_RESIDUE = re.compile(r"([a-z][a-z\d]*)([A-Z])")
 _ACETYLATED_START = re.compile(r"a(?=(?:c|ox|p|deam)?[A-Z])")
@@ -59,6 +65,8 @@ _LAYOUT = columns.Layout(
         time_unit=60,
     ),
     quantities=columns.Quantities(intensity=(*_INTENSITY, *_NORMALISED), normalised=_NORMALISED),
+    channels=columns.Channels(columns=_REPORTERS),
+    sheet={"sample": _SAMPLE, "fraction": ("fraction",)},
 )
 
 
@@ -67,16 +75,13 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
     table = with_cells_changed(
         table, header.find_all(("sequence",)), lambda cells: rewrite(cells, matching(cells, "[a-z]"), _in_brackets)
     )
-    scores = header.find_all(("score",), ("q_value",))
-    if (kind := header.find("type")) is None or not scores:
-        return table, layout
-
-    def unless_matched(place: int) -> Callable[[Block], pa.Array]:
-        """The score column, emptied for matches between runs, which carry the score of another PSM."""
-        return lambda block: pa.array(np.where(matching(block.strings(kind), "matched"), np.nan, block.numbers(place)))
-
-    makers = {header.names[place]: unless_matched(place) for place in scores}
-    return with_columns(table, makers, needs=[kind, *scores]), layout
+    if (kind := header.find("type")) is not None:  # a match between runs carries the scores of another PSM
+        table = without_scores(table, layout, lambda block: matching(block.strings(kind), "matched"), needs=[kind])
+    if not _REPORTERS(header):
+        table, layout = with_channels_of_heavy_residues(table, layout)
+    if layout.channels.of_row:
+        layout = replace(layout, sheet={"plex": _SAMPLE, "fraction": ("fraction",)})
+    return table, layout
 
 
 FORMAT = Format(

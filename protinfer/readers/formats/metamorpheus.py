@@ -10,6 +10,8 @@ from protinfer.readers.base import Kind, sharing_hidden
 from protinfer.readers.format import Format
 from protinfer.readers.measured import IntensityKind
 from protinfer.readers.tabular import columns
+from protinfer.readers.tabular.isotopes import with_channels_of_heavy_residues
+from protinfer.readers.tabular.table import Table
 from protinfer.util.arrays import Mask
 from protinfer.util.strings import matching, rewrite
 
@@ -20,6 +22,9 @@ PARSIMONY = sharing_hidden(
     "MetaMorpheus's parsimony, which is on by default, trims each PSM's proteins to those that it chose"
 )
 """The warning for all its files, which do not say whether parsimony ran. See `TrimProteinMatches` in its source."""
+
+_REPORTERS = columns.like(r"X?(1[1-3]\d(?:[NCabd]|[.,]\d+)?)", lambda label: "121" if label == "120" else label)
+"""The last columns of a multiplex search: `127N`, or `115a` and `115.125` for DiLeu. iTRAQ's 121 is headed `120`."""
 
 
 def _one_sequence(cells: pa.Array) -> pa.Array:
@@ -60,6 +65,11 @@ def _is_decoy(cells: pa.Array) -> pa.Array:
     return pc.match_substring_regex(cells, r"^\s*[Dd](\|[Dd])*\s*$")
 
 
+def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
+    has_precursor_values = table.header.find(*layout.quantities.intensity) is not None and not _REPORTERS(table.header)
+    return with_channels_of_heavy_residues(table, layout) if has_precursor_values else (table, layout)
+
+
 # PEP is not read: it is 0 on most or all rows unless MetaMorpheus trained its model, and the file does not say.
 FORMAT = Format(
     "metamorpheus",
@@ -83,12 +93,14 @@ FORMAT = Format(
         quantities=columns.Quantities(
             intensity=("Precursor Intensity",), kinds={"Precursor Intensity": IntensityKind.SCAN}
         ),
+        channels=columns.Channels(columns=_REPORTERS),
         annotations=columns.Annotations(
             proteins=("Accession", "Protein Accession"),
             genes=("Gene Name",),
             descriptions=("Name", "Protein Name"),
             convert={"proteins": _parted, "gene": _genes, "description": _parted},
         ),
+        prepare=_prepare,
     ),
     remarks=(PARSIMONY,),
     side_files=("*QuantifiedPeaks.tsv",),

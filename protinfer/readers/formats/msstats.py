@@ -8,8 +8,9 @@ import pyarrow.compute as pc
 
 from protinfer.readers.base import LeftOut, sharing_hidden
 from protinfer.readers.format import Format
+from protinfer.readers.measured import IntensityKind
 from protinfer.readers.protein_lists import counted_lists
-from protinfer.readers.tabular import columns, reshaping
+from protinfer.readers.tabular import columns, isotopes, reshaping
 from protinfer.readers.tabular.fragments import FragmentAreas, fold_fragments
 from protinfer.readers.tabular.reshaping import has_several_values, has_values, look_over, row_keys
 from protinfer.readers.tabular.table import Block, Table
@@ -33,7 +34,8 @@ _LAYOUT = columns.Layout(
     # The last three tell apart the spectra of a precursor under TMT, each of which has a row for each channel.
     key=columns.Key((_PEPTIDE, _CHARGE, ("PSM",), ("Reference",), ("RetentionTime",)), is_loose=True),
     details=columns.Details(charge=_CHARGE, modified_peptide=_PEPTIDE),
-    quantities=columns.Quantities(intensity=("Intensity",)),
+    # Of several peaks of a precursor in a run, as OpenMS writes them, MSstats' converter takes the highest.
+    quantities=columns.Quantities(intensity=("Intensity",), kinds={"Intensity": IntensityKind.HIGHEST_PEAK}),
     channels=columns.Channels(of_row=("Channel",), are_reporters=True),
     sheet={
         "condition": ("Condition",),
@@ -53,8 +55,13 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
     if "Channel" in header:
         return table, layout
     if has_several_values(table, _LABEL):
-        layout = replace(layout, channels=columns.Channels(of_row=_LABEL), sheet={})
-    (intensity,) = header.find_all(layout.quantities.intensity)
+        layout = replace(layout, channels=columns.Channels(of_row=_LABEL))
+        table, layout = isotopes.with_sheet_by_label(*isotopes.without_labels_in_peptidoforms(table, layout))
+    else:
+        table, layout = isotopes.with_channels_of_heavy_residues(table, replace(layout, channels=columns.Channels()))
+        if layout.channels.of_row:
+            table, layout = isotopes.with_sheet_by_label(table, layout)
+    (intensity,) = header.find_all(("Intensity",))
     row = header.find_all(("Run",), layout.proteins.names, _LABEL, *layout.key.columns)
     if (fragment := header.find("FragmentIon")) is not None and has_values(table, fragment):
         table = fold_fragments(table, row, FragmentAreas(column=intensity))

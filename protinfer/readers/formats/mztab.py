@@ -21,6 +21,10 @@ from protinfer.util.strings import map_distinct, matching, rewrite
 
 _START = r'(?im)^[ "]*MTD[ "]*[\t,;][ "]*mzTab-version'
 _IS_DECOY = ("opt_global_cv_MS:1002217_decoy_peptide", "opt_cv_MS:1002217_decoy_peptide", "opt_global_is_decoy")
+_ABUNDANCES = (
+    "The abundances in an mzTab file are not read, only its PSMs. For quantities, give the engine's own results or its "
+    "table for MSstats."
+)
 
 
 def _read(reading: Reading) -> Iterator[PsmBatch]:
@@ -34,6 +38,8 @@ def _read(reading: Reading) -> Iterator[PsmBatch]:
                 if lacking := layout.lacks(header, reading.options):
                     raise reading.error(f"line {number}", f"the PSH line lacks '{lacking[0]}'. Export the file again.")
                 reading.engine = metadata.get("psmsearchenginescore[1]", "")
+                if metadata.get("mztabtype", "").lower() == "quantification":
+                    reading.assume("abundances-not-read", _ABUNDANCES)
                 chunks = partial(line_chunks, reading.path, reading.decoding)
                 batches = read_table(DelimitedTable(reading, header, start[2], chunks, number + 1), layout)
                 reading.names_are_whole = is_ours = "protinfer" in metadata.get("software[1]", "")

@@ -9,13 +9,16 @@ from protinfer.readers.base import MASS_ERROR_PPM, Kind
 from protinfer.readers.format import Format
 from protinfer.readers.measured import Join
 from protinfer.readers.tabular import columns
+from protinfer.readers.tabular.isotopes import with_channels_of_heavy_residues
 from protinfer.readers.tabular.reshaping import also_from_r
-from protinfer.readers.tabular.table import Header
+from protinfer.readers.tabular.table import Header, Table
 
 _SCORE = also_from_r("-10lgP")
 _PROTEINS = ("Accession", "Protein Accession")
 _AREAS = [columns.like(pattern) for pattern in (r"(.+)[ ._]Normalized[ ._]Area", r"Area[ ._](.+)", r"(.+)[ ._]Area")]
 _SUMMARY = re.compile(r"(?i)(Group[ ._]\d+|Avg\.?)([ ._]Normalized)?")
+_REPORTERS = columns.like(r"Intensity[ ._](?:TMT(?:pro)?|iTRAQ)\d*(?:plex)?[-. _](1[1-3]\d[NC]?)")
+_LIKE_A_REPORTER = re.compile(r"(?i)(?=.*intensity).*(TMT|iTRAQ).*\D1[1-3]\d[NC]?\b")
 
 _LAYOUT = columns.Layout(
     signatures=(*(("Peptide", name) for name in _SCORE), ("Peptide", "Significance", "Avg. Area")),
@@ -36,6 +39,7 @@ _LAYOUT = columns.Layout(
         time_unit=60,
     ),
     quantities=columns.Quantities(intensity=("Area",)),
+    channels=columns.Channels(columns=_REPORTERS),
     annotations=columns.Annotations(
         proteins=_PROTEINS, genes=("Gene",), convert={"proteins": lambda cells: pc.replace_substring(cells, ":", ";")}
     ),
@@ -44,6 +48,8 @@ _LAYOUT = columns.Layout(
 
 def _run_columns(header: Header) -> columns.Labelled:
     """The columns of the runs' areas. Those of groups of runs stand between the two profiles, and have no m/z."""
+    if _REPORTERS(header):  # the areas are then those of whole plexes
+        return {}
     found = ({run: place for run, place in find(header).items() if not _SUMMARY.fullmatch(run)} for find in _AREAS)
     areas = next(filter(None, found), {})
     if with_mz := {run: place for run, place in areas.items() if header.find(*also_from_r(f"{run} m/z")) is not None}:
@@ -53,7 +59,22 @@ def _run_columns(header: Header) -> columns.Labelled:
     return {run: place for run, place in areas.items() if place not in of_groups}
 
 
-FORMAT = Format("peaks", "PEAKS PSMs", _LAYOUT, separators=":", repeats_intensity=True, is_filtered=True)
+def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
+    header = table.header
+    if _REPORTERS(header):
+        return table, layout
+    if unread := list(filter(_LIKE_A_REPORTER.match, header.names)):
+        table.reading.warn(
+            "labels-not-read",
+            f"columns such as '{unread[0]}' look like reporter ions, but only those headed like 'Intensity TMT10-127N' "
+            "are read. Any quantities are of whole plexes",
+        )
+    return with_channels_of_heavy_residues(table, layout)
+
+
+FORMAT = Format(
+    "peaks", "PEAKS PSMs", replace(_LAYOUT, prepare=_prepare), separators=":", repeats_intensity=True, is_filtered=True
+)
 
 # The scan, the file and the time are those of the peptide's best PSM, and say nothing of the other runs. Without a key,
 # the equal rows that a peptide has for each of its proteins are one.
@@ -66,6 +87,7 @@ AREAS = Format(
         key=columns.Key(),
         details=replace(_LAYOUT.details, spectrum=(), retention_time=()),
         quantities=columns.Quantities(of_runs=_run_columns),
+        prepare=_prepare,
     ),
     separators=":",
     is_filtered=True,

@@ -1,6 +1,7 @@
 """The Parquet tables of PSMs and of features of quantms.io, which was later renamed QPX."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +12,11 @@ from protinfer.core.channels import channel_order
 from protinfer.readers.base import Kind, sharing_hidden
 from protinfer.readers.format import Format
 from protinfer.readers.measured import Join
+from protinfer.readers.protein_annotations import distinct_rows
 from protinfer.readers.tabular import columns, reshaping
 from protinfer.readers.tabular.reshaping import has_values, look_over
 from protinfer.readers.tabular.table import Block, Table
+from protinfer.util.arrays import Ints
 from protinfer.util.strings import to_numpy
 
 _RUN = ("reference_file_name", "run_file_name")
@@ -23,6 +26,9 @@ _GENES = ("gg_names", "gene_names")
 _CHARGE = ("precursor_charge", "charge")
 _SCAN = ("scan_number", "scan")
 _GLOBAL_Q_VALUE = ("global_qvalue", "peptide_qvalue")
+_SAMPLE, _PLEX = "sample_accession", "plex of the run"
+_Q_VALUE, _PROTEIN_Q_VALUE = "qvalue", "pg_qvalue"
+"""The names in `additional_scores` of DIA-NN's Q.Value and PG.Q.Value, which hold for one run."""
 _LABEL_FREE = r"(?i)^(lfq|label[ -]?free( sample)?)$"
 
 _LAYOUT = columns.Layout(
@@ -47,7 +53,7 @@ _LAYOUT = columns.Layout(
         retention_time=("rt", "retention_time"),
         precursor_mz=("observed_mz", "exp_mass_to_charge"),
     ),
-    quantities=columns.Quantities(intensity=("intensity",)),
+    quantities=columns.Quantities(intensity=("intensity",), peak_q_value=("q_value", *_GLOBAL_Q_VALUE)),
     channels=columns.Channels(of_row=("channel",)),
     sheet={"condition": ("condition",), "replicate": ("biological_replicate",), "fraction": ("fraction",)},
     annotations=columns.Annotations(
@@ -71,8 +77,13 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
         table, header.find_all(("channel",)), lambda cells: pc.replace_substring_regex(cells, _LABEL_FREE, "")
     )
     layout = reshaping.without_empty_scores(table, layout)
-    intensities = header.find("intensities")
-    return (table, layout) if intensities is None else _with_intensity_columns(table, layout, intensities)
+    if (intensities := header.find("intensities")) is not None:
+        table, layout = _with_q_values_of_runs(*_with_intensity_columns(table, layout, intensities))
+        return _with_plexes(table, layout, intensities)
+    if (channel := header.find("channel")) is not None and has_values(table, channel):
+        return _with_plexes(table, layout, channel)
+    # The first layout has only the values that were meant for MSstats, which for DIA-NN are Precursor.Normalised.
+    return table, replace(layout, quantities=replace(layout.quantities, normalised=layout.quantities.intensity))
 
 
 def _holds_structs(column: pa.Array) -> bool:
@@ -80,16 +91,32 @@ def _holds_structs(column: pa.Array) -> bool:
     return is_list and pa.types.is_struct(column.type.value_type)
 
 
+def _has_field(column: pa.Array, name: str) -> bool:
+    return _holds_structs(column) and column.type.value_type.get_field_index(name) >= 0
+
+
 def _field(block: Block, place: int, *names: str) -> pa.Array:
     """One field of a column's lists of structs, for all their entries."""
     column = block.columns[place]
-    for name in names if _holds_structs(column) else ():
-        if column.type.value_type.get_field_index(name) >= 0:
+    for name in names:
+        if _has_field(column, name):
             return pc.struct_field(column.flatten(), name)
     raise block.table.reading.error(
         f"column '{block.table.header.names[place]}'",
         f"is no list of entries with '{names[0]}'. Give the Parquet file as quantms.io wrote it.",
     )
+
+
+def _row_of_entry(block: Block, place: int) -> Ints:
+    return np.repeat(np.arange(len(block)), to_numpy(block.columns[place].value_lengths().fill_null(0)))
+
+
+def _largest(block: Block, place: int, field: str, chosen: pa.Array) -> pa.Array:
+    """By row, the largest value of a field among the chosen entries of its list, or NaN."""
+    values, is_chosen = np.full(len(block), np.nan), to_numpy(chosen.fill_null(False))
+    of_entries = to_numpy(_field(block, place, field).cast(pa.float64()))
+    np.fmax.at(values, _row_of_entry(block, place)[is_chosen], of_entries[is_chosen])
+    return pa.array(values)
 
 
 def _accessions(block: Block, place: int) -> pa.Array:
@@ -112,18 +139,70 @@ def _with_intensity_columns(table: Table, layout: columns.Layout, place: int) ->
     labels = {label for block in look_over(table, [place]) for label in _labels(block, place).unique().to_pylist()}
 
     def of_label(label: str) -> Callable[[Block], pa.Array]:
-        def column(block: Block) -> pa.Array:
-            sizes = to_numpy(block.columns[place].value_lengths().fill_null(0))
-            row, chosen = np.repeat(np.arange(len(block)), sizes), to_numpy(pc.equal(_labels(block, place), label))
-            values = np.full(len(block), np.nan)
-            np.fmax.at(values, row[chosen], to_numpy(_field(block, place, "intensity").cast(pa.float64()))[chosen])
-            return pa.array(values)
-
-        return column
+        return lambda block: _largest(block, place, "intensity", pc.equal(_labels(block, place), label))
 
     makers = {f"intensity {label}".strip(): of_label(label) for label in sorted(labels, key=channel_order)}
     channels = columns.Channels(columns=columns.like("intensity (.+)"))
     return reshaping.with_columns(table, makers, needs=[place]), replace(layout, channels=channels, sheet={})
+
+
+def _with_q_values_of_runs(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
+    """The table with columns for the q-values of the precursor and the protein in the run."""
+    if (place := table.header.find("additional_scores")) is None:
+        return table, layout
+
+    def score(name: str) -> Callable[[Block], pa.Array]:
+        def column(block: Block) -> pa.Array:
+            if not all(_has_field(block.columns[place], field) for field in ("score_name", "score_value")):
+                return pa.array(np.full(len(block), np.nan))
+            return _largest(block, place, "score_value", pc.equal(_field(block, place, "score_name"), name))
+
+        return column
+
+    makers = {"precursor in the run": score(_Q_VALUE), "protein in the run": score(_PROTEIN_Q_VALUE)}
+    table = reshaping.with_columns(table, makers, needs=[place])
+    quantities = replace(
+        layout.quantities, peak_q_value=("precursor in the run",), protein_q_value=("protein in the run",)
+    )
+    return table, replace(layout, quantities=quantities)
+
+
+def _with_plexes(table: Table, layout: columns.Layout, labels: int) -> tuple[Table, columns.Layout]:
+    """The table in which labelled runs with the same samples in the same channels are one plex, named as the first."""
+    run, sample = table.header.find(*_RUN), table.header.find(_SAMPLE)
+    if run is None:
+        return table, layout
+    content = defaultdict(set)
+    for block in look_over(table, [run, labels, *([] if sample is None else [sample])]):
+        for name, channel, own in _samples_of_channels(block, run, labels, sample):
+            content[name].add((channel, own))
+    first_run = {frozenset(content[name]): name for name in sorted(content, reverse=True)}
+    if len(first_run) == len(content):
+        return table, layout
+    plex_of_run = {name: first_run[frozenset(own)] for name, own in content.items()}
+
+    def plexes(runs: pa.Array) -> pa.Array:
+        return pa.array([plex_of_run.get(name, name) for name in runs.to_pylist()], pa.string())
+
+    table = reshaping.with_columns(
+        table, {_PLEX: lambda block: block.text(run, plexes).dictionary_decode()}, needs=[run]
+    )
+    # A row of a sheet that names no channel gives its plex as the sample.
+    return table, replace(layout, sheet={**layout.sheet, "plex" if layout.channels.of_row else "sample": (_PLEX,)})
+
+
+def _samples_of_channels(block: Block, run: int, labels: int, sample: int | None) -> Iterable[tuple[str, ...]]:
+    """Each distinct run, channel and sample, from the lists of `intensities` or from the first layout's columns."""
+    runs = block.text(run).dictionary_decode()
+    if _has_field(block.columns[labels], _SAMPLE):
+        runs, channels = runs.take(_row_of_entry(block, labels)), _labels(block, labels)
+        samples = _field(block, labels, _SAMPLE).cast(pa.string()).fill_null("")
+    elif sample is not None and not _holds_structs(block.columns[labels]):
+        channels, samples = block.strings(labels), block.strings(sample)
+    else:
+        return ()
+    rows = distinct_rows(pa.table({"run": runs, "channel": channels, "sample": samples}))
+    return (tuple(row.values()) for row in rows.to_pylist() if row["channel"] and row["sample"])
 
 
 PSMS = Format("quantms-io", "quantms.io PSMs", replace(_LAYOUT, prepare=_prepare), is_filtered=True, verbatim_runs=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 import pyarrow as pa
@@ -11,12 +11,12 @@ import pyarrow.compute as pc
 from protinfer.readers.base import Kind, LeftOut, sharing_hidden
 from protinfer.readers.format import Format
 from protinfer.readers.protein_lists import COUNTED_LIST, counted_lists
-from protinfer.readers.tabular import columns, reshaping
+from protinfer.readers.tabular import columns, isotopes, reshaping
 from protinfer.readers.tabular.fragments import FragmentAreas, fold_fragments
-from protinfer.readers.tabular.reshaping import has_several_values, is_filled, is_true, look_over
-from protinfer.readers.tabular.table import Block, Header, Table
-from protinfer.util.arrays import Floats, Mask
-from protinfer.util.strings import matching
+from protinfer.readers.tabular.reshaping import has_several_values, has_values, is_filled, is_true, look_over, row_keys
+from protinfer.readers.tabular.table import Block, Table
+from protinfer.util.arrays import Mask, distinct
+from protinfer.util.strings import matching, mix
 
 _RUN = ("File Name", "Replicate Name", "Replicate")
 _PROTEIN = ("Protein Name", "Protein", "Protein Accession")
@@ -26,6 +26,12 @@ _PEPTIDE = ("Peptide Sequence", *_MODIFIED, "Peptide")
 _LABEL = ("Isotope Label Type",)
 _IS_DECOY = ("Is Decoy", "Decoy")
 _TOTAL_AREA = ("Total Area", "Total Area Fragment", "Total Area MS1")
+_AREAS = (*_TOTAL_AREA, "Area")
+"""The first that is filled counts. A report of DDA has no areas of fragments, and one of SRM none of MS1."""
+_CHARGE, _MZ, _N_TRUNCATED = ("Precursor Charge",), ("Precursor Mz",), "Count Truncated"
+_Q_VALUE = ("Detection Q Value", "annotation_QValue")
+_STANDARDS = "iRT|QC|Normalization|(Global|Surrogate) Standard"
+"""The kinds of standard peptide, all of which Skyline leaves out when it compares a protein between groups."""
 _OF_A_TRANSITION = ("Area", "Fragment Ion", "Product Mz", "Transition")
 _DECOY_LIST = r"^\s*Decoys\s*$"
 """The one protein name under which Skyline files all decoys."""
@@ -41,21 +47,25 @@ _LAYOUT = columns.Layout(
     peptide=columns.Peptide(_PEPTIDE),
     proteins=columns.Proteins(_PROTEIN, convert=counted_lists),
     scores=columns.Scores.of(
-        columns.Score(("Detection Q Value", "annotation_QValue"), Kind.Q_VALUE),
+        columns.Score(_Q_VALUE, Kind.Q_VALUE),
         columns.Score(("Detection Z Score", "annotation_Score"), Kind.HIGHER),
         optional=True,
     ),
     decoys=columns.Decoys(is_decoy=_IS_DECOY),
     runs=(columns.Run(_RUN),),
-    key=columns.Key((_PEPTIDE, _MODIFIED, ("Precursor Charge",)), is_loose=True),
+    key=columns.Key((_PEPTIDE, _MODIFIED, _CHARGE), is_loose=True),
     details=columns.Details(
-        charge=("Precursor Charge",),
+        charge=_CHARGE,
         modified_peptide=_MODIFIED,
         retention_time=("Best Retention Time", "Peptide Retention Time"),
-        precursor_mz=("Precursor Mz",),
+        precursor_mz=_MZ,
         time_unit=60,
     ),
-    quantities=columns.Quantities(intensity=_TOTAL_AREA),
+    quantities=columns.Quantities(
+        intensity=_AREAS,
+        peak_q_value=_Q_VALUE,
+        unused=(columns.Flag(("Standard Type",), _STANDARDS), columns.Flag((_N_TRUNCATED,), r"[1-9]\d*([.,]0)?")),
+    ),
     sheet={"condition": ("Condition",), "replicate": ("BioReplicate",)},
     annotations=columns.Annotations(proteins=_PROTEIN, genes=("Protein Gene",), descriptions=("Protein Description",)),
 )
@@ -64,21 +74,62 @@ _LAYOUT = columns.Layout(
 def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     header = table.header
     layout = reshaping.without_empty_scores(table, layout)
-    if has_several_values(table, _LABEL):
-        layout = replace(layout, channels=columns.Channels(of_row=_LABEL), sheet={})
-    elif header.find(*_MODIFIED) is None:
-        with_mz = (*layout.key.columns, ("Precursor Mz",))  # which then tells the modified forms apart
-        layout = replace(layout, key=replace(layout.key, columns=with_mz))
+    filled = (name for name in _AREAS if (place := header.find(name)) is not None and has_values(table, place))
+    if area := tuple(islice(filled, 1)):
+        layout = replace(layout, quantities=replace(layout.quantities, intensity=area))
+    table, layout = _with_labels(table, layout)
+    if header.find("Truncated", _N_TRUNCATED) is not None:
+        table.reading.assume("truncated-peaks", "A precursor with a truncated peak has no intensity in that run.")
     if (protein := header.find(*_PROTEIN)) is not None:
         if not any(matching(block.strings(protein), COUNTED_LIST).any() for block in look_over(table, [protein])):
             table.reading.remarks.add(
                 sharing_hidden("Skyline names only the proteins of its document, and often one of them")
             )
         table = _with_decoys_flagged(table, protein)
-    if areas := header.find_all((*_TOTAL_AREA, "Area")):
+    if areas := header.find_all(area or _AREAS):
         signs = areas + header.find_all(*(score.names for score in layout.scores.preferred))
         table = reshaping.without_rows(table, partial(_has_no_peak, signs), LeftOut.NOT_DETECTED, needs=signs)
     return (table, layout) if header.find(*_OF_A_TRANSITION) is None else _by_precursor(table, layout)
+
+
+def _with_labels(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
+    """The table with its isotope labels as channels, or without intensities if it has labels and does not name them."""
+    header = table.header
+    if has_several_values(table, _LABEL):
+        layout = replace(layout, channels=columns.Channels(of_row=_LABEL))
+        return isotopes.with_sheet_by_label(*isotopes.without_labels_in_peptidoforms(table, layout))
+    table, layout = isotopes.with_channels_of_heavy_residues(table, layout)
+    if layout.channels.of_row:
+        return isotopes.with_sheet_by_label(table, layout)
+    if header.find(*_LABEL) is None and _has_unnamed_labels(table, layout):
+        table.reading.warn(
+            "labels-not-read",
+            "some precursors come in a light and a heavy form, or in several injections, which the report does not "
+            "tell apart, so its areas are not read. Export it with 'Isotope Label Type' and 'File Name'",
+        )
+        return table, replace(layout, quantities=columns.Quantities())
+    if header.find(*_MODIFIED) is None or header.find(*_CHARGE) is None:  # then these tell a peptide's precursors apart
+        totals = tuple(name for name in layout.quantities.intensity if name in _TOTAL_AREA)
+        layout = replace(layout, key=replace(layout.key, columns=(*layout.key.columns, _MZ, totals)))
+    return table, layout
+
+
+def _has_unnamed_labels(table: Table, layout: columns.Layout) -> bool:
+    """Whether a peptide has twins a few daltons apart or, without their m/z, one precursor has two areas in a run."""
+    header = table.header
+    if len(places := header.find_all((*_MODIFIED, *_PEPTIDE), _CHARGE, _MZ)) == 3:
+        return isotopes.has_heavy_twins(table, *places)
+    area = header.find(*layout.quantities.intensity)
+    of_transition = (("Fragment Ion",), ("Product Charge",)) if area == header.find("Area") else ()
+    measured = (_RUN, _MODIFIED, _CHARGE, *of_transition)
+    if area is None or len(places := header.find_all(*measured)) < len(measured):
+        return False
+    rows = [np.zeros((2, 0), np.uint64)]
+    for block in look_over(table, [*places, area]):
+        with_area = block.only(block.numbers(area) > 0)
+        rows.append(np.stack([row_keys(with_area, places), with_area.keys(area)]))
+    keys, areas = np.concatenate(rows, axis=1)
+    return len(distinct(mix(keys, areas))) > len(distinct(keys))
 
 
 def _with_decoys_flagged(table: Table, protein: int) -> Table:
@@ -105,23 +156,30 @@ def _has_no_peak(area_and_scores: list[int], block: Block) -> Mask:
 
 def _by_precursor(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     header = table.header
-    precursor = header.find_all(_RUN, _PROTEIN, _LABEL, ("Precursor Mz",), *layout.key.columns)
-    if (area := header.find("Area")) is None or header.find(*_TOTAL_AREA) is not None:
-        return fold_fragments(table, precursor), layout
+    precursor = header.find_all(_RUN, _PROTEIN, _LABEL, _MZ, *layout.key.columns)
     if "Truncated" in header:
-        table.reading.assume("truncated-peaks", "A precursor with a truncated peak has no intensity in that run.")
-    flags = header.find_all(("Truncated",), ("Quantitative",))
-    areas = FragmentAreas(column=area, flags=flags, weights=partial(_weights, header))
-    return fold_fragments(table, precursor, areas), replace(layout, quantities=columns.Quantities(intensity=("Area",)))
+        table = _with_truncation_by_precursor(table, precursor)
+    if (area := header.find(*layout.quantities.intensity)) is None or area != header.find("Area"):
+        return fold_fragments(table, precursor), layout
+    areas = FragmentAreas(
+        column=area, flags=header.find_all(("Quantitative",)), weights=lambda block: _is_quantitative(block) * 1.0
+    )
+    return fold_fragments(table, precursor, areas), layout
 
 
-def _weights(header: Header, block: Block) -> Floats:
-    weights = np.ones(len(block))
-    if (truncated := header.find("Truncated")) is not None:
-        weights[is_true(block, truncated)] = np.nan
-    if (quantitative := header.find("Quantitative")) is not None:
-        weights[is_filled(block, quantitative) & ~is_true(block, quantitative)] = 0
-    return weights
+def _is_quantitative(block: Block) -> Mask:
+    place = block.table.header.find("Quantitative")
+    return np.ones(len(block), bool) if place is None else is_true(block, place) | ~is_filled(block, place)
+
+
+def _with_truncation_by_precursor(table: Table, precursor: list[int]) -> Table:
+    """The table in which each transition says whether any of its precursor's is truncated, as their sum then is."""
+    flags = table.header.find_all(("Truncated",), ("Quantitative",))
+    blocks = look_over(table, [*precursor, *flags])
+    found = [row_keys(block, precursor)[is_true(block, flags[0]) & _is_quantitative(block)] for block in blocks]
+    truncated = np.concatenate([np.zeros(0, np.uint64), *found])
+    makers = {_N_TRUNCATED: lambda block: pa.array(np.isin(row_keys(block, precursor), truncated).astype(np.int8))}
+    return reshaping.with_columns(table, makers, needs=precursor)
 
 
 FORMAT = Format("skyline", "Skyline report", replace(_LAYOUT, prepare=_prepare), is_filtered=True)

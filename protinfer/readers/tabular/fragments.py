@@ -23,7 +23,7 @@ class FragmentAreas:
     flags: Sequence[int] = ()
     """The columns that `weights` reads."""
     weights: Callable[[Block], Floats] | None = None
-    """By row: 1, or 0 for a fragment that does not count, or NaN for one that leaves its precursor without a sum."""
+    """By row: 1, or 0 for a fragment that does not count."""
 
 
 class _Rows(NamedTuple):
