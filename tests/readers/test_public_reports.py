@@ -80,7 +80,7 @@ def test_alphadias_column_intensity_is_that_of_the_group():
 
 def test_flashlfqs_highest_peaks_as_in_pandas():
     path = shared("formats/quantities/metamorpheus.AllQuantifiedPeaks.tsv")
-    peaks = pd.read_csv(path, sep="\t")
+    peaks = pd.read_csv(path, sep="\t").replace({"File Name": {"-calib$": ""}}, regex=True)
     by_peptidoform = peaks.groupby(["Protein Group", "File Name", "Full Sequence"])["Peak intensity"]
     wanted, added = (own.groupby(level=[0, 1]).sum() for own in (by_peptidoform.max(), by_peptidoform.sum()))
     result = infer(path, quant="sum", normalise="none")
