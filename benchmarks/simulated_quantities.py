@@ -24,7 +24,7 @@ def measurements_of(intensity, group, *, n_groups=None, peptide=None, n_theoreti
     value = sparse.csc_array(intensity if sparse.issparse(intensity) else np.nan_to_num(np.asarray(intensity, float)))
     groups = {"group": np.arange(max(group) + 1 if n_groups is None else n_groups)}
     if n_theoretical_peptides is not None:
-        groups["n_theoretical_peptides"] = n_theoretical_peptides
+        groups["n_unique_theoretical_peptides"] = n_theoretical_peptides
     features = pa.table({"peptide": np.arange(len(group)) if peptide is None else peptide, "group": np.asarray(group)})
     samples = Samples([Sample(name=str(number)) for number in range(value.shape[1])])
     return Measurements(Precursors(features=features, samples=samples, value=value), pa.table(groups))

@@ -5,6 +5,7 @@ import json
 import math
 import numbers
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import Field, asdict, dataclass, field, fields
@@ -97,8 +98,12 @@ class Options:
 
     @property
     def columns(self) -> dict[str, str]:
+        """The column of each role. The label in a role such as `reporter_127N` keeps its letter case."""
         pairs = (entry.partition("=") for entry in self.column)
-        return {role.strip().lower(): name.strip() for role, _, name in pairs}
+        return {
+            re.sub(r"(?i)^reporter_|^.*", lambda fit: fit[0].lower(), role.strip()): name.strip()
+            for role, _, name in pairs
+        }
 
     @property
     def workers(self) -> int:
@@ -201,7 +206,7 @@ def _check_together(options: Options) -> None:
     from protinfer.core.enzymes import check_enzyme
     from protinfer.readers.decoding import check_encoding
     from protinfer.readers.formats import FORMATS
-    from protinfer.readers.formats.plain import ROLES
+    from protinfer.readers.formats.plain import REPORTER_ROLE, ROLES
     from protinfer_solvers import METHODS
 
     if options.format is not None and options.format not in FORMATS:
@@ -219,8 +224,9 @@ def _check_together(options: Options) -> None:
     if (asked := _needing_sequences(options)) and not options.fasta:
         raise InputError(f"{asked[0]} needs the proteins' sequences. Give the searched database with --fasta.")
     for role, name in options.columns.items():
-        if role not in ROLES or not name:
-            raise InputError(f"--column takes ROLE=NAME, where ROLE is one of: {', '.join(ROLES)}. Got '{role}'.")
+        if not name or not (role in ROLES or re.fullmatch(f"{REPORTER_ROLE}.+", role)):
+            roles = f"{', '.join(ROLES)}, {REPORTER_ROLE}LABEL"
+            raise InputError(f"--column takes ROLE=NAME, where ROLE is one of: {roles}. Got '{role}'.")
     if options.columns and options.format not in (None, "table"):
         raise InputError(
             "--column reads a file as a plain table, so it does not go with --format. Drop one of the two."

@@ -1,5 +1,6 @@
 """The stages of a run, in order. Each gets what earlier stages gave and its own few settings, never all options."""
 
+from protinfer.design.labels import with_labels_of_peptides
 from protinfer.design.measured_runs import find_measured_runs
 from protinfer.design.stage import find_samples
 from protinfer.evidence.reader import StudyEvidence
@@ -103,7 +104,8 @@ def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, 
     """From the accepted list to its matrices, all from one table of samples and one evidence, and their quality."""
     psms, graph, sharing = inference.psms, inference.graph, options.pick(ShareSettings)
     with notes.stage("quantify", "Quantifying"):
-        measured, filters = find_measured_runs(psms, notes), options.pick(ReporterFilters)
+        measured = with_labels_of_peptides(find_measured_runs(psms, notes), psms, notes)
+        filters = options.pick(ReporterFilters)
         evidence = StudyEvidence(psms=psms, peptides=inference.peptides, measured=measured, filters=filters)
         samples = find_samples(psms.runs, evidence.measured, sheet, notes)
         groups = accepted_groups(

@@ -4,13 +4,17 @@ import re
 from collections.abc import Sequence
 
 _TMT = ("126", *(f"{mass}{isotope}" for mass in range(127, 135) for isotope in "NC"), "135N")
+_DEUTERATED = ("127D", *(f"{mass}{isotope}D" for mass in range(128, 136) for isotope in "NC"))
 _KITS: dict[int, tuple[str, ...]] = {
+    2: ("126", "127"),
     4: ("114", "115", "116", "117"),
     6: ("126", "127", "128", "129", "130", "131"),
     8: ("113", "114", "115", "116", "117", "118", "119", "121"),
     **{size: _TMT[:size] for size in (10, 11, 16, 18)},
+    32: (*_TMT[:16], *_DEUTERATED[:16]),
+    35: (*_TMT, *_DEUTERATED),
 }
-"""The reporters of iTRAQ and TMT in the order of their mass, by the size of the kit."""
+"""The reporters of iTRAQ and TMT, by the size of the kit."""
 
 ISOTOPE_LABELS = ("l", "m", "h")
 LABEL_IN_SEQUENCE = r"\((\w+)-[A-Zn]-(\w+)\)"
@@ -24,6 +28,8 @@ _SAME_MZ = 0.001
 
 _REAGENT = re.compile(r"^(?:(?:tmt(?:pro)?|itraq)(?:\d+plex)?|silac|mtraq|dimethyl|channel|reporter|label)+")
 _WORDS = {"light": "l", "medium": "m", "heavy": "h"}
+_WITH_ISOTOPES = re.compile(r"(light|medium|heavy)[a-z]\d+[a-z]\(\d+\).*")
+"""A label as public SDRFs write it, `SILAC heavy R:13C(6)15N(4)`, without its punctuation."""
 _REPORTER = re.compile(r"(?:11[3-9]|12[16-9]|13[0-5])[nc]?d?")
 
 
@@ -31,14 +37,15 @@ def channel_key(label: str) -> str:
     """A key that a channel's spellings share: `127N`, `TMT127_N` and `TMT10plex-127N`, or `H` and `SILAC heavy`."""
     plain = re.sub(r"[\s_.:\-]+", "", re.sub(r"^(\d+)[.,]0$", r"\1", label)).casefold()
     bare = _REAGENT.sub("", plain) or plain
-    return _WORDS.get(bare, bare)
+    word = _WITH_ISOTOPES.fullmatch(bare)
+    return _WORDS.get(word[1] if word else bare, bare)
 
 
 def channel_order(label: str) -> tuple[float, int, str]:
-    """A key that sorts by mass: 4 before 10, `127N` before `127C`, and L, M, H."""
+    """A key that sorts 4 before 10, and L, M, H. Reporters go by mass, but `128N`, `128C`, `128ND`, `128CD`."""
     key = channel_key(label)
-    if number := re.fullmatch(r"(\d+)([nc]?)d?", key):
-        return int(number[1]), number[2] == "c", label
+    if number := re.fullmatch(r"(\d+)([nc]?)(d?)", key):
+        return int(number[1]), (number[2] == "c") + 2 * len(number[3]), label
     return float("inf"), ISOTOPE_LABELS.index(key) if key in ISOTOPE_LABELS else len(ISOTOPE_LABELS), label
 
 
@@ -52,7 +59,7 @@ def find_channel(written: str, labels: Sequence[str]) -> str | None:
         return written
     wanted, keys = channel_key(written), [channel_key(label) for label in labels]
     if is_reporter(written) and are_numbered(labels):
-        keys = [channel_key(label) for label in _KITS.get(len(labels), ())]
+        keys = [channel_key(label) for label in sorted(_KITS.get(len(labels), ()), key=channel_order)]
     found = [place for place, key in enumerate(keys) if key == wanted]
     if not found and is_reporter(written):
         found = [place for place, key in enumerate(keys) if wanted == key.rstrip("nc") or key == wanted.rstrip("nc")]

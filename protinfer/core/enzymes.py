@@ -131,18 +131,17 @@ def missed_cleavages(sequences: pa.Array, enzyme: Enzyme) -> Ints:
     return np.diff(np.searchsorted(_cuts_within(residues, offsets, enzyme), offsets))
 
 
-def theoretical_peptides(sequences: pa.Array, enzyme: Enzyme) -> Ints:
-    """By protein: the peptides of a complete digest that have 6 to 30 residues, by which iBAQ divides.
+def theoretical_peptides(sequences: pa.Array, enzyme: Enzyme) -> tuple[Ints, pa.Array]:
+    """The peptides of a complete digest that have 6 to 30 residues, as iBAQ counts them: their proteins and sequences.
 
-    A peptide counts as often as it occurs. A missing sequence gives 0, and so does any under `NO_ENZYME`.
+    A peptide stands as often as it occurs. A missing sequence has none, and nor has any under `NO_ENZYME`.
     """
-    if enzyme.specificity == Specificity.NONE:
-        return np.zeros(len(sequences), np.int64)
     residues, offsets = raw(sequences.fill_null(""))
-    bounds = np.sort(np.concatenate([offsets, _cuts_within(residues, offsets, enzyme)]))
+    bounds = np.sort(np.concatenate([offsets, _cuts_within(residues, offsets, enzyme)])).astype(np.int64)
     length, (shortest, longest) = np.diff(bounds), IBAQ_LENGTHS
-    starts = bounds[:-1][(shortest <= length) & (length <= longest)]
-    return np.diff(np.searchsorted(starts, offsets))
+    is_observable = (shortest <= length) & (length <= longest) & (enzyme.specificity != Specificity.NONE)
+    peptides = pa.LargeStringArray.from_buffers(len(length), pa.py_buffer(bounds), pa.py_buffer(residues))
+    return np.searchsorted(offsets, bounds[:-1][is_observable], side="right") - 1, peptides.filter(is_observable)
 
 
 def detect_enzyme(sequences: pa.Array) -> Enzyme:

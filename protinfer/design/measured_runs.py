@@ -10,6 +10,7 @@ from protinfer.errors import InputError
 from protinfer.inputs.run_names import name_runs, run_key
 from protinfer.inputs.side_tables import side_tables_not_given
 from protinfer.inputs.source import Part, Source, parts_of
+from protinfer.psms.labelling import Labelling
 from protinfer.psms.runs import RunSearch, natural_order
 from protinfer.psms.table import PsmTable
 from protinfer.readers.measured import IntensityKind, Join
@@ -32,6 +33,10 @@ class MeasuredRun:
     has_reporters: bool = False
     names_samples: bool = False
     """The channels go by the names of their samples."""
+    labelling: Labelling | None = None
+    """What tells a row's channel, where only its modifications show it."""
+    has_stray_labels: bool = False
+    """A few rows of this unlabelled run have heavy isotopes, as spiked standards do."""
     folder: str = ""
     """The name of the folder of its PSMs. FragPipe has one for each experiment or plex."""
     stands_for: tuple[str, ...] = ()
@@ -82,7 +87,8 @@ def find_measured_runs(psms: PsmTable, notes: Notes) -> list[MeasuredRun]:
     measured = [run for run in measured if run.parts or run.name not in stood_for]
 
     if not any(_has_values(source) for run in measured for source in run.sources):
-        _say_why_there_are_none(psms, notes)
+        if not any(remark.code == "labels-not-read" for source in psms.sources for remark in source.findings.remarks):
+            _say_why_there_are_none(psms, notes)
         return []
     if not psms.side_tables and (missed := side_tables_not_given(psms.sources)):
         notes.warn(
@@ -169,7 +175,7 @@ def _side_parts(psms: PsmTable, join: Join) -> list[Part]:
 
 
 def _by_run(parts: list[Part], runs: dict[str, MeasuredRun]) -> dict[str, Part]:
-    """Each run's rows in the tables, under the PSMs' name for it. Of several tables of one run, the fullest counts."""
+    """Each run's rows in the tables, under the PSMs' name for it. One with channels wins, then the fullest."""
     alike = defaultdict(list)
     for run in runs.values():
         alike[run_key(run.name)].append(run)
@@ -185,8 +191,7 @@ def _by_run(parts: list[Part], runs: dict[str, MeasuredRun]) -> dict[str, Part]:
                 )
             candidates = beside
         own = candidates[0].name if candidates else name
-        if own not in found or part.n_rows > found[own].n_rows:
-            found[own] = part
+        found[own] = max(found.get(own, part), part, key=lambda p: (bool(p.source.measured.row_channels), p.n_rows))
     return found
 
 
@@ -240,23 +245,37 @@ def _not_given(paths: Iterable[PurePath]) -> str:
     return f"A table of quantities lies beside the input but was not given ({examples(path.name for path in paths)})."
 
 
+def _lacks_its_intensities(source: Source) -> bool:
+    return source.format.is_filtered and source.format.usual_intensity != ""
+
+
 def _say_why_there_are_none(psms: PsmTable, notes: Notes) -> None:
     sources = [*psms.sources, *psms.side_tables]
     of_fragments = [source for source in sources if source.has_intensity and not source.measured.channels]
-    with_columns = [source for source in sources if source.measured.has_columns or source.measured.channels]
+    with_columns = [
+        source
+        for source in sources
+        if source.measured.channels or (source.measured.has_columns and source not in of_fragments)
+    ]
     side_files = sorted({name.lstrip("*") for source in sources for name in source.format.side_files})
     if not psms.side_tables and (missed := side_tables_not_given(psms.sources)):
         notes.warn(
             "side-table-not-given", f"{_not_given(missed)} Give it too, or the whole folder, to get quantities.tsv."
         )
-    elif with_columns and not of_fragments:
-        advice = f", or give its {' or '.join(side_files)}" if side_files else ""
+    elif with_columns and (psms.side_tables or not of_fragments):
+        advice = f", or give its {' or '.join(side_files)}" if side_files and not psms.side_tables else ""
         notes.warn(
             "intensities-all-zero",
             f"The intensities in {examples(source.path for source in with_columns)} are all 0 or empty, so there are "
             f"no quantities. Switch on the engine's quantification{advice}.",
         )
-    if of_fragments:
+    elif lacking := [source for source in sources if not of_fragments and _lacks_its_intensities(source)]:
+        notes.assume(
+            "no-intensity-column",
+            f"There are no quantities, as {examples(source.path for source in lacking)} has no column of intensities "
+            f"such as '{lacking[0].format.usual_intensity}'.",
+        )
+    if of_fragments and not psms.side_tables:
         notes.assume(
             "fragment-sums",
             f"'{of_fragments[0].measured.intensity}' is a sum of fragments and no measure of a precursor, so only "

@@ -11,9 +11,10 @@ import pyarrow.compute as pc
 
 from protinfer.core.channels import LABEL_IN_SEQUENCE
 from protinfer.core.flanks import without_flanks
-from protinfer.core.peptidoforms import CHARGE_AT_END, Modifications, are_same
+from protinfer.core.peptidoforms import CHARGE_AT_END, Modifications, are_same, as_list
 from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import RunEvidence
+from protinfer.psms.labelling import labelled_rows
 from protinfer.psms.peptidoforms import PEPTIDOFORM, Catalogue
 from protinfer.util.arrays import Ints
 from protinfer.util.strings import Keys, encode, flat, hash_strings, mix, occur_once, to_numpy
@@ -42,6 +43,7 @@ def find_precursors(evidence: StudyEvidence, rows: RunEvidence, chosen: Ints, *,
     written, listed, charge = without_flanks(written), listed.fill_null(""), charge.fill_null(NO_CHARGE)
     if drop_labels:
         written = pc.replace_substring_regex(written, LABEL_IN_SEQUENCE, r"(\1)")
+        written, listed = _in_light_form(rows.peptidoforms.take(chosen), written, listed, evidence.catalogue)
 
     keys = mix(hash_strings(written), hash_strings(encode(listed)))
     keys = mix(mix(keys, peptide.astype(np.int64)), to_numpy(charge).astype(np.int64))
@@ -50,6 +52,21 @@ def find_precursors(evidence: StudyEvidence, rows: RunEvidence, chosen: Ints, *,
     spellings = pa.table(columns | {"charge": charge}).take(first_row)
     kept, precursor = merge_spellings(spellings, evidence.catalogue)
     return RunPrecursors(table=spellings.take(kept), key=key[kept], of_row=precursor[spelling])
+
+
+def _in_light_form(
+    rows: pa.Table, written: pa.Array, listed: pa.Array, catalogue: Catalogue
+) -> tuple[pa.Array, pa.Array]:
+    """The two texts of each row's peptidoform. Those with heavy isotopes become a sequence and a list without them."""
+    labelled, labels = labelled_rows(rows, catalogue)
+    is_labelled = np.isin(np.arange(len(rows)), labelled)
+    sequence = catalogue.sequences.take(rows["peptide"].take(labelled)).cast(pa.string())
+    charge_in_name = pc.replace_substring_regex(written.take(labelled), f".*?({CHARGE_AT_END.pattern})?$", r"\1")
+    lists = pa.array([as_list(own.light_form) for own in labels.distinct], pa.string()).take(labels.of_row)
+    return (
+        pc.replace_with_mask(written, is_labelled, flat(pc.binary_join_element_wise(sequence, charge_in_name, ""))),
+        pc.replace_with_mask(listed, is_labelled, lists),
+    )
 
 
 def merge_spellings(spellings: pa.Table, catalogue: Catalogue) -> tuple[Ints, Ints]:

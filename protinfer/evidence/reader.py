@@ -14,6 +14,7 @@ from protinfer.evidence.reporters import rows_in_all_channels, with_reporters_of
 from protinfer.evidence.rows import NO_CHANNEL, LeftOut, ReporterFilters, RunEvidence
 from protinfer.peptides.counts import MOST_Q_VALUE_IN_RUN
 from protinfer.peptides.table import PeptideTable
+from protinfer.psms.labelling import labelled_rows
 from protinfer.psms.peptidoforms import PEPTIDOFORM, Catalogue
 from protinfer.psms.table import Psms, PsmTable
 from protinfer.readers.base import DETAILS
@@ -48,6 +49,12 @@ class StudyEvidence:
     def intensities_of(self, run: MeasuredRun) -> RunEvidence:
         """The rows that one run's quantities come from, with their peptidoforms and charges."""
         rows = self._rows_with_intensities(run)
+        if run.labelling:
+            channel = run.labelling.channels_of(rows.peptidoforms, self.catalogue)
+            rows = replace(rows, columns=rows.columns.drop_columns("channel").append_column("channel", channel))
+        if run.has_stray_labels:
+            is_labelled = np.isin(np.arange(len(rows.peptide)), labelled_rows(rows.peptidoforms, self.catalogue)[0])
+            rows = replace(rows, left_out={**rows.left_out, LeftOut.STRAY_LABEL: is_labelled})
         if run.has_kind(IntensityKind.PEPTIDE):
             rows = _without_precursors(rows)
         measured, normalised = _by_channel(run, rows, rows.intensity[NO_CHANNEL]), to_numpy(rows.columns["normalised"])
@@ -64,10 +71,12 @@ class StudyEvidence:
         """The rows that each rule on `MEASURES` leaves out. A row that lacks the measure passes."""
         has = {name: to_numpy(rows[name]) for name in MEASURES if rows[name].null_count < len(rows)}
         failed = {}
-        if run.has_reporters and "purity" in has and (has["purity"] > 0).any():  # 0 throughout: it was not computed
-            failed[LeftOut.PURITY] = has["purity"] < self.filters.min_purity
-        if run.has_reporters and "signal_to_noise" in has:
-            failed[LeftOut.SIGNAL_TO_NOISE] = has["signal_to_noise"] < self.filters.min_signal_to_noise
+        for reason, name, least in (
+            (LeftOut.PURITY, "purity", self.filters.min_purity),
+            (LeftOut.SIGNAL_TO_NOISE, "signal_to_noise", self.filters.min_signal_to_noise),
+        ):
+            if run.has_reporters and name in has and (has[name] > 0).any():  # 0 throughout: it was not computed
+                failed[reason] = has[name] < least
         for reason, name in ((LeftOut.PEAK_Q_VALUE, "peak_q_value"), (LeftOut.PROTEIN_Q_VALUE, "protein_q_value")):
             if name in has:
                 failed[reason] = has[name] > max(MOST_Q_VALUE_IN_RUN, self.peptides.level)
@@ -105,7 +114,8 @@ class StudyEvidence:
         # Reporter ions in a table of scans, such as Sage's tmt.tsv or MASIC's.
         if run.joined_by == Join.SCAN:
             rows = self._of_psms(self.psms.of_search(run.search, columns | spectrum))
-            scans = self.psms.stored_rows(run.parts, spectrum | channels)
+            of_scans = {name: MEASURES[name] for source in run.sources for name in source.measures}
+            scans = self.psms.stored_rows(run.parts, spectrum | channels | of_scans)
             joined, lacks_scan = with_reporters_of_scans(rows.columns, scans)
             return replace(rows, columns=joined, n_without_scan=int(np.sum(lacks_scan & rows.counts & ~rows.is_decoy)))
 

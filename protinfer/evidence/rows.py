@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from protinfer.core.signal import Combine
 from protinfer.peptides.counts import MOST_Q_VALUE_IN_RUN
+from protinfer.psms.peptidoforms import PEPTIDOFORM
 from protinfer.psms.table import Psms
 from protinfer.util.arrays import Floats, Ints, Mask
 
@@ -37,6 +38,7 @@ class LeftOut(StrEnum):
     PEAK_Q_VALUE = f"whose own peak or channel has a q-value above {MOST_Q_VALUE_IN_RUN}"
     PROTEIN_Q_VALUE = f"whose protein has a q-value above {MOST_Q_VALUE_IN_RUN} in that run"
     UNUSED_BY_ENGINE = "that the engine itself does not use for quantities"
+    STRAY_LABEL = "with heavy isotopes, in a run that has few such"
     NO_CHANNEL = "without a channel, in a labelled run"
     UNUSED_CHANNEL = "in channels that the sheet gives no sample"
 
@@ -70,6 +72,10 @@ class RunEvidence:
     @property
     def n_confident_spectra(self) -> Ints:
         return self.n_spectra * self.is_confident_psm
+
+    @property
+    def peptidoforms(self) -> pa.Table:
+        return self.columns.select(PEPTIDOFORM).append_column("peptide", [self.peptide])
 
     @cached_property
     def counts(self) -> Mask:

@@ -25,12 +25,18 @@ from protinfer.readers.tabular.containers import BLOCK_ROWS, PARQUET_START
 from protinfer.readers.tabular.details import wanted_details
 from protinfer.readers.tabular.parquet import open_parquet
 from protinfer.util.arrays import block_starts
-from protinfer.util.notes import Message, MessageKind
+from protinfer.util.notes import Message, MessageKind, warning
 from protinfer.util.strings import encode, to_numpy
 
 _REMARKS = {"remarks": MessageKind.WARNING, "assumptions": MessageKind.ASSUMPTION}
 """The keys under which a source has the texts of its reader's messages."""
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+_LACKS_BEFORE_VERSION = (
+    (2, ("diann",), "the global q-values, by which the list is held to DIA-NN's FDR"),
+    (2, ("maxquant-evidence", "maxquant-msms", "fragpipe"), "the channels of a labelled study"),
+    (3, ("diann", "spectronaut", "proteome-discoverer"), "the columns that tell which values the engine quantifies"),
+)
+"""A format version, some formats, and what earlier versions did not keep of those."""
 
 _METADATA_KEY = b"protinfer"
 _SCHEMA = pa.schema(
@@ -158,7 +164,7 @@ def read(
                     f"release reads up to version {FORMAT_VERSION}. Upgrade protinfer."
                 )
             entries = about["sources"]
-            sources = [_source(entry, path, in_folder) for entry in entries]
+            sources = [_source(entry, path, in_folder, about["format_version"]) for entry in entries]
             scores = [[Score(s["name"], Kind(s["kind"]), s["priority"]) for s in entry["scores"]] for entry in entries]
             wanted = [name for name in wanted if name in file.schema_arrow.names]
             if "annotations" in about:
@@ -179,7 +185,7 @@ def read(
     return sources
 
 
-def _source(entry: dict[str, Any], path: Path, in_folder: bool) -> Source:
+def _source(entry: dict[str, Any], path: Path, in_folder: bool, version: int) -> Source:
     """An entry's source, before its rows are stored. Keys that earlier releases did not write have defaults."""
     format, sha256 = FORMATS[entry["format"]], entry["sha256"]
     remarks = [
@@ -188,6 +194,9 @@ def _source(entry: dict[str, Any], path: Path, in_folder: bool) -> Source:
         for text in entry.get(key, ())
     ]
     remarks += [sharing_hidden(entry["hides_sharing"])] if entry.get("hides_sharing") else format.remarks
+    lacks = (what for since, formats, what in _LACKS_BEFORE_VERSION if version < since and format.name in formats)
+    if what := next(lacks, ""):
+        remarks.append(warning("collect-again", f"an earlier release collected it, without {what}. Collect it again"))
     return Source(
         path=entry["path"],
         folder=entry["folder"],

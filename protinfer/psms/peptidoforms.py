@@ -19,7 +19,7 @@ class Catalogue:
     """Numbers the distinct sets of modifications in order of appearance. 0 is the empty set."""
 
     def __init__(self, psms: PsmTable) -> None:
-        self._sequences = psms.sequences
+        self.sequences = psms.sequences
         self._plain_table = np.array([own.format.name == "table" for own in psms.score_types])
         self._numbers: dict[Modifications, int] = {(): 0}
         self._known: dict[str, int] = {}
@@ -30,7 +30,7 @@ class Catalogue:
         """The set of each row, from its `peptide` and `PEPTIDOFORM`, and its `score_type` if it has one."""
         written, listed = (flat(psms[name]).fill_null("") for name in PEPTIDOFORM)
         rows = np.flatnonzero(~matching(written, f"^$|{UNMODIFIED}") | to_numpy(pc.not_equal(listed, "")))
-        sequences = self._sequences.take(to_numpy(psms["peptide"])[rows]).cast(pa.string())
+        sequences = self.sequences.take(to_numpy(psms["peptide"])[rows]).cast(pa.string())
         doubtful = ""  # in a plain table, a number without a sign may be a shift or a residue's mass
         if "score_type" in psms.schema.names:
             doubtful = pc.if_else(self._plain_table[to_numpy(psms["score_type"])[rows]], "?", "")

@@ -4,19 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from scipy import sparse
 
 from protinfer.core.enzymes import theoretical_peptides
 from protinfer.core.signal import Signal
 from protinfer.proteins.graph import ProteinGraph
 from protinfer.proteins.grouping import NO_GROUP, ProteinGroups
-from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.arrays import Floats, Ints, Mask, incidence
+from protinfer.util.strings import to_numpy
 
 
 @dataclass(frozen=True, kw_only=True)
 class AcceptedGroups:
     features: pa.Table
-    """The labels, best first: the `group`'s number, its `representative` and, for iBAQ, `n_theoretical_peptides`."""
+    """The labels, best first: the `group`'s number, its `representative` and, for iBAQ, its numbers of peptides."""
     holders: sparse.csr_array
     """Peptides by these rows."""
     is_counted: Mask
@@ -39,9 +41,7 @@ def accepted_groups(
     proteins = representative[accepted]
     features = {"group": number[accepted], "representative": graph.proteins.name.take(proteins)}
     if with_theoretical_peptides:
-        features["n_theoretical_peptides"] = np.zeros(len(accepted), np.int64)
-        if graph.sites and graph.enzyme:
-            features["n_theoretical_peptides"] = theoretical_peptides(graph.sites.sequences_of(proteins), graph.enzyme)
+        features |= _divisors_of_ibaq(graph, representative, accepted)
     holders = groups.peptides[:, accepted]
     holders.sort_indices()
     row = np.full(len(groups) + 1, NO_GROUP, np.int32)  # the last entry is the one that NO_GROUP indexes
@@ -52,6 +52,22 @@ def accepted_groups(
         is_counted=confident & (np.diff(holders.indptr) > 0),
         row_of_peptide=row[groups.group_of_peptide],
     )
+
+
+def _divisors_of_ibaq(graph: ProteinGraph, representative: Ints, accepted: Ints) -> dict[str, Ints]:
+    """By accepted group: its representative's theoretical peptides, and those of them that no other one has.
+
+    A quantity comes from unique peptides alone. Divided by all, it would fall with the number of a protein's paralogs.
+    Some peptide of a measured group is unique, if only by a missed cleavage, so that number is at least 1.
+    """
+    n_all, n_unique = np.zeros((2, len(representative)), np.int64)
+    if graph.sites and graph.enzyme:
+        group, peptides = theoretical_peptides(graph.sites.sequences_of(representative), graph.enzyme)
+        peptide = to_numpy(pc.replace_substring(peptides, "I", "L").dictionary_encode().indices)
+        n_groups = np.diff(incidence(peptide, group, (len(peptide), len(representative))).indptr)
+        n_all = np.bincount(group, minlength=len(representative))
+        n_unique = np.maximum(np.bincount(group[n_groups[peptide] == 1], minlength=len(representative)), n_all > 0)
+    return {"n_theoretical_peptides": n_all[accepted], "n_unique_theoretical_peptides": n_unique[accepted]}
 
 
 def sum_by_group(signal: Signal, group: Ints, n_groups: int) -> Floats:

@@ -22,7 +22,7 @@ class MaxQuantSums:
 
 def maxquant_sums(intensities: Sums | None, quantities: Quantities, *, has_reporters: bool) -> MaxQuantSums:
     groups, precursors, ibaq, reporters = quantities.groups.features, quantities.precursors, None, None
-    if intensities and not np.isnan(divisor := divisor_of(groups)).all():
+    if intensities and not np.isnan(divisor := divisor_of(groups, "n_theoretical_peptides")).all():
         ibaq = Sums.of(groups, intensities.samples, (np.nan_to_num(own / divisor) for own in intensities.columns()))
     if has_reporters:
         columns = (sum_by_group(own, precursors.group, len(groups)) for own in precursors.signals())

@@ -22,6 +22,7 @@ from protinfer.quant.quantity_notes import (
     warn_of_doubts,
     warn_of_engines_normalisation,
     warn_of_idle_filters,
+    warn_of_levelled_labels,
     what_was_measured,
 )
 from protinfer.util.arrays import Floats
@@ -87,6 +88,9 @@ def measure_quantities(
     measured = what_was_measured(evidence.measured, normalised=normalised)
     if not normalised and len(samples) > 1:
         warn_of_engines_normalisation(evidence.measured, notes)
+    shifts = np.where(precursors.has_values, found.shifts, np.nan)
+    if not evidence.has_reporters:
+        warn_of_levelled_labels(samples, shifts, notes)
     warn_of_idle_filters(evidence.measured, evidence.filters, notes)
     say_how(evidence.measured, samples, notes, measured=measured, estimator=estimator, normalisation=normalisation)
     joined_by = joining_of(samples, notes) if by_plex else ""
@@ -94,7 +98,7 @@ def measure_quantities(
     return Quantities(
         groups=found.estimates,
         precursors=precursors,
-        shifts=np.where(precursors.has_values, found.shifts, np.nan),
+        shifts=shifts,
         left_out=left_out,
         estimator=estimator,
         normalisation=normalisation,

@@ -11,8 +11,11 @@ from protinfer.design.samples import Samples
 from protinfer.evidence.rows import LeftOut, ReporterFilters
 from protinfer.quant.estimation import Normalised
 from protinfer.quant.estimators import ESTIMATORS, NORMALISATIONS
-from protinfer.util.arrays import Mask
+from protinfer.util.arrays import Floats, Mask
 from protinfer.util.notes import Notes, count, examples, flag
+
+MOST_MIXING_ERROR = 2.0
+"""The factor by which labelled samples that were meant to be mixed evenly may differ."""
 
 
 def what_was_measured(runs: Sequence[MeasuredRun], *, normalised: bool) -> str:
@@ -56,7 +59,21 @@ def warn_of_engines_normalisation(runs: Sequence[MeasuredRun], notes: Notes) -> 
             "engine-normalised",
             f"--normalise none cannot undo the engine's own normalisation, which {columns} in "
             f"{examples(sorted(source.path for source in sources))} has unless it was switched off. That would hide "
-            "a change of most proteins, as in a pull-down. Export the raw intensities too.",
+            "a change of most proteins, as in a pull-down. Give a table with the raw intensities.",
+        )
+
+
+def warn_of_levelled_labels(samples: Samples, shifts: Floats, notes: Notes) -> None:
+    """Warn if the normalisation has removed a large difference between the isotope labels of one run."""
+    spreads = {
+        samples[own[0]].plex: np.fmax.reduce(shifts[own]) - np.fmin.reduce(shifts[own]) for own in samples.plexes
+    }
+    if uneven := [plex for plex, spread in spreads.items() if plex and spread > np.log2(MOST_MIXING_ERROR)]:
+        notes.warn(
+            "labels-levelled",
+            f"The labels of {examples(uneven)} differ up to {2 ** max(spreads[plex] for plex in uneven):.1f}-fold as a "
+            "whole, which the normalisation has removed. If that is what you measure, as in pulsed SILAC or a "
+            "pull-down, use --normalise none.",
         )
 
 

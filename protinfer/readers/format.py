@@ -47,3 +47,8 @@ class Format:
     """Run labels are names, not paths of spectrum files."""
     remarks: tuple[Message, ...] = ()
     """The messages that hold for every file of the format, worded as in `Reading`."""
+
+    @property
+    def usual_intensity(self) -> str:
+        """The name of the preferred column of intensities, if the format has one."""
+        return next(iter(self.layout.quantities.intensity), "") if self.layout else ""

@@ -62,7 +62,9 @@ def test_missed_cleavages_by_hand():
 @pytest.mark.parametrize("name", ["trypsin", "asp-n"])
 def test_theoretical_peptides_are_those_of_6_to_30_residues(name):
     expected = [sum(6 <= len(piece) <= 30 for piece in re.split(RULES[name], protein)) for protein in PROTEINS]
-    assert theoretical_peptides(pa.array([None, *PROTEINS, ""]), ENZYMES[name]).tolist() == [0, *expected, 0]
+    protein, peptides = theoretical_peptides(pa.array([None, *PROTEINS, ""]), ENZYMES[name])
+    assert [protein.tolist().count(number) for number in range(len(PROTEINS) + 2)] == [0, *expected, 0]
+    assert all(peptide in PROTEINS[own - 1] for own, peptide in zip(protein, peptides.to_pylist(), strict=True))
 
 
 @pytest.mark.parametrize("name", ENZYMES)

@@ -20,7 +20,9 @@ from tests.support import frame, infer
 
 def study(n_groups=80):
     values = simulate(Study(n_groups=n_groups)).measurements
-    return values._replace(groups=values.groups.append_column("n_theoretical_peptides", [np.arange(n_groups) + 1]))
+    return values._replace(
+        groups=values.groups.append_column("n_unique_theoretical_peptides", [np.arange(n_groups) + 1])
+    )
 
 
 def test_the_table_imports_no_numpy():

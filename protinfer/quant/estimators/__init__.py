@@ -27,7 +27,8 @@ ESTIMATORS = {
     "sum": Estimator(method="the sum of the precursors' intensities"),
     "top3": Estimator(method="the mean intensity of the three most intense peptides in each sample"),
     "ibaq": Estimator(
-        method="iBAQ, the sum of the precursors' intensities over the number of theoretical peptides", needs_fasta=True
+        method="iBAQ, the sum of the precursors' intensities over the number of unique theoretical peptides",
+        needs_fasta=True,
     ),
 }
 

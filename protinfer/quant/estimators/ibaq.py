@@ -1,4 +1,4 @@
-"""iBAQ (Schwanhäusser et al., Nature 473, 2011): a group's summed intensity for each peptide that it could give."""
+"""iBAQ (Schwanhäusser et al., Nature 473, 2011): a group's intensity for each unique peptide that it could give."""
 
 import numpy as np
 import pyarrow as pa
@@ -18,9 +18,9 @@ def estimate(blocks: Blocks) -> Estimates:
     return estimates
 
 
-def divisor_of(groups: pa.Table) -> Floats:
+def divisor_of(groups: pa.Table, column: str = "n_unique_theoretical_peptides") -> Floats:
     """Each group's number of theoretical peptides, or NaN if it has none, which leaves its iBAQ empty."""
-    n_peptides = to_numpy(groups["n_theoretical_peptides"])
+    n_peptides = to_numpy(groups[column])
     return np.where(n_peptides > 0, n_peptides, np.nan)
 
 

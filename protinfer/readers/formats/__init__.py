@@ -33,6 +33,7 @@ from protinfer.readers.formats import (
     quantms_io,
     sage,
     skyline,
+    spectromine,
     spectronaut,
     xtandem,
 )
@@ -49,6 +50,7 @@ FORMATS: dict[str, Format] = {
         sage.TMT,
         fragpipe.FORMAT,
         fragpipe.IONS,
+        fragpipe.LABELLED_IONS,
         maxquant.EVIDENCE,
         maxquant.MSMS,
         diann.FORMAT,
@@ -69,6 +71,7 @@ FORMATS: dict[str, Format] = {
         pin.FORMAT,
         fido.FORMAT,
         psm_utils.FORMAT,
+        spectromine.FORMAT,
         spectronaut.FORMAT,
         proteome_discoverer.FORMAT,
         msamanda.FORMAT,

@@ -26,18 +26,21 @@ def _channels(peptidoforms: pa.Array) -> pa.Array:
 
 
 def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
-    for measure in ("peak_q_value", "protein_q_value"):
-        if _is_one_throughout(table, getattr(layout.quantities, measure)):
-            layout = replace(layout, quantities=replace(layout.quantities, **{measure: ()}))
+    own = layout.quantities
+    own = replace(
+        own,
+        peak_q_value=_if_computed(table, own.peak_q_value),
+        protein_q_value=_if_computed(table, own.protein_q_value),
+    )
+    layout = replace(layout, quantities=own)
     return table, _by_the_librarys_q_values(table, layout) if _has_library_q_values(table) else layout
 
 
-def _is_one_throughout(table: Table, names: columns.Names) -> bool:
-    """Whether a column of q-values is 1 on every row, as DIA-NN leaves those that it has not computed."""
-    return any(
-        not any((block.numbers(place, fraction=True) < 1).any() for block in look_over(table, [place]))
-        for place in table.header.find_all(names)
-    )
+def _if_computed(table: Table, names: columns.Names) -> columns.Names:
+    """The names of a column of q-values, unless it is 1 on every row, as where DIA-NN did not compute it."""
+    if (place := table.header.find(*names)) is None:
+        return ()
+    return names if any((block.numbers(place, fraction=True) < 1).any() for block in look_over(table, [place])) else ()
 
 
 def _has_library_q_values(table: Table) -> bool:

@@ -1,6 +1,7 @@
-"""FragPipe's psm.tsv and combined_ion.tsv. Its peptide.tsv reads like the first, with one row for each peptide."""
+"""FragPipe's psm.tsv and its tables of ions. Its peptide.tsv reads like the first, with one row for each peptide."""
 
 import re
+from dataclasses import replace
 
 import pyarrow as pa
 
@@ -84,7 +85,12 @@ FORMAT = Format(
             retention_time=("Retention",),
             precursor_mz=("Observed M/Z",),
         ),
-        quantities=columns.Quantities(intensity=("Intensity",), purity=("Purity",)),
+        quantities=columns.Quantities(
+            intensity=("Intensity",),
+            purity=("Purity",),
+            signal_to_noise=columns.like("SNR[ .](.+)"),
+            unused=(columns.Flag(_OF_LABELLED_SEARCHES),),
+        ),
         channels=columns.Channels(columns=_reporter_columns, confirm=_confirmed_reporters),
         annotations=_ANNOTATIONS,
     ),
@@ -92,7 +98,7 @@ FORMAT = Format(
     repeats_intensity=True,
     filters_proteins=True,
     is_filtered=True,
-    side_files=("combined_ion.tsv",),
+    side_files=("combined_ion.tsv", "combined_ion_label_quant.tsv"),
 )
 
 IONS = Format(
@@ -109,7 +115,9 @@ IONS = Format(
             modifications=("Assigned Modifications",),
             precursor_mz=("M/Z",),
         ),
-        quantities=columns.Quantities(of_runs=columns.like("(?!.*MaxLFQ)(.+)[ ._]Intensity")),
+        quantities=columns.Quantities(
+            intensity=("Intensity",), normalised=("Intensity",), of_runs=columns.like("(?!.*MaxLFQ)(.+)[ ._]Intensity")
+        ),
         annotations=_ANNOTATIONS,
     ),
     separators=",",
@@ -117,3 +125,22 @@ IONS = Format(
     is_filtered=True,
     joins_by=Join.PRECURSOR,
 )
+
+LABELLED_IONS = replace(
+    IONS,
+    name="fragpipe-labelled-ions",
+    title="FragPipe labelled ions",
+    layout=columns.Layout(
+        signatures=(("Peptide Sequence", "Light Modified Peptide", "Charge"),),
+        peptide=columns.Peptide(("Peptide Sequence",)),
+        proteins=columns.Proteins(("Protein",), more=("Mapped Proteins",)),
+        details=columns.Details(charge=("Charge",), modified_peptide=("Light Modified Peptide",)),
+        quantities=columns.Quantities(
+            of_runs=columns.of_runs_and_channels(
+                {word[0]: columns.like(f"(.+)[ ._]{word}[ ._]Intensity") for word in ("Light", "Medium", "Heavy")}
+            )
+        ),
+        annotations=_ANNOTATIONS,
+    ),
+)
+"""IonQuant's combined_ion_label_quant.tsv. Unlike combined_ion.tsv, it has the partners that no spectrum identified."""

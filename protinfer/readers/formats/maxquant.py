@@ -3,12 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from protinfer.readers.base import Kind
 from protinfer.readers.format import Format
 from protinfer.readers.measured import IntensityKind
 from protinfer.readers.tabular import columns
-from protinfer.readers.tabular.table import Header
+from protinfer.readers.tabular.reshaping import has_several_values
+from protinfer.readers.tabular.table import Header, Table
 
 _CHANNELS = (
     columns.like(r"Reporter[ ._]intensity[ ._]corrected[ ._](\d+)"),
@@ -47,6 +50,7 @@ _LAYOUT = columns.Layout(
         intensity=("Intensity", "Precursor Intensity"),
         kinds={"Precursor Intensity": IntensityKind.SCAN},
         purity=("PIF",),
+        peak_q_value=("Q-value", "Match q-value"),  # of a DIA search, and of a match between runs
     ),
     channels=columns.Channels(columns=_channel_columns),
     sheet={"sample": ("Experiment",), "fraction": ("Fraction",)},
@@ -67,11 +71,25 @@ EVIDENCE = Format(
     is_filtered=True,
 )
 
+_LABEL = ("Labeling state",)
+
+
+def _with_labels(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
+    """The msms.txt of a SILAC search, which numbers each PSM's label from 0 and has -1 where it is in doubt."""
+    if _channel_columns(table.header) or not has_several_values(table, _LABEL):
+        return table, layout
+
+    def channel(cells: pa.Array) -> pa.Array:
+        return pc.if_else(pc.starts_with(cells, "-"), "", cells)
+
+    return table, replace(layout, channels=columns.Channels(within=(_LABEL, channel)))
+
+
 # The precursor intensity is -1 where MaxQuant found none.
 MSMS = Format(
     "maxquant-msms",
     "MaxQuant msms",
-    replace(_LAYOUT, quantities=replace(_LAYOUT.quantities, no_intensity=-1)),
+    replace(_LAYOUT, quantities=replace(_LAYOUT.quantities, no_intensity=-1), prepare=_with_labels),
     verbatim_runs=True,
     is_filtered=True,
     side_files=("evidence.txt",),

@@ -6,15 +6,18 @@ from dataclasses import replace
 from protinfer.readers.base import MASS_ERROR_PPM, Kind
 from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns
+from protinfer.readers.tabular.table import Header
 
 _ROLES = (
     *("peptide", "proteins", "pep", "probability", "score", "q_value", "is_decoy", "is_target", "run", "intensity"),
     *("spectrum", "charge", "retention_time", "mass_error", "modified_peptide", "channel", "purity", "gene"),
-    "description",
+    *("description", "signal_to_noise"),
 )
 _OTHER_NAMES = {"proteins": ("protein",), "is_decoy": ("decoy",), "gene": ("genes",)}
 ROLES = {role: (role, *_OTHER_NAMES.get(role, ())) for role in _ROLES}
 """The names of the column that has each role, unless --column gives another."""
+REPORTER_ROLE = "reporter_"
+"""The start of the role of a reporter ion's column. The rest is its label."""
 
 _REPORTERS = columns.like(r"(?:reporter[_ .]|(?:tmt|itraq)[_ .]?(?=1\d\d[nc]?d?$))(.+)")
 """`reporter_LABEL`, and names such as `TMT127N` and `itraq114`."""
@@ -26,6 +29,11 @@ def layout(roles: Mapping[str, str]) -> columns.Layout:
     names = {role: tuple(name for name in usual if name not in taken) or ("\0",) for role, usual in ROLES.items()}
     names |= {role: (name,) for role, name in roles.items()}
     kinds = {"pep": Kind.PEP, "probability": Kind.PROBABILITY, "score": Kind.HIGHER, "q_value": Kind.Q_VALUE}
+    reporters = {role.removeprefix(REPORTER_ROLE): name for role, name in roles.items() if role not in ROLES}
+
+    def given_reporters(header: Header) -> columns.Labelled:
+        return header.find_roles({label: (name,) for label, name in reporters.items()})
+
     return columns.Layout(
         signatures=(names["peptide"], *((name, other) for name in names["proteins"] for other in ("pep", "score"))),
         required=tuple((name,) for name in roles.values()),
@@ -45,8 +53,12 @@ def layout(roles: Mapping[str, str]) -> columns.Layout:
             retention_time=names["retention_time"],
             modified_peptide=(*names["modified_peptide"], *names["peptide"]),
         ),
-        quantities=columns.Quantities(intensity=names["intensity"], purity=names["purity"]),
-        channels=columns.Channels(columns=_REPORTERS, of_row=names["channel"]),
+        quantities=columns.Quantities(
+            intensity=names["intensity"],
+            purity=names["purity"],
+            signal_to_noise=lambda header: header.find_roles({"mean": names["signal_to_noise"]}),
+        ),
+        channels=columns.Channels(columns=given_reporters if reporters else _REPORTERS, of_row=names["channel"]),
         annotations=columns.Annotations(
             proteins=names["proteins"], genes=names["gene"], descriptions=names["description"]
         ),

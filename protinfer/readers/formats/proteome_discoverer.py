@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -11,15 +12,29 @@ from protinfer.readers.format import Format
 from protinfer.readers.measured import IntensityKind
 from protinfer.readers.tabular import columns, reshaping
 from protinfer.readers.tabular.annotations import note_aligned_descriptions
-from protinfer.readers.tabular.reshaping import also_from_r, is_true, look_over
-from protinfer.readers.tabular.table import Table
+from protinfer.readers.tabular.quantities import is_marked
+from protinfer.readers.tabular.reshaping import also_from_r, is_true, look_over, row_keys
+from protinfer.readers.tabular.table import Block, Table
+from protinfer.util.arrays import Mask
+from protinfer.util.strings import matching
 
 _ALL_PROTEINS, _MASTERS = "Protein Accessions", "Master Protein Accessions"
+_MASTERS_OF_1_4 = "Protein Group Accessions"
 _DESCRIPTIONS = {_ALL_PROTEINS: "Protein Descriptions", _MASTERS: "Master Protein Descriptions"}
 _RUN = ("Spectrum File", "File ID")
 _MZ = also_from_r("m/z [Da]", "mz in Da")
 _INTERFERENCE = also_from_r("Isolation Interference [%]", "Isolation Interference in Percent")
-_IS_DECOY = "is_decoy"
+_IS_DECOY, _IS_USED, _FILE_SET = "is_decoy", "is_used", "file_set"
+"""The columns that `_prepare` adds."""
+_FRACTION_OF_SET = r"^(F\d+)\.\d+$"
+"""A `File ID` such as F2.10, the tenth of the files that were added as the fractions of F2."""
+_NO_OBJECTION = columns.Flag(("Quan Info",), "|NA|#N/A|nan|(Not ?)?Unique|Shared")
+"""`Quan Info` names why a PSM is not quantified. Whether its peptide is unique is for our own groups to say."""
+_NOT_USED = (
+    columns.Flag(("Quan Usage",), "Not ?Used"),
+    columns.Flag(("PSM Ambiguity",), "Rejected"),
+    columns.Flag(("Confidence", "Confidence Level"), "Low"),
+)
 
 _LAYOUT = columns.Layout(
     signatures=(
@@ -28,12 +43,12 @@ _LAYOUT = columns.Layout(
     ),
     required=(_RUN,),
     peptide=columns.Peptide(("Sequence", "Annotated Sequence"), lower_case_residues=True),
-    proteins=columns.Proteins((_ALL_PROTEINS, _MASTERS)),
+    proteins=columns.Proteins((_ALL_PROTEINS, _MASTERS, _MASTERS_OF_1_4)),
     scores=columns.Scores.of(
         columns.Score(("Percolator PEP", "PEP"), Kind.PEP),
         columns.Score(("Percolator SVMScore", "SVM Score"), Kind.HIGHER),
         columns.Score(("XCorr",), Kind.HIGHER),
-        columns.Score(("Ions Score",), Kind.HIGHER),
+        columns.Score(("Ions Score", "IonScore"), Kind.HIGHER),
         columns.Score(("Amanda Score",), Kind.HIGHER),
         columns.Score(("Percolator q-Value", "q-Value"), Kind.Q_VALUE),
         columns.Auxiliary(also_from_r("DeltaM [ppm]", "Delta M in ppm"), MASS_ERROR_PPM),
@@ -54,16 +69,20 @@ _LAYOUT = columns.Layout(
         time_unit=60,
     ),
     quantities=columns.Quantities(
-        intensity=("Precursor Abundance", "Intensity"),
+        intensity=("Precursor Abundance", "Precursor Area", "Intensity"),
         kinds={"Intensity": IntensityKind.SCAN},
         purity=_INTERFERENCE,
         purity_from=lambda percent: 1 - percent / 100,
+        signal_to_noise=columns.like(r"(Average.Reporter.S\W?N)"),
+        unused=(columns.Flag((_IS_USED,)),),
     ),
     # Releases up to 2.1 name the columns by the bare label.
     channels=columns.Channels(
         columns=columns.like(
-            r"(?:Abundances?[:._ ]+|X)?(1[123]\d_?[NC]?D?)", lambda label: label.replace("_", "").upper()
+            r"(?:Abundances?[:._ ]+|X)?(1[123]\d_?[NC]?D?|Light|Medium|Heavy)",
+            lambda label: label.replace("_", "").upper() if label[0].isdigit() else label,
         ),
+        of_row=("Quan Channel",),
     ),
 )
 
@@ -87,7 +106,44 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
     if "Decoy PSMs Peptide ID" in header or re.search(r"(?i)(^|_)Decoy[ _]?PSMs\b", reading.path.name):
         reading.assume("decoy-table", "Proteome Discoverer's table of decoy PSMs is taken to hold nothing but decoys.")
         table = reshaping.with_columns(table, {_IS_DECOY: lambda block: pa.repeat("true", len(block))}, needs=())
-    return table, layout
+    if layout.channels.columns and layout.channels.columns(header):
+        layout = replace(layout, channels=replace(layout.channels, of_row=()))
+    return _with_file_sets(_with_usage(table), layout)
+
+
+def _with_usage(table: Table) -> Table:
+    """The table with a column that says whether Proteome Discoverer quantifies each PSM.
+
+    Where several search nodes found the same peptide in a spectrum, it uses one row and marks the others. Another
+    of those rows may be the one that counts here, so a mark holds only if all of them have one.
+    """
+    header = table.header
+    flags = {at: flag for flag in (_NO_OBJECTION, *_NOT_USED) if (at := header.find(*flag.names)) is not None}
+    psm = header.find_all(_RUN, ("First Scan",), ("Charge",), _LAYOUT.peptide.names)
+
+    def is_used(block: Block) -> Mask:
+        return np.all([is_marked(block, at, flag) == (flag is _NO_OBJECTION) for at, flag in flags.items()], axis=0)
+
+    if not flags or "First Scan" not in header:
+        made = {_IS_USED: lambda block: pa.array(is_used(block))} if flags else {}
+        return reshaping.with_columns(table, made, needs=flags)
+    blocks = look_over(table, [*psm, *flags])
+    used = np.concatenate([np.zeros(0, np.uint64), *(row_keys(block, psm)[is_used(block)] for block in blocks)])
+    made = {_IS_USED: lambda block: pa.array(np.isin(row_keys(block, psm), used))}
+    return reshaping.with_columns(table, made, needs=psm)
+
+
+def _with_file_sets(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
+    """The table with a sample, or a plex, for each set of fractions."""
+    if (place := table.header.find("File ID")) is None:
+        return table, layout
+
+    def file_set(block: Block) -> pa.Array:
+        ids = block.text(place).dictionary_decode()
+        return pc.if_else(matching(ids, _FRACTION_OF_SET), pc.replace_substring_regex(ids, _FRACTION_OF_SET, r"\1"), "")
+
+    table = reshaping.with_columns(table, {_FILE_SET: file_set}, needs=[place])
+    return table, replace(layout, sheet={"sample": (_FILE_SET,)})
 
 
 def _contaminants(table: Table, proteins: int, flag: int) -> set[str]:

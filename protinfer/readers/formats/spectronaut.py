@@ -3,36 +3,48 @@
 `R.` is the run, `PG.` the protein group, `PEP.` the peptide, `EG.` and `FG.` the precursor, and `F.` the fragment.
 """
 
+import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from protinfer.core.isotope_labels import MAY_BE_LABELLED
 from protinfer.readers.base import Kind, LeftOut, NotPsms, sharing_hidden
 from protinfer.readers.format import Format
+from protinfer.readers.measured import IntensityKind
 from protinfer.readers.tabular import columns, reshaping
 from protinfer.readers.tabular.fragments import FragmentAreas, fold_fragments
 from protinfer.readers.tabular.reshaping import also_from_r, is_filled, is_true, look_over
-from protinfer.readers.tabular.table import Header, Table
+from protinfer.readers.tabular.table import Block, Header, Table
 from protinfer.util.strings import matching
 
 _RUN = ("R.FileName", "R.Raw File Name", "R.Label")
-_MODIFIED = ("FG.LabeledSequence", "EG.ModifiedSequence", "EG.ModifiedPeptide", "EG.PrecursorId")
+_LABELLED = "FG.LabeledSequence"
+_MODIFIED = (_LABELLED, "EG.ModifiedSequence", "EG.ModifiedPeptide", "EG.PrecursorId")
 _PEPTIDE = ("PEP.StrippedSequence", "EG.StrippedSequence", *_MODIFIED)
 _ALL_PROTEINS = "PEP.AllOccurringProteinAccessions"
 _GROUP = ("PG.ProteinAccessions", "PG.ProteinGroups")
 _KEY = (_PEPTIDE, _MODIFIED, ("FG.Charge",), ("EG.PrecursorId",), ("EG.IsDecoy",))
-_QUANTITY = also_from_r("FG.Quantity", "EG.TotalQuantity (Settings)", "FG.MS2Quantity", "FG.MS1Quantity")
-_RAW_QUANTITY = ("FG.MS2RawQuantity", "FG.MS1RawQuantity")
+_NORMALISED = also_from_r("FG.Quantity", "EG.TotalQuantity (Settings)", "FG.MS2Quantity", "FG.MS1Quantity")
+_RAW = ("FG.MS2RawQuantity", "FG.MS1RawQuantity")
+_OF_PEPTIDE = "PEP.Quantity"
+_AREA, _NORMALISED_AREA = "F.PeakArea", "F.NormalizedPeakArea"
+_OF_CHANNELS = ("EG.Channel1Quantity", "EG.Channel2Quantity", "EG.Channel3Quantity")
+"""The quantities of a labelled workflow, the lightest first."""
+_RUNS_PROTEIN_Q = also_from_r("PG.QValue (Run-Wise)")
+_SAMPLE = "sample"
 _NO_VALUE = r"(?i)^(filtered|profiled|not defined)$"
 """What stands for a number that did not pass the filter or was taken from other runs, and for a condition not set."""
 
-_PIVOTED = [
-    columns.like(rf"(?:\[\d+\] |X\.\d+\.\.)(.+?)(?:\.(?:raw|wiff|d|htrms|mzml))?[._]{quantity}")
-    for quantity in (r"EG[._]TotalQuantity\W+Settings\W", r"FG[._]Quantity", r"PEP[._]Quantity")
-]
-"""The finders of a pivot report's column for each run, such as `[1] liver.raw.PEP.Quantity`."""
+
+def _of_runs(*names: str) -> Callable[[Header], columns.Labelled]:
+    """The finder of a pivot report's column for each run, such as `[1] liver.raw.PEP.Quantity`."""
+    ends = "|".join(re.sub(r"\W+", r"[\\W_]*", name) for name in names)
+    return columns.like(rf"(?:\[\d+\] |X\.\d+\.\.)(.+?)(?:\.(?:raw|wiff|d|htrms|mzml))?[._](?:{ends})")
+
 
 _LAYOUT = columns.Layout(
     signatures=(*((name,) for name in _PEPTIDE), ("R.FileName", "EG.Qvalue"), ("R.FileName", "FG.Charge")),
@@ -56,7 +68,12 @@ _LAYOUT = columns.Layout(
         precursor_mz=("FG.PrecMz",),
         time_unit=60,
     ),
-    quantities=columns.Quantities(intensity=(*_QUANTITY, *_RAW_QUANTITY)),
+    quantities=columns.Quantities(
+        intensity=(*_RAW, *_NORMALISED, _OF_PEPTIDE),
+        normalised=(*_NORMALISED, _OF_PEPTIDE),
+        kinds={_OF_PEPTIDE: IntensityKind.PEPTIDE},
+        protein_q_value=_RUNS_PROTEIN_Q,
+    ),
     sheet={"condition": ("R.Condition",)},
     annotations=columns.Annotations(proteins=_GROUP, genes=("PG.Genes",), descriptions=("PG.ProteinDescriptions",)),
 )
@@ -67,46 +84,57 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
     if _ALL_PROTEINS not in header:
         why = f"Spectronaut names only its own group for each peptide, since the report lacks {_ALL_PROTEINS}"
         table.reading.remarks.add(sharing_hidden(why))
-    if (workflow := header.find("EG.Workflow")) is not None and _is_labelled(table, workflow):
-        table.reading.warn(
-            "labels-not-read", "the workflow has isotope labels, whose channels the quantities do not keep apart"
-        )
     if header.find(*_RUN) is None:
-        return _pivoted(table, layout)
-    if header.find(*_MODIFIED, "FG.Charge") is None:  # a row is a peptide; beside precursors this would repeat
-        layout = replace(
-            layout, quantities=columns.Quantities(intensity=(*layout.quantities.intensity, "PEP.Quantity"))
+        table, layout = _pivoted(table, layout)
+    else:
+        table, layout = _with_fractions(*_long(table, layout))
+    if not layout.channels.columns and not _of_runs(_OF_CHANNELS[1])(header) and _mixes_labels(table, layout):
+        table.reading.warn(
+            "labels-not-read",
+            f"the workflow has isotope labels that the report does not tell apart, so it gives no quantities. Export "
+            f"{' and '.join(_OF_CHANNELS[:2])} too",
         )
-    scores = (score.names for score in layout.scores.preferred)
-    worded = header.find_all(layout.quantities.intensity, ("R.Condition",), *scores)
-    table = reshaping.with_cells_changed(table, worded, _without_words)
-    if (imputed := header.find("EG.IsImputed")) is not None:
-        table = reshaping.without_rows(
-            table, lambda block: is_true(block, imputed), LeftOut.NOT_DETECTED, needs=[imputed]
-        )
-    return _by_precursor(table, layout) if _has_fragments(header) else (table, layout)
-
-
-def _is_labelled(table: Table, workflow: int) -> bool:
-    """Whether the workflow has isotope labels, going by the first block of rows to save a pass over the report."""
-    for block in look_over(table, [workflow]):
-        return bool((is_filled(block, workflow) & ~matching(block.strings(workflow), r"(?i)label.?free")).any())
-    return False
+        without_values = columns.Quantities(of_runs=layout.quantities.of_runs)
+        table = reshaping.with_cells_changed(table, _pivot_places(header, layout), lambda c: pa.repeat("", len(c)))
+        layout = replace(layout, quantities=without_values)
+    return table, layout
 
 
 def _without_words(cells: pa.Array) -> pa.Array:
     return pc.replace_substring_regex(cells, _NO_VALUE, "")
 
 
-def _has_fragments(header: Header) -> bool:
-    return any(name[:2].upper() in ("F.", "F_") for name in header.names)
+def _long(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
+    """The usual report, with a row for each precursor or fragment in each run."""
+    header, quantities = table.header, layout.quantities
+    worded = [*quantities.intensity, *_OF_CHANNELS, *_RUNS_PROTEIN_Q, "R.Condition"]
+    worded += [name for score in layout.scores.preferred for name in score.names]
+    table = reshaping.with_cells_changed(table, header.places(*worded), _without_words)
+    if (imputed := header.find("EG.IsImputed")) is not None:
+        table = reshaping.without_rows(
+            table, lambda block: is_true(block, imputed), LeftOut.NOT_DETECTED, needs=[imputed]
+        )
+    if header.find(*_RAW) is not None:
+        layout = replace(layout, quantities=replace(quantities, normalised=_NORMALISED))
+    filled = [at for at in header.find_all(*((name,) for name in _OF_CHANNELS)) if reshaping.has_values(table, at)]
+    if len(filled) > 1:
+        channels = dict(zip(_labels(len(filled)), filled, strict=True))
+        layout = replace(layout, channels=columns.Channels(columns=lambda _: channels))
+    has_fragments = any(name[:2].upper() in ("F.", "F_") for name in header.names)
+    return _by_precursor(table, layout) if has_fragments else (table, layout)
+
+
+def _labels(n_channels: int) -> str:
+    return "LMH" if n_channels > 2 else "LH"
 
 
 def _by_precursor(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
+    """A report of fragments. Their areas are added where no column has the precursor's intensity as measured."""
     header = table.header
-    precursor = header.find_all(_RUN, layout.proteins.names, *_KEY)
-    area = header.find("F.PeakArea", "F.NormalizedPeakArea")
-    if area is None or header.find(*layout.quantities.intensity) is not None:
+    precursor, area = header.find_all(_RUN, layout.proteins.names, *_KEY), header.find(_AREA, _NORMALISED_AREA)
+    # Only beside its normalised twin is F.PeakArea known to be the precursor's quantity before the normalisation.
+    is_better = header.find(*_NORMALISED) is None or (_AREA in header and _NORMALISED_AREA in header)
+    if area is None or header.find(*_RAW) is not None or not is_better:
         return fold_fragments(table, precursor), layout
     excluded = header.find_all(("F.ExcludedFromQuantification",))
     areas = FragmentAreas(
@@ -114,21 +142,74 @@ def _by_precursor(table: Table, layout: columns.Layout) -> tuple[Table, columns.
         flags=excluded,
         weights=(lambda block: np.where(is_true(block, excluded[0]), 0.0, 1.0)) if excluded else None,
     )
-    summed = columns.Quantities(intensity=(header.names[area],))
+    normalised = _NORMALISED if _AREA in header else (_NORMALISED_AREA,)
+    summed = replace(layout.quantities, intensity=(_AREA, _NORMALISED_AREA), normalised=normalised)
     return fold_fragments(table, precursor, areas), replace(layout, quantities=summed)
 
 
+def _with_fractions(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
+    """A report with several fractions, whose samples are the replicates of each condition."""
+    places = table.header.find_all(("R.Condition",), ("R.Replicate",))
+    if "R.Replicate" not in table.header or not reshaping.has_several_values(table, ("R.Fraction",)):
+        return table, layout
+
+    def sample(block: Block) -> pa.Array:
+        words = (block.text(place).dictionary_decode() for place in places)
+        return pc.utf8_ltrim(pc.binary_join_element_wise(*words, "_"), "_")
+
+    sheet = {**layout.sheet, "sample": (_SAMPLE,), "fraction": ("R.Fraction",)}
+    return reshaping.with_columns(table, {_SAMPLE: sample}, needs=places), replace(layout, sheet=sheet)
+
+
 def _pivoted(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
-    for find in _PIVOTED:
-        if runs := find(table.header):
-            pivoted = replace(layout, quantities=replace(layout.quantities, of_runs=find), sheet={})
-            return reshaping.with_cells_changed(table, runs.values(), _without_words), pivoted
-    raise NotPsms(  # without runs, all samples would silently be one
-        table.reading.path,
-        f"has no column '{_RUN[0]}', so its runs cannot be told apart",
-        "Add that column to the report, and export it again.",
-        suspect=True,
+    """A pivot report, with columns for each run."""
+    header = table.header
+    names = next(([name] for name in layout.quantities.intensity if _of_runs(name)(header)), [])
+    of_runs = _of_runs(*names)
+    measures = {"peak_q_value": _of_runs("EG.Qvalue"), "protein_q_value": _of_runs(*_RUNS_PROTEIN_Q)}
+    if len(channels := [name for name in _OF_CHANNELS if _of_runs(name)(header)]) > 1:
+        finders = dict(zip(_labels(len(channels)), map(_of_runs, channels), strict=True))
+        names, of_runs = channels[:1], columns.of_runs_and_channels(finders)
+    elif not names:
+        raise NotPsms(  # without runs, all samples would silently be one
+            table.reading.path,
+            f"has no column '{_RUN[0]}', so its runs cannot be told apart",
+            "Add that column to the report, and export it again.",
+            suspect=True,
+        )
+    normalised = names
+    if names[0] in _RAW:
+        normalised = [name for name in _NORMALISED if _of_runs(name)(header)][:1]
+        measures |= {"normalised": _of_runs(*normalised)} if normalised else {}
+    quantities = replace(
+        layout.quantities,
+        intensity=tuple(names),
+        normalised=tuple(normalised),
+        of_runs=of_runs,
+        measures_of_runs=measures,
+        unused_in_runs=_of_runs("EG.IsImputed"),
     )
+    layout = replace(layout, quantities=quantities, sheet={})
+    return reshaping.with_cells_changed(table, _pivot_places(header, layout), _without_words), layout
+
+
+def _pivot_places(header: Header, layout: columns.Layout) -> list[int]:
+    finders = filter(None, (layout.quantities.of_runs, *layout.quantities.measures_of_runs.values()))
+    return [place for find in finders for place in find(header).values()]
+
+
+def _mixes_labels(table: Table, layout: columns.Layout) -> bool:
+    """Whether the workflow has isotope labels, and the rows are not each of one known label. The first rows tell."""
+    header = table.header
+    places = header.find_all(("EG.Workflow",), (_LABELLED,))
+    if "EG.Workflow" not in header or (block := next(look_over(table, places), None)) is None:
+        return False
+    if not (is_filled(block, places[0]) & ~matching(block.strings(places[0]), r"(?i)label.?free")).any():
+        return False
+    read = header.find_all(layout.quantities.intensity, layout.quantities.normalised)
+    is_of_all_labels = any(header.names[place][:2].upper() in ("EG", "PE") for place in read)
+    is_marked = _LABELLED in header and matching(block.strings(places[-1]), MAY_BE_LABELLED).any()
+    return is_of_all_labels or not is_marked
 
 
 FORMAT = Format(

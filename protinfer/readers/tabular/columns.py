@@ -183,15 +183,20 @@ class Quantities:
     normalised: Names = ()
     """The intensity as the engine normalised it."""
     of_runs: Callable[[Header], Labelled] | None = None
-    """Finds a column of intensities for each run. The table needs one, and each value becomes a row."""
+    """Finds a column of intensities for each run. The table needs one, and each value becomes a row.
+
+    `intensity` and `normalised` then only name those columns, for `kinds` and for messages.
+    """
     measures_of_runs: Mapping[str, Callable[[Header], Labelled]] = field(default_factory=dict)
     """By a number of `MEASURES`, such as `peak_q_value`: finds its column for each run, in such a table."""
+    unused_in_runs: Callable[[Header], Labelled] | None = None
+    """Finds a column for each run that is true where the value was not measured, but imputed."""
     purity: Names = ()
     """The precursor's share of the isolated signal."""
     purity_from: Callable[[Floats], Floats] = np.asarray
     """Makes a share from 0 to 1 of the column `purity`."""
-    signal_to_noise: Names = ()
-    """The mean over the spectrum's reporter ions."""
+    signal_to_noise: Callable[[Header], Labelled] | None = None
+    """Finds the column for each reporter ion, whose mean counts, or one column that has the mean."""
     peak_q_value: Names = ()
     """The q-value of this very intensity, as of one channel or of a match between runs."""
     protein_q_value: Names = ()

@@ -14,12 +14,14 @@ from protinfer.readers.measured import IntensityKind, Measured
 from protinfer.readers.protein_annotations import distinct_rows
 from protinfer.readers.sheet_row import SheetRow
 from protinfer.readers.tabular.columns import CHANNEL_OF_RUN, Flag, Layout, Names, Quantities
+from protinfer.readers.tabular.details import loose_numbers
+from protinfer.readers.tabular.reshaping import is_true
 from protinfer.readers.tabular.table import Block, Header, Table
 from protinfer.util.arrays import Floats, Ints, Mask
 from protinfer.util.notes import examples
 from protinfer.util.strings import map_distinct, matching, to_numpy
 
-_NUMBERS = ("purity", "signal_to_noise", "peak_q_value", "protein_q_value")
+_NUMBERS = ("purity", "peak_q_value", "protein_q_value")
 """The `MEASURES` that a column of the same name in `Quantities` gives as numbers."""
 
 
@@ -37,7 +39,8 @@ class Pivot:
     def of(cls, header: Header, columns: Quantities) -> "Pivot":
         found = columns.of_runs(header) if columns.of_runs else {}
         runs, channels = ([label.partition(CHANNEL_OF_RUN)[part] for label in found] for part in (0, 2))
-        measures = {name: own for name, find in columns.measures_of_runs.items() if (own := find(header))}
+        finders = {**columns.measures_of_runs, "is_unused": columns.unused_in_runs}
+        measures = {name: own for name, find in finders.items() if find and (own := find(header))}
         return cls(
             intensities=list(found.values()),
             runs=runs,
@@ -59,6 +62,7 @@ class QuantityReader:
         self._table, self._layout = table, layout
         self._intensity, self._normalised = find(columns.intensity), find(columns.normalised)
         self._numbers = {name: place for name in _NUMBERS if (place := find(getattr(columns, name))) is not None}
+        self._signal_to_noise = list(columns.signal_to_noise(header).values()) if columns.signal_to_noise else []
         self._flags = [(place, flag) for flag in columns.unused if (place := find(flag.names)) is not None]
         self._n_spectra = find(columns.n_spectra)
         self._list, self._channel = find(channels.listed), find(channels.of_row)
@@ -67,8 +71,8 @@ class QuantityReader:
         self._pivot = Pivot.of(header, columns)
         self._channels = channels.columns(header) if channels.columns else {}
         self._confirm = channels.confirm
-        self.further_places = [*self._pivot.places, *self._channels.values()]
-        self.has_columns = self._intensity is not None or bool(self.further_places)
+        self.further_places = [*self._pivot.places, *self._channels.values(), *self._signal_to_noise]
+        self.has_columns = self._intensity is not None or bool(self._pivot.runs or self._channels)
         for place in () if self._confirm else self._channels.values():
             if len(header.places(header.names[place])) > 1:
                 raise table.reading.error(
@@ -90,7 +94,7 @@ class QuantityReader:
             has_reporters = any(channels.are_reporters or is_reporter(label) for label in self._row_labels)
         return Measured(
             intensity=name,
-            normalised=self._normalised_name,
+            normalised=self._first_present(columns.normalised) if self._pivot.runs else self._normalised_name,
             has_columns=bool(name or self._pivot.runs),
             kind=columns.kinds.get(name, IntensityKind.FEATURE),
             channels=labels,
@@ -114,6 +118,10 @@ class QuantityReader:
         if (channel := self._row_channels(block)) is not None:
             measures["channel"] = channel
         measures |= {name: pa.array(self._measure(block, name, place)) for name, place in self._numbers.items()}
+        if self._signal_to_noise:
+            ratios = np.array([loose_numbers(block, place) for place in self._signal_to_noise])
+            mean = np.nan_to_num(ratios).mean(axis=0)  # a reporter without a peak has an empty cell
+            measures["signal_to_noise"] = pa.array(np.where(np.isnan(ratios).all(axis=0), np.nan, mean))
         if self._flags:
             measures["is_unused"] = pa.array(np.any([is_marked(block, *own) for own in self._flags], axis=0))
         channels = {label: self._intensities(block, place) for label, place in self._channels.items()}
@@ -131,9 +139,13 @@ class QuantityReader:
         return self._row_for_each_value(batch, block) if self._pivot.runs else batch
 
     def _first_present(self, names: Names) -> str:
-        return next((name for name in names if name in self._table.header), "")
+        return next((name for name in names if name in self._table.header or self._pivot.runs), "")
 
-    def _measure(self, block: Block, name: str, place: int) -> Floats:
+    def _measure(self, block: Block, name: str, place: int | None) -> np.ndarray:
+        if name == "is_unused":
+            return np.zeros(len(block), bool) if place is None else is_true(block, place)
+        if place is None:
+            return np.full(len(block), np.nan)
         values = block.numbers(place, fraction=name.endswith("q_value"))
         return self._layout.quantities.purity_from(values) if name == "purity" else values
 
@@ -198,8 +210,7 @@ class QuantityReader:
 
         measures = {"channel": pa.array(pivot.channels).take(column)} if any(pivot.channels) else {}
         for name, places in pivot.measures.items():
-            own = [np.full(len(block), np.nan) if at is None else self._measure(block, name, at) for at in places]
-            measures[name] = pa.array(np.column_stack(own)[row, column])
+            measures[name] = pa.array(np.column_stack([self._measure(block, name, at) for at in places])[row, column])
         batch, runs = batch.take(row), pa.array(pivot.runs).dictionary_encode().take(column)
         return replace(batch, run=runs, intensity=values[row, column], measures={**batch.measures, **measures})
 
