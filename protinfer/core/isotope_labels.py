@@ -20,6 +20,8 @@ class _Known(NamedTuple):
 
 
 _KNOWN = (
+    _Known("K", 995, 1.994070, r"Label:15N\(2\)"),
+    _Known("R", 897, 3.988140, r"Label:15N\(4\)"),
     _Known("K", 481, 4.025107, r"Label:2H\(4\)|Lys4"),
     _Known("KR", 188, 6.020129, r"Label:13C\(6\)|Lys6|Arg6"),
     _Known("K", 259, 8.014199, r"Label:13C\(6\) ?15N\(2\)|Lys8"),
@@ -35,8 +37,8 @@ _OTHER_LABEL = "Label:"
 """The start of Unimod's names for all heavy isotopes."""
 
 MAY_BE_LABELLED = (
-    r"(?i)Label:|(Lys|Arg|Nter)(4|6|8|10)|Dimethyl:|UniMod:(481|188|259|267|199|510|330)\b"
-    r"|[\[(+_](4|6|8|10|32|34|36)(\.[01]|[\])])|K[\[(](13[246]|16[024])|R[\[(]16[26]|n\[3[357]"
+    r"(?i)Label:|(Lys|Arg|Nter)(4|6|8|10)|Dimethyl:|UniMod:(995|897|481|188|259|267|199|510|330)\b"
+    r"|[\[(+_](4|6|8|10|32|34|36)(\.[01]|[\])])|K[\[(](13[246]|16[024])|R[\[(]16[26]|n\[3[357]|\+(1\.99|3\.9[89])"
 )
 """A quick test of the text of a peptidoform, which every known label passes."""
 HAS_REPORTER_REAGENT = r"(?i)TMT|iTRAQ|UniMod:(737|2016|214|730)\b|[\[(+_](229\.16|304\.(19|20)|144\.10)"

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from protinfer.core.isotope_labels import HAS_REPORTER_REAGENT
 from protinfer.design.measured_runs import MeasuredRun
-from protinfer.psms.labelling import Labelling, have_mark, labelled_rows
+from protinfer.psms.labelling import MEDIUM, Labelling, have_mark, labelled_rows
 from protinfer.psms.peptidoforms import PEPTIDOFORM, Catalogue
 from protinfer.psms.table import PsmTable
 from protinfer.util.notes import Notes, count, examples
@@ -40,10 +40,11 @@ def with_labels_of_peptides(runs: list[MeasuredRun], psms: PsmTable, notes: Note
     }
     _warn_of_mixed_samples(seen, notes)
     seen = {run: own for run, own in seen.items() if not run.channels}
-    if all(own.share_labelled == 0 for own in seen.values()) or all(own.share_labelled == 1 for own in seen.values()):
+    labelling = Labelling(frozenset().union(*(own.shifts for own in seen.values())))
+    is_all_heavy = all(own.share_labelled == 1 for own in seen.values()) and MEDIUM not in labelling.channels
+    if is_all_heavy or all(own.share_labelled == 0 for own in seen.values()):
         return runs
 
-    labelling = Labelling(frozenset().union(*(own.shifts for own in seen.values())))
     if max(own.share_labelled for own in seen.values()) < LEAST_SHARE_OF_A_CHANNEL or not labelling.channels:
         return [replace(run, has_stray_labels=run in seen and seen[run].share_labelled > 0) for run in runs]
     shifts = ", ".join(f"{'N-terminus' if site == 'n' else site} +{shift}" for site, shift in sorted(labelling.shifts))
