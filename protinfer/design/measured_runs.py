@@ -80,9 +80,7 @@ def find_measured_runs(psms: PsmTable, notes: Notes) -> list[MeasuredRun]:
     runs |= _with_reporters_by_scan(runs, _side_parts(psms, Join.SCAN), notes)
     if not (by_precursor := _side_parts(psms, Join.PRECURSOR)):
         measured = list(runs.values())
-    elif any(run.channels for run in runs.values()) and not any(
-        own.source.measured.row_channels for own in by_precursor
-    ):
+    elif any(run.channels for run in runs.values()):
         notes.assume(
             "side-table-unused",
             f"The input has channels, so {examples(part.source.path for part in by_precursor)} is not used.",

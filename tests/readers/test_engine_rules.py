@@ -78,8 +78,6 @@ def peaks_of(heights):
         ({"AAAAR(+3.988)": 1, "AAAAR(+10.008)": 2}, {"a_M": 1, "a_H": 2}),
         # Neither a half-labelled peptide nor one without K belongs to a channel.
         ({"AKAAK": 1, "AK(+8.014)AAK": 500, "AK(+8.014)AAK(+8.014)": 2, "CCCCC": 700}, {"a_L": 1, "a_H": 2}),
-        # A heavy standard without a light twin.
-        ({"AAAAK(+8.014)": 1, "CCCCK": 2}, {"a": 3}),
     ],
 )
 def test_heavy_residues_are_channels(heights, wanted, save):
@@ -90,11 +88,6 @@ def test_the_channels_of_a_peptidoform_are_one_precursor(save):
     result = summed(save(*peaks_of({"AAAAK": 10, "AAAAK(+8.014)": 40})), quant="maxlfq")
     assert list(result.quantities.n_precursors) == [1]
     assert result.quantities.a_H[0] / result.quantities.a_L[0] == pytest.approx(4)
-
-
-def test_more_labels_than_channels_give_no_quantities(save):
-    result = infer(save(*peaks_of({f"AAAAK{label}": 1 for label in ("", "(+4.025)", "(+6.020)", "(+8.014)")})))
-    assert result.quantities is None and "labels-not-read" in codes(result)
 
 
 PSMS = "File Name | Scan Number | Base Sequence | Full Sequence | Accession | Decoy/Contaminant/Target | Score"
@@ -201,6 +194,11 @@ def test_skylines_labels_are_not_mixed_where_the_report_does_not_name_them(
     assert result.quantities is None if is_label else values(summed(tmp_path)) == {"a": 3}
 
 
+def test_skylines_labels_come_from_the_precursors_sequence_if_need_be(save):
+    rows = ("P1 | AAAAK | 2 | a | AAAAK | 1", "P1 | AAAAK | 2 | a | AAAAK[+8] | 2")
+    assert values(summed(save(f"{SKYLINE} | Modified Sequence | Total Area", *rows))) == {"a_L": 1, "a_H": 2}
+
+
 # Tables for MSstats
 
 MSSTATS = "ProteinName | PeptideSequence | PrecursorCharge | Run | Intensity"
@@ -304,6 +302,8 @@ def test_alphapepts_reporters_and_heavy_residues(save):
     path = save(f"{ALPHAPEPT} | tmt10-126 | tmt10-127N | tmt10-126_off_ppm", *rows)
     assert values(summed(path)) == {"mix_126": 3, "mix_127N": 20}
     path = save(ALPHAPEPT, "AAAAK | f1 | P1 | mix | 1 | 1", "AAAAlys8K | f1 | P1 | mix | 1 | 2")
+    assert values(summed(path)) == {"mix_L": 1, "mix_H": 2}
+    path = save(ALPHAPEPT, "dimeth0AAAAR | f1 | P1 | mix | 1 | 1", "dimeth16AAAAR | f1 | P1 | mix | 1 | 2")
     assert values(summed(path)) == {"mix_L": 1, "mix_H": 2}
 
 

@@ -9,7 +9,6 @@ import pyarrow.compute as pc
 from protinfer.readers.base import MASS_ERROR_PPM, Kind, sharing_hidden
 from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns
-from protinfer.readers.tabular.isotopes import with_channels_of_heavy_residues
 from protinfer.readers.tabular.reshaping import with_cells_changed, without_scores
 from protinfer.readers.tabular.table import Table
 from protinfer.util.strings import matching, rewrite
@@ -18,24 +17,23 @@ _NAKED = ("sequence_naked", "naked_sequence")
 _INTENSITY = ("ms1_int_sum_apex", "ms1_int_sum", "int_sum")
 _NORMALISED = tuple(f"{name}_dn" for name in _INTENSITY)
 _REPORTERS = columns.like(r"tmt\d+[-. ](1[23]\d[NC]?)")
-_SAMPLE = ("sample_group",)
-"""The sample whose fractions AlphaPept adds up. With labels it is a plex."""
 
 _NAMES = {
     **{"c": "Carbamidomethyl", "ox": "Oxidation", "p": "Phospho", "deam": "Deamidated", "a": "Acetyl"},
     **{"tmt6": "TMT6plex", "itraq4": "iTRAQ4plex", "itraq8": "iTRAQ8plex"},
     **{"lys8": "Label:13C(6)15N(2)", "arg10": "Label:13C(6)15N(4)", "arg6": "Label:13C(6)"},
+    **{"dimeth0": "Dimethyl", "dimeth8": "Dimethyl:2H(4)", "dimeth16": "Dimethyl:2H(6)13C(2)"},
 }
 """The common entries of AlphaPept's modifications.tsv. Any other stands by its letters."""
 _MODIFIED_RESIDUE = re.compile(r"([a-z][a-z\d]*)([A-Z])")
-_ACETYLATED_START = re.compile(r"a(?=(?:c|ox|p|deam)?[A-Z])")
+_MODIFIED_START = re.compile(r"a(?=(?:c|ox|p|deam)?[A-Z])|tmt6|dimeth(?:0|8|16)")
 
 
 def _in_brackets(sequence: str) -> str:
     """The peptidoform in ProForma. Lower-case letters modify the next residue: `aoxMK` is `[Acetyl]-M[Oxidation]K`."""
-    start = "[Acetyl]-" if _ACETYLATED_START.match(sequence) else ""
-    rest = sequence.removesuffix("_decoy")[bool(start) :]
-    return start + _MODIFIED_RESIDUE.sub(lambda found: f"{found[2]}[{_NAMES.get(found[1], found[1])}]", rest)
+    letters = found[0] if (found := _MODIFIED_START.match(sequence)) else ""
+    start, rest = f"[{_NAMES[letters]}]-" if letters else "", sequence.removesuffix("_decoy").removeprefix(letters)
+    return start + _MODIFIED_RESIDUE.sub(lambda own: f"{own[2]}[{_NAMES.get(own[1], own[1])}]", rest)
 
 
 def _without_ending(files: pa.Array) -> pa.Array:
@@ -66,7 +64,7 @@ _LAYOUT = columns.Layout(
     ),
     quantities=columns.Quantities(intensity=(*_INTENSITY, *_NORMALISED), normalised=_NORMALISED),
     channels=columns.Channels(columns=_REPORTERS),
-    sheet={"sample": _SAMPLE, "fraction": ("fraction",)},
+    sheet={"sample": ("sample_group",), "fraction": ("fraction",)},
 )
 
 
@@ -77,10 +75,6 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
     )
     if (kind := header.find("type")) is not None:  # a match between runs carries the scores of another PSM
         table = without_scores(table, layout, lambda block: matching(block.strings(kind), "matched"), needs=[kind])
-    if not _REPORTERS(header):
-        table, layout = with_channels_of_heavy_residues(table, layout)
-    if layout.channels.of_row:
-        layout = replace(layout, sheet={"plex": _SAMPLE, "fraction": ("fraction",)})
     return table, layout
 
 

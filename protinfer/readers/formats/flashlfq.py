@@ -13,7 +13,6 @@ from protinfer.readers.base import sharing_hidden
 from protinfer.readers.format import Format
 from protinfer.readers.measured import IntensityKind, Join
 from protinfer.readers.tabular import columns
-from protinfer.readers.tabular.isotopes import with_channels_of_heavy_residues
 from protinfer.readers.tabular.reshaping import is_true, look_over, with_columns
 from protinfer.readers.tabular.table import Block, Table
 from protinfer.util.strings import matching, to_numpy
@@ -52,14 +51,10 @@ _LAYOUT = columns.Layout(
 
 
 def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
-    return with_channels_of_heavy_residues(_with_ambiguity(table), layout)
-
-
-def _with_ambiguity(table: Table) -> Table:
     """The table with a flag on the peaks of several peptidoforms, and on those that such a peak overshadows."""
     places = table.header.find_all(("File Name",), ("Full Sequence",), (_INTENSITY,))
     if len(places) < 3:
-        return table
+        return table, layout
     run, peptidoform, intensity = places
     highest_shared = _highest_shared_peaks(table, run, peptidoform, intensity)
     names, heights = pa.array(highest_shared, pa.string()), pa.array(highest_shared.values(), pa.float64())
@@ -70,7 +65,7 @@ def _with_ambiguity(table: Table) -> Table:
         is_overshadowed = shared > _MOST_AMBIGUOUS_SHARE * (shared + block.numbers(intensity))
         return pa.array(matching(forms, r"\|") | is_overshadowed).cast(pa.string())
 
-    return with_columns(table, {_IS_AMBIGUOUS: is_ambiguous}, needs=places)
+    return with_columns(table, {_IS_AMBIGUOUS: is_ambiguous}, needs=places), layout
 
 
 def _highest_shared_peaks(table: Table, run: int, peptidoform: int, intensity: int) -> dict[str, float]:

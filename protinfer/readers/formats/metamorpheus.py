@@ -10,8 +10,6 @@ from protinfer.readers.base import Kind, sharing_hidden
 from protinfer.readers.format import Format
 from protinfer.readers.measured import IntensityKind
 from protinfer.readers.tabular import columns
-from protinfer.readers.tabular.isotopes import with_channels_of_heavy_residues
-from protinfer.readers.tabular.table import Table
 from protinfer.util.arrays import Mask
 from protinfer.util.strings import matching, rewrite
 
@@ -65,11 +63,6 @@ def _is_decoy(cells: pa.Array) -> pa.Array:
     return pc.match_substring_regex(cells, r"^\s*[Dd](\|[Dd])*\s*$")
 
 
-def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
-    has_precursor_values = table.header.find(*layout.quantities.intensity) is not None and not _REPORTERS(table.header)
-    return with_channels_of_heavy_residues(table, layout) if has_precursor_values else (table, layout)
-
-
 # PEP is not read: it is 0 on most or all rows unless MetaMorpheus trained its model, and the file does not say.
 FORMAT = Format(
     "metamorpheus",
@@ -100,7 +93,6 @@ FORMAT = Format(
             descriptions=("Name", "Protein Name"),
             convert={"proteins": _parted, "gene": _genes, "description": _parted},
         ),
-        prepare=_prepare,
     ),
     remarks=(PARSIMONY,),
     side_files=("*QuantifiedPeaks.tsv",),

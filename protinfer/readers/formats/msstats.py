@@ -56,12 +56,8 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
         return table, layout
     if has_several_values(table, _LABEL):
         layout = replace(layout, channels=columns.Channels(of_row=_LABEL))
-        table, layout = isotopes.with_sheet_by_label(*isotopes.without_labels_in_peptidoforms(table, layout))
-    else:
-        table, layout = isotopes.with_channels_of_heavy_residues(table, replace(layout, channels=columns.Channels()))
-        if layout.channels.of_row:
-            table, layout = isotopes.with_sheet_by_label(table, layout)
-    (intensity,) = header.find_all(("Intensity",))
+        table, layout = isotopes.with_sheet_by_label(table, layout)
+    (intensity,) = header.find_all(layout.quantities.intensity)
     row = header.find_all(("Run",), layout.proteins.names, _LABEL, *layout.key.columns)
     if (fragment := header.find("FragmentIon")) is not None and has_values(table, fragment):
         table = fold_fragments(table, row, FragmentAreas(column=intensity))

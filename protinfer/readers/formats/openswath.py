@@ -9,7 +9,6 @@ from protinfer.readers.base import Kind
 from protinfer.readers.format import Format
 from protinfer.readers.protein_lists import counted_lists
 from protinfer.readers.tabular import columns
-from protinfer.readers.tabular.isotopes import with_channels_of_heavy_residues
 from protinfer.readers.tabular.reshaping import is_true, with_columns, without_scores
 from protinfer.readers.tabular.table import Block, Table
 
@@ -52,7 +51,7 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
         layout = replace(layout, rank=columns.Rank())  # an alignment of the runs may choose a peak of any rank
     if len(aligned := header.find_all((_FROM_ALIGNMENT,), ("alignment_qvalue",))) == 2:
         table = _with_matches_between_runs(table, layout, *aligned)
-    return with_channels_of_heavy_residues(table, layout)
+    return table, layout
 
 
 def _with_matches_between_runs(table: Table, layout: columns.Layout, flag: int, q_value: int) -> Table:

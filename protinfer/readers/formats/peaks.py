@@ -9,13 +9,13 @@ from protinfer.readers.base import MASS_ERROR_PPM, Kind
 from protinfer.readers.format import Format
 from protinfer.readers.measured import Join
 from protinfer.readers.tabular import columns
-from protinfer.readers.tabular.isotopes import with_channels_of_heavy_residues
 from protinfer.readers.tabular.reshaping import also_from_r
 from protinfer.readers.tabular.table import Header, Table
 
 _SCORE = also_from_r("-10lgP")
 _PROTEINS = ("Accession", "Protein Accession")
 _AREAS = [columns.like(pattern) for pattern in (r"(.+)[ ._]Normalized[ ._]Area", r"Area[ ._](.+)", r"(.+)[ ._]Area")]
+_NORMALISED = re.compile(r"(?i)Normalized[ ._]Area$")
 _SUMMARY = re.compile(r"(?i)(Group[ ._]\d+|Avg\.?)([ ._]Normalized)?")
 _REPORTERS = columns.like(r"Intensity[ ._](?:TMT(?:pro)?|iTRAQ)\d*(?:plex)?[-. _](1[1-3]\d[NC]?)")
 _LIKE_A_REPORTER = re.compile(r"(?i)(?=.*intensity).*(TMT|iTRAQ).*\D1[1-3]\d[NC]?\b")
@@ -61,15 +61,17 @@ def _run_columns(header: Header) -> columns.Labelled:
 
 def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     header = table.header
-    if _REPORTERS(header):
-        return table, layout
-    if unread := list(filter(_LIKE_A_REPORTER.match, header.names)):
+    if (unread := list(filter(_LIKE_A_REPORTER.match, header.names))) and not _REPORTERS(header):
         table.reading.warn(
             "labels-not-read",
             f"columns such as '{unread[0]}' look like reporter ions, but only those headed like 'Intensity TMT10-127N' "
             "are read. Any quantities are of whole plexes",
         )
-    return with_channels_of_heavy_residues(table, layout)
+    of_runs = layout.quantities.of_runs(header) if layout.quantities.of_runs else {}
+    if any(_NORMALISED.search(header.names[place]) for place in of_runs.values()):
+        names = ("Normalized Area",)
+        layout = replace(layout, quantities=replace(layout.quantities, intensity=names, normalised=names))
+    return table, layout
 
 
 FORMAT = Format(

@@ -16,7 +16,7 @@ from protinfer.readers.tabular.fragments import FragmentAreas, fold_fragments
 from protinfer.readers.tabular.reshaping import has_several_values, has_values, is_filled, is_true, look_over, row_keys
 from protinfer.readers.tabular.table import Block, Table
 from protinfer.util.arrays import Mask, distinct
-from protinfer.util.strings import matching, mix
+from protinfer.util.strings import Keys, matching, mix
 
 _RUN = ("File Name", "Replicate Name", "Replicate")
 _PROTEIN = ("Protein Name", "Protein", "Protein Accession")
@@ -32,7 +32,7 @@ _CHARGE, _MZ, _N_TRUNCATED = ("Precursor Charge",), ("Precursor Mz",), "Count Tr
 _Q_VALUE = ("Detection Q Value", "annotation_QValue")
 _STANDARDS = "iRT|QC|Normalization|(Global|Surrogate) Standard"
 """The kinds of standard peptide, all of which Skyline leaves out when it compares a protein between groups."""
-_OF_A_TRANSITION = ("Area", "Fragment Ion", "Product Mz", "Transition")
+_OF_A_TRANSITION = ("Area", "Fragment Ion", "Product Mz", "Transition", "Truncated")
 _DECOY_LIST = r"^\s*Decoys\s*$"
 """The one protein name under which Skyline files all decoys."""
 
@@ -96,11 +96,9 @@ def _with_labels(table: Table, layout: columns.Layout) -> tuple[Table, columns.L
     """The table with its isotope labels as channels, or without intensities if it has labels and does not name them."""
     header = table.header
     if has_several_values(table, _LABEL):
-        layout = replace(layout, channels=columns.Channels(of_row=_LABEL))
-        return isotopes.with_sheet_by_label(*isotopes.without_labels_in_peptidoforms(table, layout))
-    table, layout = isotopes.with_channels_of_heavy_residues(table, layout)
-    if layout.channels.of_row:
-        return isotopes.with_sheet_by_label(table, layout)
+        return isotopes.with_sheet_by_label(table, replace(layout, channels=columns.Channels(of_row=_LABEL)))
+    if header.find(*_LABEL) is None and _MODIFIED[-1] in header:  # it shows the labels, which the others lack
+        table = reshaping.without_columns(table, header.places(*_MODIFIED[:-1]))
     if header.find(*_LABEL) is None and _has_unnamed_labels(table, layout):
         table.reading.warn(
             "labels-not-read",
@@ -157,14 +155,19 @@ def _has_no_peak(area_and_scores: list[int], block: Block) -> Mask:
 def _by_precursor(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     header = table.header
     precursor = header.find_all(_RUN, _PROTEIN, _LABEL, _MZ, *layout.key.columns)
-    if "Truncated" in header:
-        table = _with_truncation_by_precursor(table, precursor)
-    if (area := header.find(*layout.quantities.intensity)) is None or area != header.find("Area"):
-        return fold_fragments(table, precursor), layout
-    areas = FragmentAreas(
-        column=area, flags=header.find_all(("Quantitative",)), weights=lambda block: _is_quantitative(block) * 1.0
-    )
-    return fold_fragments(table, precursor, areas), layout
+    area, sums = header.find(*layout.quantities.intensity), None
+    if area is not None and area == header.find("Area"):
+        flags = header.find_all(("Quantitative",))
+        sums = FragmentAreas(column=area, flags=flags, weights=lambda block: _is_quantitative(block).astype(float))
+    truncated = _truncated_precursors(table, precursor)
+    table = fold_fragments(table, precursor, sums)
+    if area is None or not len(truncated):
+        return table, layout
+
+    def areas(block: Block) -> pa.Array:
+        return pa.array(np.where(np.isin(row_keys(block, precursor), truncated), np.nan, block.numbers(area)))
+
+    return reshaping.with_columns(table, {header.names[area]: areas}, needs=[*precursor, area]), layout
 
 
 def _is_quantitative(block: Block) -> Mask:
@@ -172,14 +175,12 @@ def _is_quantitative(block: Block) -> Mask:
     return np.ones(len(block), bool) if place is None else is_true(block, place) | ~is_filled(block, place)
 
 
-def _with_truncation_by_precursor(table: Table, precursor: list[int]) -> Table:
-    """The table in which each transition says whether any of its precursor's is truncated, as their sum then is."""
+def _truncated_precursors(table: Table, precursor: list[int]) -> Keys:
+    """The keys of the precursors in runs that have a truncated transition, which makes their sum too low."""
     flags = table.header.find_all(("Truncated",), ("Quantitative",))
-    blocks = look_over(table, [*precursor, *flags])
+    blocks = look_over(table, [*precursor, *flags]) if "Truncated" in table.header else ()
     found = [row_keys(block, precursor)[is_true(block, flags[0]) & _is_quantitative(block)] for block in blocks]
-    truncated = np.concatenate([np.zeros(0, np.uint64), *found])
-    makers = {_N_TRUNCATED: lambda block: pa.array(np.isin(row_keys(block, precursor), truncated).astype(np.int8))}
-    return reshaping.with_columns(table, makers, needs=precursor)
+    return np.concatenate([np.zeros(0, np.uint64), *found])
 
 
 FORMAT = Format("skyline", "Skyline report", replace(_LAYOUT, prepare=_prepare), is_filtered=True)

@@ -122,12 +122,6 @@ def without_scores(table: Table, layout: Layout, chosen: Callable[[Block], Mask]
     return with_columns(table, {table.header.names[at]: emptied(at) for at in places}, needs=[*needs, *places])
 
 
-def distinct_cells(table: Table, place: int) -> pa.Array:
-    """The different cells of a column, without spaces at their ends."""
-    of_blocks = [block.text(place).dictionary for block in look_over(table, [place])]
-    return pa.chunked_array(of_blocks, pa.string()).unique()
-
-
 def has_values(table: Table, place: int) -> bool:
     return any(is_filled(block, place).any() for block in look_over(table, [place]))
 
