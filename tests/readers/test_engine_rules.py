@@ -63,6 +63,11 @@ def test_flashlfq_drops_shared_peaks_and_those_that_they_overshadow(shared, q_va
     assert values(summed(path)) == {"a": wanted, "b": 101}
 
 
+def test_flashlfqs_count_of_mapped_sequences_marks_a_shared_peak_too(save):
+    rows = ("a | AAAAK | AAAAK | P1 | 2 | 100 |  | 2", "a | CCCCK | CCCCK | P1 | 2 | 7 |  | 1")
+    assert values(summed(save(f"{PEAKS} | Full Sequences Mapped", *rows))) == {"a": 7}
+
+
 def peaks_of(heights):
     return [PEAKS, *(f"a | {form} | {form} | P1 | 2 | {height} | " for form, height in heights.items())]
 

@@ -45,7 +45,10 @@ _LAYOUT = columns.Layout(
         intensity=(_INTENSITY,),
         kinds={_INTENSITY: IntensityKind.HIGHEST_PEAK},
         peak_q_value=(_Q_VALUE,),
-        unused=(columns.Flag((_IS_AMBIGUOUS,), "true"),),
+        unused=(
+            columns.Flag((_IS_AMBIGUOUS,), "true"),
+            columns.Flag(("Full Sequences Mapped",), r"([2-9]|[1-9]\d+)([.,]0)?"),
+        ),
     ),
 )
 
