@@ -186,6 +186,7 @@ def test_skylines_labels_keep_their_conditions_apart(save):
         ("Precursor Mz | Fragment Ion | Area", "216.13 | y3 | 1", "220.14 | y3 | 2", True),
         ("Precursor Mz | Fragment Ion | Area", "216.13 | y3 | 1", "224.13 | y3 | 2", False),  # an oxidation
         ("Peptide Modified Sequence | Total Area", "AAAAK | 1", "AAAAK | 2", True),
+        ("Peptide Modified Sequence | Fragment Ion | Area", "AAAAK | y3 | 1", "AAAAK | y3 | 2", True),
         (TRANSITIONS, "AAAAK | y3 | 1 | 1", "AAAAK | y3 | 1 | 2", True),
         (TRANSITIONS, "AAAAK | y3 | 1 | 1", "AAAAK | y3 | 2 | 2", False),
     ],

@@ -32,6 +32,8 @@ _CHARGE, _MZ, _N_TRUNCATED = ("Precursor Charge",), ("Precursor Mz",), "Count Tr
 _Q_VALUE = ("Detection Q Value", "annotation_QValue")
 _STANDARDS = "iRT|QC|Normalization|(Global|Surrogate) Standard"
 """The kinds of standard peptide, all of which Skyline leaves out when it compares a protein between groups."""
+_MOST_CHARGES_OF_A_FRAGMENT = 1.5
+"""The mean number of areas of a fragment that its charges may explain. Two labels give each fragment two."""
 _OF_A_TRANSITION = ("Area", "Fragment Ion", "Product Mz", "Transition", "Truncated")
 _DECOY_LIST = r"^\s*Decoys\s*$"
 """The one protein name under which Skyline files all decoys."""
@@ -97,9 +99,10 @@ def _with_labels(table: Table, layout: columns.Layout) -> tuple[Table, columns.L
     header = table.header
     if has_several_values(table, _LABEL):
         return isotopes.with_sheet_by_label(table, replace(layout, channels=columns.Channels(of_row=_LABEL)))
-    if header.find(*_LABEL) is None and _MODIFIED[-1] in header:  # it shows the labels, which the others lack
+    lacks_labels = not any(has_values(table, place) for place in header.find_all(_LABEL))
+    if lacks_labels and _MODIFIED[-1] in header:  # it shows the labels, which the others lack
         table = reshaping.without_columns(table, header.places(*_MODIFIED[:-1]))
-    if header.find(*_LABEL) is None and _has_unnamed_labels(table, layout):
+    if lacks_labels and _has_unnamed_labels(table, layout):
         table.reading.warn(
             "labels-not-read",
             "some precursors come in a light and a heavy form, or in several injections, which the report does not "
@@ -118,8 +121,10 @@ def _has_unnamed_labels(table: Table, layout: columns.Layout) -> bool:
     if len(places := header.find_all((*_MODIFIED, *_PEPTIDE), _CHARGE, _MZ)) == 3:
         return isotopes.has_heavy_twins(table, *places)
     area = header.find(*layout.quantities.intensity)
-    of_transition = (("Fragment Ion",), ("Product Charge",)) if area == header.find("Area") else ()
-    measured = (_RUN, _MODIFIED, _CHARGE, *of_transition)
+    measured, most_areas = [_RUN, _MODIFIED, _CHARGE], 1.0
+    if area == header.find("Area"):
+        measured += [("Fragment Ion",), *[("Product Charge",)] * ("Product Charge" in header)]
+        most_areas = 1.0 if "Product Charge" in header else _MOST_CHARGES_OF_A_FRAGMENT
     if area is None or len(places := header.find_all(*measured)) < len(measured):
         return False
     rows = [np.zeros((2, 0), np.uint64)]
@@ -127,7 +132,7 @@ def _has_unnamed_labels(table: Table, layout: columns.Layout) -> bool:
         with_area = block.only(block.numbers(area) > 0)
         rows.append(np.stack([row_keys(with_area, places), with_area.keys(area)]))
     keys, areas = np.concatenate(rows, axis=1)
-    return len(distinct(mix(keys, areas))) > len(distinct(keys))
+    return len(distinct(mix(keys, areas))) > most_areas * len(distinct(keys))
 
 
 def _with_decoys_flagged(table: Table, protein: int) -> Table:
