@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from protinfer.core.peptidoforms import Modification, Modifications
+from protinfer.core.peptidoforms import Modification, Modifications, proforma
 
 _DIMETHYL = Modification(None, accession="UNIMOD:36")
 
@@ -50,7 +50,8 @@ class Labels(NamedTuple):
     """Each K, R or N-terminus (`n`) with the nominal shift of its label, or 0 if it has none."""
     has_unknown: bool
     """It has heavy isotopes of another kind too."""
-    light_form: Modifications
+    light_form: str
+    """The peptidoform without its heavy isotopes."""
 
 
 def labels_of(sequence: str, changes: Modifications) -> Labels:
@@ -66,7 +67,9 @@ def labels_of(sequence: str, changes: Modifications) -> Labels:
     return Labels(
         shifts=frozenset((sites[position], shift) for position, shift in shift_at.items()),
         has_unknown=any(_OTHER_LABEL in change.name for change in light_form),
-        light_form=tuple(light_form),
+        light_form=proforma(
+            sequence, ((own.position or 0, own.accession or own.name or own.mass) for own in light_form)
+        ),
     )
 
 

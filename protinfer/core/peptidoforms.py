@@ -1,6 +1,8 @@
 """Modifications, from the many ways in which engines write them to positions with a mass, a term or a name."""
 
+import math
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -81,6 +83,18 @@ def as_list(changes: Modifications) -> str:
         + (change.accession or change.name or f"CHEMMOD:{change.mass}")
         for change in changes
     )
+
+
+def proforma(sequence: str, shifts: Iterable[tuple[int, float | str]]) -> str:
+    """Write masses or names into a sequence. Position 0 is the N-terminus, and one past the end the C-terminus."""
+    marks = [""] * (len(sequence) + 2)
+    for position, shift in shifts:
+        if isinstance(shift, str):
+            marks[position] += f"[{shift}]" if shift else ""
+        elif math.isfinite(shift):
+            marks[position] += f"[{shift:+.4f}]"
+    body = "".join(residue + mark for residue, mark in zip(sequence, marks[1:], strict=False))
+    return (marks[0] and marks[0] + "-") + body + (marks[-1] and "-" + marks[-1])
 
 
 def named(word: str) -> Modification:

@@ -70,7 +70,8 @@ def _look_at(run: MeasuredRun, psms: PsmTable, catalogue: Catalogue) -> _Seen:
 
 def _warn_of_mixed_samples(seen: dict[MeasuredRun, _Seen], notes: Notes) -> None:
     if lacking := [run.name for run, own in seen.items() if own.has_reporter_reagent and not run.has_reporters]:
-        notes.warn(
+        tell = notes.warn if len(seen) > 1 else notes.assume  # one run is compared with nothing
+        tell(
             "labels-not-read",
             f"The peptides of {count(len(lacking), 'run')} carry TMT or iTRAQ ({examples(lacking)}), but the input has "
             "no reporter ions. Each quantity is of a whole plex. Export the reporter ions too.",

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from protinfer.core.channels import LABEL_IN_SEQUENCE
 from protinfer.core.flanks import without_flanks
-from protinfer.core.peptidoforms import CHARGE_AT_END, Modifications, are_same, as_list
+from protinfer.core.peptidoforms import CHARGE_AT_END, Modifications, are_same
 from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import RunEvidence
 from protinfer.psms.labelling import labelled_rows
@@ -57,16 +57,13 @@ def find_precursors(evidence: StudyEvidence, rows: RunEvidence, chosen: Ints, *,
 def _in_light_form(
     rows: pa.Table, written: pa.Array, listed: pa.Array, catalogue: Catalogue
 ) -> tuple[pa.Array, pa.Array]:
-    """The two texts of each row's peptidoform. Those with heavy isotopes become a sequence and a list without them."""
+    """The two texts of each row's peptidoform, rewritten where it has heavy isotopes."""
     labelled, labels = labelled_rows(rows, catalogue)
     is_labelled = np.isin(np.arange(len(rows)), labelled)
-    sequence = catalogue.sequences.take(rows["peptide"].take(labelled)).cast(pa.string())
+    light = pa.array([own.light_form for own in labels.distinct], pa.string()).take(labels.of_row)
     charge_in_name = pc.replace_substring_regex(written.take(labelled), f".*?({CHARGE_AT_END.pattern})?$", r"\1")
-    lists = pa.array([as_list(own.light_form) for own in labels.distinct], pa.string()).take(labels.of_row)
-    return (
-        pc.replace_with_mask(written, is_labelled, flat(pc.binary_join_element_wise(sequence, charge_in_name, ""))),
-        pc.replace_with_mask(listed, is_labelled, lists),
-    )
+    light = pc.binary_join_element_wise(light, charge_in_name, "")
+    return pc.replace_with_mask(written, is_labelled, light), pc.if_else(is_labelled, "", listed)
 
 
 def merge_spellings(spellings: pa.Table, catalogue: Catalogue) -> tuple[Ints, Ints]:

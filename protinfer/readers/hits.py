@@ -1,8 +1,7 @@
 """Batches from formats that can only be read hit by hit."""
 
 import itertools
-import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -86,18 +85,6 @@ def batches(
 def xml_format(name: str, title: str, root: str, hits: Callable[[Reading], Iterator[Hit]]) -> Format:
     """The format of XML files with this root element, whose hits list single accessions."""
     return Format(name, title, read=lambda reading: batches(reading, hits(reading)), xml_root=root, separators=None)
-
-
-def proforma(sequence: str, shifts: Iterable[tuple[int, float | str]]) -> str:
-    """Write masses or names into a sequence. Position 0 is the N-terminus, and one past the end the C-terminus."""
-    marks = [""] * (len(sequence) + 2)
-    for position, shift in shifts:
-        if isinstance(shift, str):
-            marks[position] += f"[{shift}]" if shift else ""
-        elif math.isfinite(shift):
-            marks[position] += f"[{shift:+.4f}]"
-    body = "".join(residue + mark for residue, mark in zip(sequence, marks[1:], strict=False))
-    return (marks[0] and marks[0] + "-") + body + (marks[-1] and "-" + marks[-1])
 
 
 def _strings(values: Sequence[str | None]) -> pa.Array:

@@ -30,6 +30,11 @@ def said(result):
     return " ".join([*result.record["assumptions"], *result.warnings])
 
 
+def codes(result):
+    """The codes of the warnings."""
+    return {message["code"] for message in result.record["messages"] if message["kind"] == "warning"}
+
+
 def plain(peptide=P, protein="A", **more):
     return {"peptide": peptide, "proteins": protein, "pep": 1e-4, **more}
 
@@ -54,6 +59,16 @@ def fragpipe(scan, peptide=P, protein="A", run="x", intensity=0, more=()):
 def fragpipe_ion(peptide=P, protein="A", charge=2, **runs):
     row = {"Peptide Sequence": peptide, "Modified Sequence": peptide, "M/Z": 500, "Charge": charge, "Protein": protein}
     return row | {"Mapped Proteins": ""} | {f"{run} Intensity": value for run, value in runs.items()}
+
+
+def discoverer(scan, peptide=P, protein="A", run="x", more=()):
+    row = {"Sequence": peptide, "Modifications": "", "Protein Accessions": protein, "Charge": 2, "First Scan": scan}
+    return row | {"Spectrum File": f"{run}.raw", "Percolator PEP": 1e-4} | dict(more)
+
+
+def spectronaut(peptide=P, protein="A", run="x", more=()):
+    row = {"R.FileName": run, "PEP.AllOccurringProteinAccessions": protein, "PEP.StrippedSequence": peptide}
+    return row | {"FG.Charge": 2, "EG.Qvalue": 1e-3} | dict(more)
 
 
 def evidence(number, peptide=P, protein="A", run="x", intensity=0, more=()):

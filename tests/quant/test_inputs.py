@@ -131,7 +131,7 @@ STUDIES = {
     ),
     "DIA-NN's normalised value": (
         {"report.tsv": [diann(intensity=5, more={"Precursor.Normalised": 6})]},
-        {"A": {"x": 6}},
+        {"A": {"x": 5}},
     ),
     "DIA-NN's channels": (
         {

@@ -62,8 +62,9 @@ DETAILS = {
 }
 
 
-# The tables of quantities, which lie beside PSMs, are tested with the quantities.
-@pytest.mark.parametrize("name", [name for name, entry in FORMATS.items() if not entry.joins_by])
+# The tables of quantities, which lie beside PSMs, are tested with the quantities. So is SpectroMine's report, which
+# has no place for this search's decoys and further proteins.
+@pytest.mark.parametrize("name", [name for name, own in FORMATS.items() if not own.joins_by and name != "spectromine"])
 def test_every_format(name, parse):
     got = parse(WRITERS[name](SEARCH))
     assert (got.formats, got.warnings) == ({name}, [])

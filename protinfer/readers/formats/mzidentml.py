@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
+from protinfer.core.peptidoforms import proforma
 from protinfer.readers.base import LeftOut, Reading
 from protinfer.readers.formats.metamorpheus import PARSIMONY
-from protinfer.readers.hits import Hit, proforma, xml_format
+from protinfer.readers.hits import Hit, xml_format
 from protinfer.readers.protein_lists import first_word
 from protinfer.readers.terms import MASS_ERROR, ScoreNames
 from protinfer.readers.xml import elements, local_name, namespace, number

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from protinfer.core.peptidoforms import proforma
 from protinfer.readers import terms
 from protinfer.readers.base import LeftOut, Reading
-from protinfer.readers.hits import PROTON, Hit, proforma, xml_format
+from protinfer.readers.hits import PROTON, Hit, xml_format
 from protinfer.readers.protein_lists import first_word
 from protinfer.readers.xml import elements, local_name, namespace, number
 

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from protinfer.core.peptidoforms import proforma
 from protinfer.readers.base import NotPsms, Reading
-from protinfer.readers.hits import PROTON, Hit, proforma, xml_format
+from protinfer.readers.hits import PROTON, Hit, xml_format
 from protinfer.readers.protein_lists import first_word
 from protinfer.readers.terms import MASS_ERROR, ScoreNames
 from protinfer.readers.xml import elements, number
