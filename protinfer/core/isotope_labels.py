@@ -64,12 +64,11 @@ def labels_of(sequence: str, changes: Modifications) -> Labels:
             light_form += [known.light._replace(position=change.position)] if known.light else []
         else:
             light_form.append(change)
+    marks = ((own.position or 0, own.accession or own.name or own.mass) for own in light_form)
     return Labels(
         shifts=frozenset((sites[position], shift) for position, shift in shift_at.items()),
         has_unknown=any(_OTHER_LABEL in change.name for change in light_form),
-        light_form=proforma(
-            sequence, ((own.position or 0, own.accession or own.name or own.mass) for own in light_form)
-        ),
+        light_form=proforma(sequence, marks),
     )
 
 
