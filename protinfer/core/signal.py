@@ -8,6 +8,9 @@ import numpy as np
 
 from protinfer.util.arrays import Floats, Ints, Mask, block_starts, order_by
 
+FEWEST_FOR_A_LEVEL = 20
+"""The features that two injections must share for a ratio of their levels. A median of fewer is too noisy."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Signal:
@@ -65,6 +68,31 @@ def sum_of_fractions(signals: Sequence[Signal]) -> Signal:
     features, amount = _end_to_end(signals)
     feature, place = np.unique(features, return_inverse=True)
     return Signal(feature=feature, amount=np.bincount(place, amount).astype(float))
+
+
+def mean_of_injections(signals: Sequence[Signal], *, normalise: bool) -> Signal:
+    """Each feature's mean over the repeated injections that have it.
+
+    Where one injection is weaker, a feature that it misses would come out higher than the others. With `normalise`,
+    such a feature is scaled to the mean level of all injections. One that all have keeps its plain mean.
+    """
+    if len(signals) == 1:
+        return signals[0]
+    levels = _levels(signals) if normalise else np.ones(len(signals))
+    features, amount = _end_to_end(signals)
+    feature, place = np.unique(features, return_inverse=True)
+    level_of_row = np.repeat(levels / levels.mean(), [len(own.feature) for own in signals])
+    return Signal(feature=feature, amount=np.bincount(place, amount) / np.bincount(place, level_of_row))
+
+
+def _levels(injections: Sequence[Signal]) -> Floats:
+    """Each injection's median ratio to the one with most features, or 1 where they share too few."""
+    fullest, levels = max(injections, key=lambda own: len(own.feature)), np.ones(len(injections))
+    for number, own in enumerate(injections):
+        _, here, there = np.intersect1d(own.feature, fullest.feature, assume_unique=True, return_indices=True)
+        if len(here) >= FEWEST_FOR_A_LEVEL:
+            levels[number] = np.exp2(np.median(np.log2(own.amount[here]) - np.log2(fullest.amount[there])))
+    return levels
 
 
 def largest_among_engines(signals: Sequence[Signal]) -> Signal:

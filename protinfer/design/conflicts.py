@@ -3,7 +3,6 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from operator import attrgetter
 
-from protinfer.design.sheet_matching import is_reference
 from protinfer.errors import InputError
 from protinfer.readers.sheet_row import SheetRow
 
@@ -23,7 +22,7 @@ def check_one_sample_each(rows: list[SheetRow], place: str) -> None:
 
 def check_alike(rows: list[SheetRow], place: str, *, same: OfRow) -> None:
     """Refuse rows of one sample that differ in its condition, or in whether it is a reference."""
-    facts: dict[str, OfRow] = {"condition": attrgetter("condition"), "reference": is_reference}
+    facts: dict[str, OfRow] = {"condition": attrgetter("condition"), "reference": attrgetter("is_reference")}
     for fact, of_row in facts.items():
         for row, other in _conflicts(rows, same=same, differ=of_row):
             raise InputError(
@@ -51,11 +50,12 @@ def check_labels(labelled: list[SheetRow], place: str, *, may_repeat: bool) -> N
             f"'{row.sample}', but line {other.line} gives it to '{other.sample}'. A label can stand for one sample in "
             "a plex."
         )
-    named = [] if may_repeat else [row for row in labelled if row.sample and not is_reference(row)]
+    named = [] if may_repeat else [row for row in labelled if row.sample and not row.is_reference]
     for row, other in _conflicts(named, same=attrgetter("plex", "sample"), differ=attrgetter("channel")):
         raise InputError(
             f"{_at(place, row)}: gives the sample '{row.sample}' two labels in one plex: '{row.channel}' here, and "
-            f"'{other.channel}' in line {other.line}. Give each channel a sample name of its own."
+            f"'{other.channel}' in line {other.line}. Give each channel a sample name of its own, and leave out "
+            "those that are unused."
         )
 
 

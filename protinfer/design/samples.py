@@ -1,13 +1,14 @@
 """The one axis of samples, which every matrix and table of a result shares."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from protinfer.util.arrays import Ints, Mask
+from protinfer.util.grouping import grouped
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,17 +17,30 @@ class Sample:
 
     name: str
     runs: tuple[str, ...] = ()
-    """The sample's fractions, as the intensities name them. There are none if the input lacks them all."""
+    """The sample's runs, as the intensities name them. There are none if the input lacks them all."""
     psm_runs: tuple[str, ...] = ()
     """The same as the PSMs name them. They differ where a table of intensities has a column for each experiment."""
+    fraction_of_run: Mapping[str, str] = field(default_factory=dict)
+    """The fraction of each of those runs, where it is known. Runs of the same fraction are repeated injections."""
     channel: str = ""
     plex: str = ""
     condition: str = ""
     replicate: str = ""
+    """The biological one. The same name in two conditions is one subject."""
     technical_replicate: str = ""
+    """Empty unless all runs of the sample, or of its plex, are the same one."""
     is_reference: bool = False
     covariates: Mapping[str, str] = field(default_factory=dict)
     """The cells of the sheet's further columns, by header. Semicolons join the values of rows that differ."""
+
+    @property
+    def fractions(self) -> list[list[str]]:
+        """The runs, with the injections of each fraction together."""
+        return self.by_fraction(self.runs)
+
+    def by_fraction(self, runs: Iterable[str]) -> list[list[str]]:
+        """Some of its runs, with the injections of each fraction together. A run of no known fraction stands alone."""
+        return list(grouped(runs, lambda run: self.fraction_of_run.get(run) or (run,)).values())
 
 
 @dataclass(frozen=True)
@@ -65,7 +79,13 @@ class Samples:
 
         Only a sheet joins runs here. Samples that the input itself names do not, as scripts expect a column a run.
         """
-        return Samples([Sample(name=name, runs=tuple(runs)) for name, runs in self.spectra_columns.items()])
+        columns = []
+        for name, runs in self.spectra_columns.items():
+            fractions = {
+                own: key for run in runs for s in self.of_run(run)[:1] for own, key in s.fraction_of_run.items()
+            }
+            columns.append(Sample(name=name, runs=tuple(runs), fraction_of_run=fractions))
+        return Samples(columns)
 
     def of_run(self, run: str) -> list[Sample]:
         """The sample of a run of the PSMs, or one for each channel. A run that the quantities leave out has none."""
@@ -74,7 +94,9 @@ class Samples:
     def name_for_runs(self) -> dict[str, str]:
         """By run of the PSMs: the name of its sample or, if it is labelled, of its plex."""
         return {
-            run: (own[0].plex or own[0].name) if header == run and (own := self.of_run(run)) else header
+            run: (own[0].plex or own[0].name)
+            if (own := self.of_run(run)) and (own[0].plex or header == run)
+            else header
             for header, runs in self.spectra_columns.items()
             for run in runs
         }

@@ -4,22 +4,20 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from protinfer.core.channels import are_numbered, find_channel, is_reporter
+from protinfer.core.channels import ISOTOPE_LABELS, are_numbered, channel_key, channel_order, find_channel, is_reporter
 from protinfer.design.measured_runs import MeasuredRun
+from protinfer.design.plex_matching import runs_of_plexes
 from protinfer.errors import InputError
 from protinfer.inputs.run_names import run_key
 from protinfer.readers.sheet_row import SheetRow
 from protinfer.readers.sheets import SampleSheet
 from protinfer.util.notes import Notes, count, examples
 
-_UNUSED = ("empty", "na")
-"""What MSstatsTMT and FragPipe call a channel without a sample."""
-_REFERENCE = "norm"
-"""MSstatsTMT's condition of a reference channel."""
-
 
 @dataclass(frozen=True, kw_only=True)
 class MatchedRows:
+    sheet: SampleSheet
+    """The reading of the sheet that fits the input."""
     rows: list[SheetRow]
     """The rows in the sheet's order, with runs and channels as the input names them."""
     absent_runs: set[str]
@@ -30,7 +28,12 @@ def match_sheet(sheet: SampleSheet, runs: list[str], measured: list[MeasuredRun]
     """The sheet's rows in the input's own names. `runs` are those of the PSMs; tables beside them may have more."""
     by_name = {run.name: run for run in measured}
     known = list(dict.fromkeys([*runs, *by_name]))
-    rows = _with_input_runs(sheet, known) if sheet.rows[0].run else _for_each_run(sheet, measured)
+    labelled = [run for run in measured if run.channels]
+    sheet = _best_reading(sheet, known)
+    if sheet.rows[0].run:
+        rows = _with_plexes_as_runs(_with_input_runs(sheet, known), set(known), labelled, notes)
+    else:
+        rows = _for_each_run(sheet, labelled, notes)
     absent = {row.run for row in rows} - set(known)
     if absent == {row.run for row in rows}:
         raise InputError(
@@ -42,8 +45,7 @@ def match_sheet(sheet: SampleSheet, runs: list[str], measured: list[MeasuredRun]
             "input-lacks-runs",
             f"{sheet.path} lists {count(len(absent), 'run')} that the input lacks: {examples(absent)}.",
         )
-    is_labelled = any(run.channels for run in measured)
-    if sheet.is_sdrf and not is_labelled:
+    if sheet.describes_study and not labelled:
         if measured and any(row.channel for row in rows):
             notes.warn(
                 "channels-not-in-input",
@@ -57,17 +59,15 @@ def match_sheet(sheet: SampleSheet, runs: list[str], measured: list[MeasuredRun]
         if row.run in by_name or row.run not in absent:
             row = _with_input_channel(sheet, row, by_name.get(row.run), notes)
         elif row.channel:
-            row = row._replace(channel=find_channel(row.channel, all_channels) or row.channel)
+            row = row._replace(channel=_find_label(sheet, row.channel, all_channels) or row.channel)
         matched.append(row)
-    return MatchedRows(rows=_through_experiments(matched, measured), absent_runs=absent)
+    return MatchedRows(sheet=sheet, rows=_through_experiments(matched, measured), absent_runs=absent)
 
 
-def is_unused(row: SheetRow) -> bool:
-    return bool(row.channel) and (row.sample.casefold() in _UNUSED or row.condition.casefold() == _UNUSED[0])
-
-
-def is_reference(row: SheetRow) -> bool:
-    return row.is_reference or (bool(row.channel) and row.condition.casefold() == _REFERENCE)
+def _best_reading(sheet: SampleSheet, runs: list[str]) -> SampleSheet:
+    """Of the columns that may name the runs, the one that names most of the input's."""
+    keys = set(map(run_key, runs))
+    return max([sheet, *sheet.other_readings], key=lambda own: len(keys & {run_key(row.run) for row in own.rows}))
 
 
 def _with_input_runs(sheet: SampleSheet, runs: list[str]) -> list[SheetRow]:
@@ -92,37 +92,67 @@ def _by_folder(written: str, runs: list[str]) -> list[str]:
     return [run for run in runs if "/" in run and folders.endswith("/" + run.rpartition("/")[0])] or runs
 
 
-def _for_each_run(sheet: SampleSheet, measured: list[MeasuredRun]) -> list[SheetRow]:
-    """The rows of a sheet without runs, for each run. It is of one plex, or names plexes like the PSMs' folders."""
-    labelled = [run for run in measured if run.channels]
+def _with_plexes_as_runs(
+    rows: list[SheetRow], known: set[str], labelled: list[MeasuredRun], notes: Notes
+) -> list[SheetRow]:
+    """The rows, with one for each of a plex's runs where a row names the plex in place of a run."""
+    named = {row.run for row in rows}
+    runs = runs_of_plexes(named - known, [run for run in labelled if run.name not in named], notes)
+    expanded = []
+    for row in rows:
+        own = [row._replace(run=run, plex=row.plex or row.run, fraction="") for run in runs.get(row.run, ())]
+        expanded += own or [row]
+    return expanded
+
+
+def _for_each_run(sheet: SampleSheet, labelled: list[MeasuredRun], notes: Notes) -> list[SheetRow]:
+    """The rows of a sheet without runs, for each run of their plex. A lone plex may go by any name, or none."""
     if not labelled:
         raise _no_such_channel(sheet, sheet.rows[0], "the input", ())
     plexes = {row.plex for row in sheet.rows}
-    if len(plexes) == 1 and len(folders := {run.folder for run in labelled}) > 1:
-        raise InputError(
-            f"{sheet.path}: describes one plex, but the input lies in several folders ({examples(folders)}). Add a "
-            "column 'run', or a column 'plex' with the names of the folders."
-        )
-    rows = []
-    for row in sheet.rows:
-        own = [run.name for run in labelled if len(plexes) == 1 or row.plex in (run.folder, run.name)]
-        rows += [row._replace(run=run) for run in own or [row.plex]]
-    return rows
+    runs = runs_of_plexes(plexes - {""}, labelled, notes)
+    if len(plexes) == 1 and not runs:
+        if len(folders := {run.folder for run in labelled}) > 1:
+            raise InputError(
+                f"{sheet.path}: describes one plex, but the input lies in several folders ({examples(folders)}). Add "
+                "a column 'run', or a column 'plex' with the names of the folders."
+            )
+        runs = {plex: [run.name for run in labelled] for plex in plexes}
+    return [row._replace(run=run, fraction="") for row in sheet.rows for run in runs.get(row.plex, [row.plex])]
 
 
 def _with_input_channel(sheet: SampleSheet, row: SheetRow, run: MeasuredRun | None, notes: Notes) -> SheetRow:
     if not row.channel:
         return row
     labels = run.channels if run else ()
-    label = row.sample if run and run.names_samples and row.sample in labels else find_channel(row.channel, labels)
-    if label is None and not (labels and is_unused(row)):
+    if run and run.names_samples and row.sample in labels:
+        return row._replace(channel=row.sample)
+    label = _find_label(sheet, row.channel, labels)
+    if label is None and not (labels and row.is_unused):
         raise _no_such_channel(sheet, row, f"the run '{row.run}'", labels)
     if is_reporter(row.channel) and are_numbered(labels):
         notes.assume(
             "channels-numbered",
             f"The input numbers its {len(labels)} channels. They are taken to be in the order of their mass.",
         )
+    elif sheet.counts_channels and row.channel.isdecimal():
+        notes.assume(
+            "channels-numbered",
+            f"The sheet numbers the channels. From 1, they are taken to be {', '.join(_by_mass(labels))}.",
+        )
     return row._replace(channel=label or row.channel)
+
+
+def _find_label(sheet: SampleSheet, channel: str, labels: Sequence[str]) -> str | None:
+    if sheet.counts_channels and channel.isdecimal() and not is_reporter(channel):
+        return {str(number): label for number, label in enumerate(_by_mass(labels), 1)}.get(channel)
+    return find_channel(channel, labels)
+
+
+def _by_mass(labels: Sequence[str]) -> Sequence[str]:
+    """The labels in the order of their mass. Those that are numbers or the names of samples are in it already."""
+    tell_mass = all(is_reporter(label) or channel_key(label) in ISOTOPE_LABELS for label in labels)
+    return sorted(labels, key=channel_order) if tell_mass else labels
 
 
 def _no_such_channel(sheet: SampleSheet, row: SheetRow, where: str, labels: Sequence[str]) -> InputError:

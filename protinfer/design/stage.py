@@ -1,22 +1,27 @@
 """From the rows of a sample sheet, or from what the input says of itself, to the samples."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import replace
-from typing import TypeVar
+from collections import defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from operator import attrgetter
 
+from protinfer.design import naming
 from protinfer.design.conflicts import check_alike, check_labels, check_one_plex_each, check_one_sample_each
+from protinfer.design.fractions import fraction_of_runs, say_how_runs_combine, warn_of_joined_replicates
+from protinfer.design.input_sheet import rows_of_input, with_fractions_of_input
 from protinfer.design.measured_runs import MeasuredRun
+from protinfer.design.pools import with_pools_as_references
 from protinfer.design.samples import Sample, Samples
-from protinfer.design.sheet_matching import is_reference, is_unused, match_sheet
+from protinfer.design.sheet_matching import match_sheet
 from protinfer.errors import InputError
 from protinfer.psms.runs import natural_order
-from protinfer.readers.sheet_row import SheetRow
-from protinfer.readers.sheets import SampleSheet
-from protinfer.util.notes import Notes, count, examples
+from protinfer.readers.sheet_row import SheetRow, joined
+from protinfer.readers.sheets import SampleSheet, fragpipe
+from protinfer.util.grouping import grouped, values_by
+from protinfer.util.notes import Notes, count, examples, shorten
 
-Item = TypeVar("Item")
-Key = TypeVar("Key", bound=Hashable)
+MOST_NAMED_COLUMNS = 8
+"""The further columns that the summary names. An SDRF file has dozens."""
+
 _Cells = Mapping[tuple[str, str], list[Mapping[str, str]]]
 """By run and channel: the further cells of the sheet's rows that name them."""
 
@@ -26,26 +31,38 @@ def find_samples(runs: list[str], measured: Sequence[MeasuredRun], sheet: Sample
 
     `runs` are those of the PSMs. Without a sheet, what the input itself says of its samples serves the quantities.
     """
-    described = list(measured) or [MeasuredRun(name=run) for run in runs]
-    if sheet is None:
-        rows = _named([row for run in described for row in run.sheet])
-        samples = _samples(rows, described, set(), "The input", cells={})
-        if rows:
-            added = " The runs of each are added up, as fractions." * any(len(own.runs) > 1 for own in samples)
-            notes.assume(
-                "samples-from-input",
-                f"The quantities have the {count(len(samples), 'sample')} that the input itself names.{added} A sheet "
-                "given to --design overrides that.",
-            )
-        return Samples(samples, spectra_columns={run: [run] for run in runs})
+    samples = _from_sheet(sheet, runs, measured, notes) if sheet else _from_input(runs, measured, notes)
+    if measured:
+        say_how_runs_combine(samples, notes, has_reporters=any(run.has_reporters for run in measured))
+    return samples
 
-    place = str(sheet.path)
-    matched = match_sheet(sheet, runs, list(measured), notes)
-    rows = _named(_sdrf_columns(matched.rows) if sheet.is_sdrf else matched.rows)
+
+def _from_input(runs: list[str], measured: Sequence[MeasuredRun], notes: Notes) -> Samples:
+    place, described = "The input", _described(runs, measured)
+    rows = rows_of_input(described, notes)
+    naming.warn_of_similar_names(rows, place, notes)
+    samples = _samples(_rows_of_samples(rows, described, set(), place), described, place, cells={})
+    if rows:
+        notes.assume(
+            "samples-from-input",
+            f"The quantities have the {count(len(samples), 'sample')} that the input itself names. A sheet given to "
+            "--design overrides that.",
+        )
+    return Samples(samples, spectra_columns={run: [run] for run in runs})
+
+
+def _from_sheet(given: SampleSheet, runs: list[str], measured: Sequence[MeasuredRun], notes: Notes) -> Samples:
+    matched, described = match_sheet(given, runs, list(measured), notes), _described(runs, measured)
+    sheet, place, absent = matched.sheet, str(given.path), matched.absent_runs
+    _say_how_it_was_read(sheet, notes)
+    rows = naming.with_mixed_sources(matched.rows) if sheet.describes_study else matched.rows
+    rows = naming.with_sample_names(with_fractions_of_input(rows, described), notes)
     check_one_sample_each(rows, place)
+    naming.warn_of_similar_names(rows, place, notes)
+    warn_of_joined_replicates(rows, place, notes)
     listed = {row.run for row in rows}
     if missing := [run for run in dict.fromkeys([*runs, *(run.name for run in measured)]) if run not in listed]:
-        if clashes := {row.sample for row in rows if row.run not in matched.absent_runs} & set(missing):
+        if clashes := {row.sample for row in rows if row.run not in absent} & set(missing):
             raise InputError(
                 f"{place}: has a sample named like the run '{min(clashes)}', which it lacks. Add that run."
             )
@@ -56,17 +73,17 @@ def find_samples(runs: list[str], measured: Sequence[MeasuredRun], sheet: Sample
     counted, cells = _columns_of_counts(rows, runs), defaultdict(list)
     for row in matched.rows:
         cells[row.run, row.channel].append(sheet.further_cells.get(row.line, {}))
-    samples = _samples(rows, described, matched.absent_runs, place, may_repeat=sheet.is_sdrf, cells=cells)
-    spellings = Counter(sample.name.casefold().rstrip(".") for sample in samples)
-    if similar := [sample.name for sample in samples if spellings[sample.name.casefold().rstrip(".")] > 1]:
-        notes.warn(
-            "similar-sample-names",
-            f"{place} has samples that differ only in spelling, and stay apart: {examples(similar, 6)}.",
-        )
+    rows = _rows_of_samples(rows, described, absent, place, may_repeat=sheet.may_repeat_samples)
+    samples = _samples(with_pools_as_references(rows, absent, notes), described, place, cells=cells)
     if plexes := {sample.plex for sample in samples if sample.channel}:
+        n_references = sum(sample.is_reference for sample in samples)
+        unused = {row.channel for row in matched.rows if row.channel and row.is_unused}
         notes.assume(
             "plexes-from-sheet",
-            f"The sheet gives {count(len(samples), 'sample')} in {count(len(plexes), 'plex', 'plexes')}.",
+            f"The sheet gives {count(len(samples), 'sample')} in {count(len(plexes), 'plex', 'plexes')}"
+            + f", with {count(n_references, 'reference')} among them" * bool(n_references)
+            + f". The channels that it marks as empty or as carriers ({examples(unused)}) are left out" * bool(unused)
+            + ".",
         )
     else:
         notes.assume(
@@ -75,63 +92,26 @@ def find_samples(runs: list[str], measured: Sequence[MeasuredRun], sheet: Sample
     return Samples(samples, spectra_columns=counted)
 
 
-def _grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
-    """The items by their key, in the order of first appearance."""
-    groups = defaultdict(list)
-    for item in items:
-        groups[key(item)].append(item)
-    return dict(groups)
+def _described(runs: list[str], measured: Sequence[MeasuredRun]) -> list[MeasuredRun]:
+    return list(measured) or [MeasuredRun(name=run) for run in runs]
 
 
-def _joined(*words: str) -> str:
-    return "_".join(filter(None, words))
-
-
-def _sdrf_columns(rows: list[SheetRow]) -> list[SheetRow]:
-    """An SDRF's rows with the technical replicates in the names. Unlabelled sources in one run become `a+b`."""
-    columns = []
-    for own in _grouped(rows, lambda row: (row.run, row.channel)).values():
-        if not own[0].channel and len(sources := sorted({row.sample for row in own})) > 1:
-            own = [own[0]._replace(sample="+".join(sources), condition="", replicate="")]
-        columns += own
-    return [
-        row if row.channel else row._replace(sample=_joined(row.sample, row.technical_replicate)) for row in columns
-    ]
-
-
-def _named(rows: list[SheetRow]) -> list[SheetRow]:
-    """The rows with names for plexes, and for the samples of a sheet that has none, as MSstats' annotation.
-
-    Such a sample is its run. With fractions it is the condition and the replicate, and the technical replicate if
-    several runs are the same fraction of that.
-    """
-    repeats = {plex: {row.technical_replicate for row in own} for plex, own in _grouped(rows, lambda r: r.plex).items()}
-    has_fractions = len({row.fraction for row in rows}) > 1
-    runs_of_fraction = _grouped(dict.fromkeys(rows), lambda row: (row.condition, row.replicate, row.fraction))
-    repeated = {(own[0].condition, own[0].replicate) for own in runs_of_fraction.values() if len(own) > 1}
-    named = []
-    for row in rows:
-        if row.channel and row.plex and len(repeats[row.plex]) > 1:
-            row = row._replace(plex=_joined(row.plex, row.technical_replicate))
-        elif not row.channel and not row.sample and not (has_fractions and row.replicate):
-            row = row._replace(sample=row.run)
-        elif not row.channel and not row.sample:
-            number = str(runs_of_fraction[row.condition, row.replicate, row.fraction].index(row) + 1)
-            repeat = (row.technical_replicate or number) if (row.condition, row.replicate) in repeated else ""
-            row = row._replace(sample=_joined(row.condition, row.replicate, repeat))
-        named.append(row)
-    return named
+def _say_how_it_was_read(sheet: SampleSheet, notes: Notes) -> None:
+    used = ", ".join(f"{use} from '{shorten(column)}'" for column, use in sheet.uses.items())
+    text = f"{sheet.path} was read as {sheet.kind}: {used}."
+    if carried := [header for header in sheet.further_cells.get(sheet.rows[0].line, ()) if header not in sheet.uses]:
+        named = examples((f"'{header}'" for header in carried), MOST_NAMED_COLUMNS)
+        text += f" Only carried along to samples.tsv: {named}."
+    notes.assume("sheet-columns", text)
+    notes.add(*sheet.remarks)
 
 
 def _columns_of_counts(rows: list[SheetRow], runs: list[str]) -> dict[str, list[str]]:
     """The runs under each header of spectral counts: a sample, or a plex. One without a name goes by its samples."""
-    column = {}
-    for run, own in _grouped(rows, lambda row: row.run).items():
-        if own[0].channel:
-            sources = "+".join(sorted({row.sample for row in own if row.sample and not is_unused(row)}))
-            column[run] = own[0].plex or _joined(sources, own[0].technical_replicate) or run
-        else:
-            column[run] = own[0].sample
+    column = {
+        run: (own[0].plex or naming.name_of_mix(own) or run) if own[0].channel else own[0].sample
+        for run, own in grouped(rows, attrgetter("run")).items()
+    }
     present = set(runs)
     columns: dict[str, list[str]] = {name: [] for run, name in column.items() if run in present}
     for run in runs:
@@ -139,16 +119,10 @@ def _columns_of_counts(rows: list[SheetRow], runs: list[str]) -> dict[str, list[
     return columns
 
 
-def _samples(
-    rows: list[SheetRow],
-    runs: list[MeasuredRun],
-    absent: set[str],
-    place: str,
-    *,
-    cells: _Cells,
-    may_repeat: bool = False,
-) -> list[Sample]:
-    """The samples of the rows, and of the runs that they lack.
+def _rows_of_samples(
+    rows: list[SheetRow], runs: list[MeasuredRun], absent: set[str], place: str, *, may_repeat: bool = False
+) -> list[SheetRow]:
+    """A row for each run, or channel of one, that has a sample. Runs that the rows lack are added.
 
     `absent` are runs of the rows that the input lacks. With `may_repeat`, a sample may fill several channels of a plex.
     """
@@ -157,32 +131,42 @@ def _samples(
     rows += [SheetRow(run=run.name, sample=_own_name(run)) for run in runs if run.name not in listed]
     labels = tuple(dict.fromkeys(label for run in runs for label in run.channels))
     rows = [each for row in rows for each in _by_channel(row, by_name.get(row.run), labels)]
-    rows = [row for row in rows if not is_unused(row)]
+    rows = [row for row in rows if not (row.channel and row.is_unused)]
     if not rows:
         raise InputError(f"{place}: marks every channel as empty. Name the sample of each channel that was used.")
     check_one_plex_each([row for row in rows if row.channel], place)
-    rows = _in_plexes(rows)
+    rows = naming.with_plex_names(rows)
     check_labels([row for row in rows if row.channel], place, may_repeat=may_repeat)
-    check_alike(rows, place, same=_sample_of)
+    return rows
 
+
+def _samples(rows: list[SheetRow], runs: list[MeasuredRun], place: str, *, cells: _Cells) -> list[Sample]:
+    check_alike(rows, place, same=_sample_of)
+    by_name = {run.name: run for run in runs}
+    repeats = values_by(rows, key=_measured_together, value=attrgetter("technical_replicate"))
     samples = []
-    for own in _grouped(rows, _sample_of).values():
-        first, fractions = own[0], tuple(sorted({row.run for row in own} - absent, key=natural_order))
+    for own in grouped(rows, _sample_of).values():
+        first, present = own[0], tuple(sorted({row.run for row in own if row.run in by_name}, key=natural_order))
         samples.append(
             Sample(
-                name=first.sample or _joined(first.plex, first.channel),
-                runs=fractions,
-                psm_runs=tuple(run for name in fractions for run in by_name[name].psm_runs),
+                name=first.sample or joined(first.plex, first.channel),
+                runs=present,
+                psm_runs=tuple(run for name in present for run in by_name[name].psm_runs),
+                fraction_of_run=fraction_of_runs(own),
                 channel=first.channel,
                 plex=first.plex if first.channel else "",
                 condition=first.condition,
                 replicate=first.replicate,
-                technical_replicate=first.technical_replicate,
-                is_reference=is_reference(first) and bool(first.channel),
+                technical_replicate=first.technical_replicate if len(repeats[_measured_together(first)]) == 1 else "",
+                is_reference=first.is_reference and bool(first.channel),
                 covariates=_covariates(own, cells),
             )
         )
-    return _with_distinct_names(samples)
+    return naming.with_distinct_names(samples)
+
+
+def _measured_together(row: SheetRow) -> str:
+    return row.plex if row.channel else row.sample
 
 
 def _sample_of(row: SheetRow) -> Hashable:
@@ -207,36 +191,7 @@ def _by_channel(row: SheetRow, run: MeasuredRun | None, all_labels: tuple[str, .
     labels = run.channels if run else all_labels
     if row.channel or not labels:
         return [row]
-    names_samples = run is not None and run.names_samples
-    return [
-        row._replace(channel=label, plex=row.sample, sample=label if names_samples else "", replicate="")
-        for label in labels
-    ]
-
-
-def _in_plexes(rows: list[SheetRow]) -> list[SheetRow]:
-    """The rows with their plexes. Where they name none, runs with the same samples in the same channels are one."""
-    of_run = _grouped((row for row in rows if row.channel), lambda row: row.run)
-    numbers: dict[Hashable, int] = {}
-    plex_of_run = {}
-    for run, own in of_run.items():
-        if own[0].plex or not own[0].sample:
-            plex_of_run[run] = own[0].plex or run
-        else:
-            content = frozenset((row.channel, row.sample, row.technical_replicate) for row in own)
-            plex_of_run[run] = f"plex{numbers.setdefault(content, len(numbers) + 1)}"
-    return [row._replace(plex=plex_of_run[row.run]) if row.channel else row for row in rows]
-
-
-def _with_distinct_names(samples: list[Sample]) -> list[Sample]:
-    """The samples under distinct names. One that recurs gets its plex and, if need be, channel."""
-    in_all, in_plex = Counter(s.name for s in samples), Counter((s.plex, s.name) for s in samples)
-    distinct, taken = [], set()
-    for sample in samples:
-        n_in_plex = in_plex[sample.plex, sample.name]
-        name = _joined(sample.name, sample.plex * (in_all[sample.name] > n_in_plex), sample.channel * (n_in_plex > 1))
-        while name in taken:
-            name += "_"
-        taken.add(name)
-        distinct.append(replace(sample, name=name))
-    return distinct
+    rows = [row._replace(channel=label, plex=row.sample, sample="", replicate="") for label in labels]
+    if run and run.names_samples:
+        return [own._replace(sample=own.channel, is_unused=fragpipe.is_unused(own.channel)) for own in rows]
+    return rows

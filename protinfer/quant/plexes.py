@@ -24,10 +24,11 @@ def quantify_plexes(
 ) -> Normalised:
     """The quantities of the channels of plexes. The shifts are those within each plex."""
     plexes, is_reference = precursors.samples.plexes, precursors.samples.is_reference
-    n_with_reference = sum(is_reference[channels].any() for channels in plexes)
-    if 0 < n_with_reference < len(plexes):
+    measured = [channels for channels in plexes if precursors.has_values[channels].any()]
+    n_with_reference = sum(is_reference[channels].any() for channels in measured)
+    if is_reference.any() and len(measured) > max(n_with_reference, 1):
         raise InputError(
-            f"Only {n_with_reference} of {len(plexes)} plexes have a reference channel, so they cannot be joined. "
+            f"Only {n_with_reference} of {len(measured)} plexes have a reference channel, so they cannot be joined. "
             "Mark one in every plex of the sample sheet, or in none."
         )
     estimates = Estimates.empty(groups, precursors, with_errors=ESTIMATORS[estimator].has_standard_error)

@@ -11,14 +11,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.core.signal import Signal, combine, count_spectra, largest_among_engines, sum_of_fractions
-from protinfer.design.measured_runs import MeasuredRun
 from protinfer.design.samples import Sample, Samples
 from protinfer.evidence.modifications import MODIFICATIONS, PsmPeps, modified_residues
 from protinfer.evidence.reader import StudyEvidence
-from protinfer.evidence.rows import NO_CHANNEL, RunEvidence
+from protinfer.evidence.rows import RunEvidence
 from protinfer.proteins.fasta.sites import PeptideSites
 from protinfer.quant.assay import Sums
-from protinfer.quant.precursors import values_of_run
+from protinfer.quant.precursors import RunValues, shares_of_mean, values_of_run
 from protinfer.util.arrays import Ints, Mask
 from protinfer.util.notes import Notes, count
 from protinfer.util.numbering import Numbering
@@ -109,7 +108,13 @@ class _SiteFinder:
         return sum_of_fractions([largest_among_engines(list(map(self._spectra, own))) for own in of_runs])
 
     def intensities_of(self, sample: Sample) -> Signal:
-        return sum_of_fractions(list(map(self._intensities, self._evidence.runs_with_precursor_peaks(sample.runs))))
+        """The sample's intensities. As in the quantities, a precursor has its mean over repeated injections."""
+        runs = {run.name: run for run in self._evidence.runs_with_precursor_peaks(sample.runs)}
+        signals: list[Signal] = []
+        for fraction in sample.by_fraction(runs):
+            injections = [values_of_run(self._evidence, runs[name], normalised=False) for name in fraction]
+            signals += map(self._intensities, injections, shares_of_mean(self._evidence, injections))
+        return sum_of_fractions(signals)
 
     def _spectra(self, rows: RunEvidence) -> Signal:
         chosen = np.flatnonzero(rows.counts & self._is_placed[rows.peptide])
@@ -123,9 +128,8 @@ class _SiteFinder:
         site, row = _distinct_pairs(hits)
         return count_spectra(site, rows.n_confident_spectra[chosen[row]])
 
-    def _intensities(self, run: MeasuredRun) -> Signal:
-        values = values_of_run(self._evidence, run, normalised=False)
-        precursors, signal = values.precursors.table, values.channels[NO_CHANNEL]
+    def _intensities(self, values: RunValues, signal: Signal) -> Signal:
+        precursors = values.precursors.table
         site, precursor = _distinct_pairs(self._with_sites(modified_residues(self._evidence, precursors, values.rows)))
         return combine(site, signal.dense(len(precursors))[precursor])
 
