@@ -89,15 +89,12 @@ def with_distinct_names(samples: list[Sample]) -> list[Sample]:
 
 def warn_of_similar_names(rows: list[SheetRow], place: str, notes: Notes) -> None:
     """Warn of names that differ only in letter case or spacing. They stay apart, since `Aa` and `aa` are genotypes."""
-    for fact, plural, code in (
-        ("sample", "samples", "similar-sample-names"),
-        ("condition", "conditions", "similar-names"),
-        ("replicate", "replicates", "similar-names"),
-        ("plex", "plexes", "similar-names"),
-    ):
+    for fact in ("sample", "condition", "replicate", "plex"):
         names = {getattr(row, fact) for row in rows if not row.is_unused} - {""}
         alike = grouped(names, lambda name: "".join(name.casefold().split()).rstrip("."))
-        if similar := [f"'{name}'" for own in alike.values() if len(own) > 1 for name in own]:
-            notes.warn(
-                code, f"{place} has {plural} that differ only in spelling, and stay apart: {examples(similar, 6)}."
-            )
+        similar = examples((f"'{name}'" for own in alike.values() if len(own) > 1 for name in own), 6)
+        text = f"{place} has {fact} names that differ only in spelling, and stay apart: {similar}."
+        if similar and fact == "sample":
+            notes.warn("similar-sample-names", text)
+        elif similar:
+            notes.warn("similar-names", text)

@@ -15,7 +15,7 @@ from protinfer.design.sheet_matching import match_sheet
 from protinfer.errors import InputError
 from protinfer.psms.runs import natural_order
 from protinfer.readers.sheet_row import SheetRow, joined
-from protinfer.readers.sheets import SampleSheet, fragpipe
+from protinfer.readers.sheets import SampleSheet
 from protinfer.util.grouping import grouped, values_by
 from protinfer.util.notes import Notes, count, examples, shorten
 
@@ -191,7 +191,8 @@ def _by_channel(row: SheetRow, run: MeasuredRun | None, all_labels: tuple[str, .
     labels = run.channels if run else all_labels
     if row.channel or not labels:
         return [row]
-    rows = [row._replace(channel=label, plex=row.sample, sample="", replicate="") for label in labels]
-    if run and run.names_samples:
-        return [own._replace(sample=own.channel, is_unused=fragpipe.is_unused(own.channel)) for own in rows]
-    return rows
+    names_samples = run is not None and run.names_samples
+    return [
+        row._replace(channel=label, plex=row.sample, sample=label if names_samples else "", replicate="")
+        for label in labels
+    ]

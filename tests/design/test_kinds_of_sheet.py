@@ -5,7 +5,7 @@ import pytest
 
 from protinfer.errors import InputError
 from tests.design.sheets import codes, msstats_export, sheet, told
-from tests.quant.studies import P, cells, evidence, fragpipe, plain, save, summed
+from tests.quant.studies import P, cells, evidence, plain, save, summed
 
 PLEX = pd.DataFrame([plain(run="x", reporter_126=1, reporter_127=2, reporter_128=4)])
 FOUR_RUNS = pd.DataFrame([plain(run=run, intensity=value) for run, value in zip("wxyz", (1, 3, 10, 30), strict=True)])
@@ -40,11 +40,6 @@ def test_an_msstats_input_has_the_marks_in_its_own_columns(tmp_path):
     rows = [row | {"Channel": at, "Condition": name, "Intensity": at} for at, name in conditions.items()]
     samples = summed(save(tmp_path / "msstats.tsv", rows)).samples
     assert samples[["condition", "is_reference"]].to_numpy().tolist() == [["Norm", True], ["ill", False]]
-
-
-def test_fragpipes_headers_keep_its_mark_of_an_unused_channel(tmp_path):
-    path = save(tmp_path / "psm.tsv", [fragpipe(1, more={"liver": 1, "NA": 2, "heart": 4})])
-    assert cells(summed(path)) == {"A": {"liver": 1, "heart": 4}}
 
 
 def test_names_stay_as_typed_and_headers_need_not_be_plain(tmp_path):
@@ -143,6 +138,13 @@ def test_msstats_gets_one_bioreplicate_for_each_subject_of_an_sdrf(tmp_path, col
     table = msstats_export(FOUR_RUNS, tmp_path, design=design)
     assert list(table.Run) == list("wxyz")
     assert "".join("abcd"[number] for number in pd.factorize(table.BioReplicate)[0]) == subjects
+
+
+@pytest.mark.parametrize(("sources", "warns"), [("abcd", True), ("aabb", False)])
+def test_an_sdrf_with_a_source_for_each_fraction_draws_a_warning(tmp_path, sources, warns):
+    rows = map(",".join, zip("wxyz", sources, "1212", strict=True))
+    design = sheet(tmp_path, "comment[data file],source name,comment[fraction identifier]", *rows)
+    assert ("fractions-not-joined" in codes(summed(FOUR_RUNS, design=design))) == warns
 
 
 def test_letter_case_means_nothing_in_an_sdrf(tmp_path):

@@ -11,10 +11,8 @@ from protinfer.readers.sheets.table import is_comment, plain_text
 from protinfer.readers.small_tables import Row, filled_rows, trimmed
 from protinfer.readers.tabular.delimited import SEPARATORS
 
-
-def is_unused(sample: str) -> bool:
-    """Whether a name marks an unused channel: in the TMT annotation, or in the headers that FragPipe takes from it."""
-    return sample.casefold() in ("empty", "na")
+_UNUSED = ("empty", "na")
+"""What stands for the sample of an unused channel in the TMT annotation."""
 
 
 def read_manifest(path: Path, text: str) -> SampleSheet | None:
@@ -39,7 +37,7 @@ def read_tmt_annotation(path: Path, text: str) -> SampleSheet | None:
         lines = list(itertools.dropwhile(lambda own: not _is_channel(own.cells[0]), filled))
         if lines and all(len(cells) == 2 and _is_channel(cells[0]) for _, cells in lines):
             rows = [
-                SheetRow(channel=plain_text(channel), sample=sample, is_unused=is_unused(sample), line=at)
+                SheetRow(channel=plain_text(channel), sample=sample, is_unused=sample.casefold() in _UNUSED, line=at)
                 for at, (channel, sample) in lines
             ]
             uses = {"column 1": "the channel", "column 2": "the sample"}

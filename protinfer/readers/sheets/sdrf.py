@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from operator import attrgetter
+from pathlib import Path
 
 from protinfer.core.channels import channel_key
 from protinfer.readers.sheet_row import UNKNOWN_MEMBERS, SheetRow, joined
@@ -12,6 +13,7 @@ from protinfer.readers.sheets.table import Columns, SheetTable, TableKind
 from protinfer.readers.small_tables import Row
 from protinfer.readers.tabular.table import Header
 from protinfer.util.grouping import grouped, values_by
+from protinfer.util.notes import Message, warning
 
 _OWN_COLUMNS = {
     "run": "comment[data file]",
@@ -76,8 +78,26 @@ def _read(table: SheetTable, columns: Columns) -> SampleSheet:
     rows = [row._replace(sample=name, replicate=own) for row, name, own in zip(rows, names, subjects, strict=True)]
     uses = dict.fromkeys(factors, "the condition") | {place: _USES[name] for name, place in places.items()}
     return replace(
-        sheet, rows=rows, uses={**sheet.uses, **table.uses(uses)}, describes_study=True, may_repeat_samples=True
+        sheet,
+        rows=rows,
+        uses={**sheet.uses, **table.uses(uses)},
+        remarks=_doubts_on_fractions(rows, table.path),
+        describes_study=True,
+        may_repeat_samples=True,
     )
+
+
+def _doubts_on_fractions(rows: list[SheetRow], path: Path) -> list[Message]:
+    """A warning if the fractions differ only between sources. Some files give each run a source name of its own."""
+    unlabelled = [row for row in rows if row.fraction and not row.channel]
+    fractions = values_by(unlabelled, key=attrgetter("sample"), value=attrgetter("fraction"))
+    if len({row.fraction for row in unlabelled}) < 2 or any(len(own) > 1 for own in fractions.values()):
+        return []
+    text = (
+        f"{path} has several fractions, but only one of each source, so each is a sample of its own. Give the "
+        "fractions of one sample the same source name."
+    )
+    return [warning("fractions-not-joined", text)]
 
 
 def _term(cell: str) -> str:
