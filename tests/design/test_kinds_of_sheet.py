@@ -85,8 +85,9 @@ FACTORS = "MSstats_Condition,MSstats_BioReplicate"
         [f"{FILES},{FACTORS}", *(row + (",ill,1", ",well,2")[at // 2] for at, row in enumerate(GROUPS))],
         [f"{FILES},Sample", *(f"{row},{row[0]}" for row in GROUPS), "", f"Sample,{FACTORS}", "2,well,2", "1,ill,1"],
         [FILES, *GROUPS, ",,,", f"Sample,{FACTORS},a,b", "1,ill,1,u,v", "2,well,2,u,v"],
+        [f"{FILES},Sample", *(f"{row}.0,{row[0]}.0" for row in GROUPS), f"Sample,{FACTORS}", "1,ill,1", "2,well,2"],
     ],
-    ids=["one table", "two tables", "a wider second table"],
+    ids=["one table", "two tables", "a wider second table", "saved by a data frame"],
 )
 def test_openms_designs(tmp_path, lines):
     result = summed(FOUR_RUNS, design=sheet(tmp_path, *lines))

@@ -3,6 +3,7 @@
 A *fraction group* is the runs of one separation into fractions. A sample in several of them was measured repeatedly.
 """
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -48,10 +49,17 @@ def _read_tables(path: Path, text: str, header: HeaderLine) -> SheetTable:
     rows = filled_rows(path, text, header.separator, skip=header.number)
     second = next((number for number, cells in rows if _is_header_of_samples(cells)), None)
     if second is None:
-        return read_table(path, text, header)
+        return _read_one(path, text, header)
     lines = text.split("\n")
-    files = read_table(path, "\n".join(lines[: second - 1]), header)
-    return _with_samples(files, read_table(path, text, replace(header, number=second, text=lines[second - 1])))
+    files = _read_one(path, "\n".join(lines[: second - 1]), header)
+    return _with_samples(files, _read_one(path, text, replace(header, number=second, text=lines[second - 1])))
+
+
+def _read_one(path: Path, text: str, header: HeaderLine) -> SheetTable:
+    """One table, with `1` for the `1.0` that a data frame makes of the numbers of labels, samples and groups."""
+    table = read_table(path, text, header)
+    numbered = table.header.places("Label", "Sample", "Fraction_Group")
+    return table.with_cells(numbered, lambda cell: re.sub(r"^(\d+)[.,]0+$", r"\1", cell))
 
 
 def _is_header_of_samples(cells: list[str]) -> bool:

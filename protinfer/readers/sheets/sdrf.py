@@ -10,7 +10,6 @@ from protinfer.readers.sheet_row import UNKNOWN_MEMBERS, SheetRow, joined
 from protinfer.readers.sheets import plain
 from protinfer.readers.sheets.sheet import SampleSheet
 from protinfer.readers.sheets.table import Columns, SheetTable, TableKind
-from protinfer.readers.small_tables import Row
 from protinfer.readers.tabular.table import Header
 from protinfer.util.grouping import grouped, values_by
 from protinfer.util.notes import Message, warning
@@ -56,8 +55,7 @@ def _read(table: SheetTable, columns: Columns) -> SampleSheet:
     factors = [place for place, name in enumerate(header.names) if name.lower().startswith("factor value")]
     factors = [] if "condition" in columns else factors
     places = {name: place for name in _USES if (place := header.find(name)) is not None}
-    labels = header.places(_OWN_COLUMNS["channel"])
-    table = replace(table, lines=[_with_bare_terms(line, labels) for line in table.lines])
+    table = table.with_cells(header.places(_OWN_COLUMNS["channel"]), _term)
     sheet = table.as_sheet("SDRF", columns, also_carried=["replicate"])
 
     rows, individuals = [], []
@@ -103,10 +101,6 @@ def _doubts_on_fractions(rows: list[SheetRow], path: Path) -> list[Message]:
 def _term(cell: str) -> str:
     """The name of a term, which may come with its accession: `AC=MS:1002038;NT=label free sample`."""
     return term[1].strip() if (term := re.search(r"(?i)\bNT=([^;]+)", cell)) else cell
-
-
-def _with_bare_terms(line: Row, places: list[int]) -> Row:
-    return Row(line.line, [_term(cell) if place in places else cell for place, cell in enumerate(line.cells)])
 
 
 def _value(cell: str) -> str:

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from protinfer.errors import InputError
@@ -36,6 +36,14 @@ class SheetTable:
     def cells(self, place: int | None) -> list[str]:
         """One column's cells. Those of a column that the table lacks are empty."""
         return ["" if place is None else line.cells[place] for line in self.lines]
+
+    def with_cells(self, places: Collection[int], change: Callable[[str], str]) -> "SheetTable":
+        """The table with each cell of these columns changed."""
+        lines = [
+            Row(number, [change(cell) if place in places else cell for place, cell in enumerate(cells)])
+            for number, cells in self.lines
+        ]
+        return replace(self, lines=lines)
 
     def choices_of_columns(self, names: Mapping[str, Sequence[str]]) -> list[Columns]:
         """The columns by their roles: once, and again for each further full column that may name the runs."""
