@@ -221,3 +221,10 @@ def test_carriers_and_empty_channels_are_no_samples(tmp_path, column, first, oth
 def test_a_plex_that_the_input_lacks_needs_no_reference(tmp_path):
     design = two_plexes(tmp_path, "characteristics[pooled sample]", ["pooled", "not pooled"], "not pooled", "pq")
     assert cells(summed(TWO_PLEXES[:1], design=design)) == {"A": {"p": 10, "x127": 5, "x128": 10}}
+
+
+def test_the_replicates_of_quantms_io_restart_in_each_condition_too(tmp_path):
+    row = {"sequence": P, "peptidoform": P, "pg_accessions": ["A"], "precursor_charge": 2, "intensity": 1.0}
+    row |= {"posterior_error_probability": 1e-4, "biological_replicate": "1"}
+    rows = [row | {"reference_file_name": run, "condition": own} for run, own in (("x", "ill"), ("y", "well"))]
+    assert list(summed(save(tmp_path / "x.feature.parquet", rows)).samples.replicate) == ["ill_1", "well_1"]
