@@ -54,6 +54,8 @@ def match_sheet(sheet: SampleSheet, runs: list[str], measured: list[MeasuredRun]
             )
         rows = [row._replace(channel="") for row in rows]
     all_channels = tuple(dict.fromkeys(label for run in measured for label in run.channels))
+    if are_numbered(all_channels):
+        _warn_of_deuterated_order(sheet, notes)
     matched = []
     for row in rows:
         if row.run in by_name or row.run not in absent:
@@ -62,6 +64,17 @@ def match_sheet(sheet: SampleSheet, runs: list[str], measured: list[MeasuredRun]
             row = row._replace(channel=_find_label(sheet, row.channel, all_channels) or row.channel)
         matched.append(row)
     return MatchedRows(sheet=sheet, rows=_through_experiments(matched, measured), absent_runs=absent)
+
+
+def _warn_of_deuterated_order(sheet: SampleSheet, notes: Notes) -> None:
+    """Tools number the TMT kits of 32 and 35 in different orders. A sheet in another order than ours hints at one."""
+    listed = list(dict.fromkeys(channel_key(row.channel) for row in sheet.rows if is_reporter(row.channel)))
+    if any(key.endswith("d") for key in listed) and listed != sorted(listed, key=channel_order):
+        notes.warn(
+            "channel-order-in-doubt",
+            "The input numbers its channels, which are taken to run 126, 127N, 127C, 127D, 128N, 128C, 128ND, 128CD and "
+            f"so on. {sheet.path} lists them otherwise. If the search did too, write its numbers in the sheet.",
+        )
 
 
 def _best_reading(sheet: SampleSheet, runs: list[str]) -> SampleSheet:

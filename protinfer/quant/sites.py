@@ -50,7 +50,7 @@ def measure_sites(
             f"The input gives no position for {count(finder.unplaced.total(), 'modification')} of confident PSMs (such "
             f"as {min(finder.unplaced)}), so the table of sites lacks them.",
         )
-    if any(own.measured.labels_precursors for own in evidence.psms.sources):
+    if any(run.channels and not run.has_reporters for run in evidence.measured):
         notes.assume(
             "sites-without-intensities",
             "The table of sites has no intensities, as they would add up channels. See --export precursors.",

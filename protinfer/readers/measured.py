@@ -73,11 +73,6 @@ class Measured:
         """Whether the file lacks the intensities from before the engine's normalisation."""
         return self.intensity != "" and self.intensity == self.normalised and not self.channels
 
-    @property
-    def labels_precursors(self) -> bool:
-        """Whether the channels are precursors of different mass, as in SILAC."""
-        return bool(self.channels or self.row_channels) and not self.has_reporters
-
     def sheet_of(self, run_label: str) -> list[SheetRow]:
         return self._sheet_by_run.get(run_label, [])
 

@@ -175,3 +175,12 @@ def test_the_deuterated_kits_and_an_sdrfs_labels():
     assert [find_channel(label, numbers[35]) for label in ("127D", "128C", "128ND", "135CD")] == ["4", "6", "7", "35"]
     assert [find_channel(label, numbers[32]) for label in ("134N", "134ND", "135ND")] == ["29", "30", "32"]
     assert [channel_key(f"SILAC {label}") for label in ("heavy R:13C(6)15N(4)", "light K:12C(6)14N(2)")] == ["h", "l"]
+
+
+@pytest.mark.parametrize(("order", "warns"), [(["127C", "127D", "128N"], False), (["127C", "128N", "127D"], True)])
+def test_a_sheet_names_the_numbered_channels_of_a_deuterated_kit(order, warns, tmp_path):
+    path = save(tmp_path / "x.tsv", [plain(**{f"reporter_{number}": number for number in range(1, 36)})])
+    sheet = save(tmp_path / "sheet.tsv", [{"run": "x", "channel": label, "sample": label} for label in order])
+    result = summed(path, design=sheet)
+    assert cells(result) == {"A": {"127C": 3, "127D": 4, "128N": 5}}
+    assert ("channel-order-in-doubt" in codes(result)) == warns

@@ -1,6 +1,7 @@
 """Proteome Discoverer's table of PSMs, with its usual headers or the ones that it calls R-friendly."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +17,6 @@ from protinfer.readers.tabular.quantities import is_marked
 from protinfer.readers.tabular.reshaping import also_from_r, is_true, look_over, row_keys
 from protinfer.readers.tabular.table import Block, Table
 from protinfer.util.arrays import Mask
-from protinfer.util.strings import matching
 
 _ALL_PROTEINS, _MASTERS = "Protein Accessions", "Master Protein Accessions"
 _MASTERS_OF_1_4 = "Protein Group Accessions"
@@ -24,9 +24,9 @@ _DESCRIPTIONS = {_ALL_PROTEINS: "Protein Descriptions", _MASTERS: "Master Protei
 _RUN = ("Spectrum File", "File ID")
 _MZ = also_from_r("m/z [Da]", "mz in Da")
 _INTERFERENCE = also_from_r("Isolation Interference [%]", "Isolation Interference in Percent")
-_IS_DECOY, _IS_USED, _FILE_SET = "is_decoy", "is_used", "file_set"
+_IS_DECOY, _IS_USED, _FILE_SET, _FRACTION = "is_decoy", "is_used", "file_set", "fraction_of_set"
 """The columns that `_prepare` adds."""
-_FRACTION_OF_SET = r"^(F\d+)\.\d+$"
+_FRACTION_OF_SET = r"^(F\d+)\.(\d+)$"
 """A `File ID` such as F2.10, the tenth of the files that were added as the fractions of F2."""
 _NO_OBJECTION = columns.Flag(("Quan Info",), "|NA|#N/A|nan|(Not ?)?Unique|Shared")
 """`Quan Info` names why a PSM is not quantified. Whether its peptide is unique is for our own groups to say."""
@@ -138,12 +138,12 @@ def _with_file_sets(table: Table, layout: columns.Layout) -> tuple[Table, column
     if (place := table.header.find("File ID")) is None:
         return table, layout
 
-    def file_set(block: Block) -> pa.Array:
-        ids = block.text(place).dictionary_decode()
-        return pc.if_else(matching(ids, _FRACTION_OF_SET), pc.replace_substring_regex(ids, _FRACTION_OF_SET, r"\1"), "")
+    def part(group: int) -> Callable[[Block], pa.Array]:
+        pattern = f"{_FRACTION_OF_SET}|^.*$"
+        return lambda block: pc.replace_substring_regex(block.text(place).dictionary_decode(), pattern, f"\\{group}")
 
-    table = reshaping.with_columns(table, {_FILE_SET: file_set}, needs=[place])
-    return table, replace(layout, sheet={"sample": (_FILE_SET,)})
+    table = reshaping.with_columns(table, {_FILE_SET: part(1), _FRACTION: part(2)}, needs=[place])
+    return table, replace(layout, sheet={"sample": (_FILE_SET,), "fraction": (_FRACTION,)})
 
 
 def _contaminants(table: Table, proteins: int, flag: int) -> set[str]:

@@ -18,7 +18,7 @@ from protinfer.readers.measured import IntensityKind
 from protinfer.readers.tabular import columns, reshaping
 from protinfer.readers.tabular.fragments import FragmentAreas, fold_fragments
 from protinfer.readers.tabular.reshaping import also_from_r, is_filled, is_true, look_over
-from protinfer.readers.tabular.table import Block, Header, Table
+from protinfer.readers.tabular.table import Header, Table
 from protinfer.util.strings import matching
 
 _RUN = ("R.FileName", "R.Raw File Name", "R.Label")
@@ -35,7 +35,6 @@ _AREA, _NORMALISED_AREA = "F.PeakArea", "F.NormalizedPeakArea"
 _OF_CHANNELS = ("EG.Channel1Quantity", "EG.Channel2Quantity", "EG.Channel3Quantity")
 """The quantities of a labelled workflow, the lightest first."""
 _RUNS_PROTEIN_Q = also_from_r("PG.QValue (Run-Wise)")
-_SAMPLE = "sample"
 _NO_VALUE = r"(?i)^(filtered|profiled|not defined)$"
 """What stands for a number that did not pass the filter or was taken from other runs, and for a condition not set."""
 
@@ -87,7 +86,7 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
     if header.find(*_RUN) is None:
         table, layout = _pivoted(table, layout)
     else:
-        table, layout = _with_fractions(*_long(table, layout))
+        table, layout = _long(table, layout)
     if not layout.channels.columns and not _of_runs(_OF_CHANNELS[1])(header) and _mixes_labels(table, layout):
         table.reading.warn(
             "labels-not-read",
@@ -120,6 +119,8 @@ def _long(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
     if len(filled) > 1:
         channels = dict(zip(_labels(len(filled)), filled, strict=True))
         layout = replace(layout, channels=columns.Channels(columns=lambda _: channels))
+    if reshaping.has_several_values(table, ("R.Fraction",)):
+        layout = replace(layout, sheet={**layout.sheet, "replicate": ("R.Replicate",), "fraction": ("R.Fraction",)})
     has_fragments = any(name[:2].upper() in ("F.", "F_") for name in header.names)
     return _by_precursor(table, layout) if has_fragments else (table, layout)
 
@@ -145,20 +146,6 @@ def _by_precursor(table: Table, layout: columns.Layout) -> tuple[Table, columns.
     normalised = _NORMALISED if _AREA in header else (_NORMALISED_AREA,)
     summed = replace(layout.quantities, intensity=(_AREA, _NORMALISED_AREA), normalised=normalised)
     return fold_fragments(table, precursor, areas), replace(layout, quantities=summed)
-
-
-def _with_fractions(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
-    """A report with several fractions, whose samples are the replicates of each condition."""
-    places = table.header.find_all(("R.Condition",), ("R.Replicate",))
-    if "R.Replicate" not in table.header or not reshaping.has_several_values(table, ("R.Fraction",)):
-        return table, layout
-
-    def sample(block: Block) -> pa.Array:
-        words = (block.text(place).dictionary_decode() for place in places)
-        return pc.utf8_ltrim(pc.binary_join_element_wise(*words, "_"), "_")
-
-    sheet = {**layout.sheet, "sample": (_SAMPLE,), "fraction": ("R.Fraction",)}
-    return reshaping.with_columns(table, {_SAMPLE: sample}, needs=places), replace(layout, sheet=sheet)
 
 
 def _pivoted(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
