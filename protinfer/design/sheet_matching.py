@@ -72,8 +72,8 @@ def _warn_of_deuterated_order(sheet: SampleSheet, notes: Notes) -> None:
     if any(key.endswith("d") for key in listed) and listed != sorted(listed, key=channel_order):
         notes.warn(
             "channel-order-in-doubt",
-            "The input numbers its channels, which are taken to run 126, 127N, 127C, 127D, 128N, 128C, 128ND, 128CD and "
-            f"so on. {sheet.path} lists them otherwise. If the search did too, write its numbers in the sheet.",
+            "The input numbers its channels, which are taken to run 126, 127N, 127C, 127D, 128N, 128C, 128ND, 128CD "
+            f"and so on. {sheet.path} lists them otherwise. If the search did too, write its numbers in the sheet.",
         )
 
 
