@@ -101,9 +101,11 @@ OTHER_TABLES: dict[tuple[str, ...], str] = {
     ("Peptide", "ALC (%)", "local confidence (%)"): "PEAKS' table of de novo sequences",
     ("Accession", "Coverage (%)", "#Peptides"): "a table of proteins",
     ("Accession", "Coverage [%]", "# Peptides"): "a table of proteins",
+    ("Accession", "Sum PEP Score"): "a table of proteins",
     ("Majority protein IDs",): "a table of proteins",
     ("Protein Probability", "Protein"): "a table of proteins",
     ("ProteinId", "ProteinGroupId"): "a table of proteins",
+    ("Protein Accession", "Protein QValue"): "a table of proteins",
     ("mokapot protein group",): "a table of proteins",
 }
 """The tables that lie beside search results and may look like them, by the columns that identify them."""

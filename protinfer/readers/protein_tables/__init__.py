@@ -1,4 +1,4 @@
-"""The protein lists of other tools, for `compare --against`. They hold conclusions, not PSMs."""
+"""The protein lists of other tools, to compare with or to hold the groups to. They hold conclusions, not PSMs."""
 
 from dataclasses import replace
 from pathlib import Path

@@ -9,6 +9,8 @@ from protinfer.util.notes import Message
 class ListedGroup:
     proteins: tuple[str, ...]
     q_value: float | None = None
+    top_peptide_probability: float | None = None
+    """The score by which FragPipe filters proteins."""
     is_decoy: bool = False
     """The file's own flag. Decoy tags in the names have not been looked at."""
     is_rejected: bool = False

@@ -4,11 +4,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 
 from protinfer.errors import InputError
-from protinfer.readers.base import Reading
+from protinfer.readers.base import Reading, ReadOptions
+from protinfer.readers.decoding import Decoding
 from protinfer.readers.protein_lists import clean_cells, first_word
 from protinfer.readers.protein_tables.base import ListedGroup, ProteinList
 from protinfer.readers.protein_tables.layouts import LAYOUTS, PEPTIDE_COLUMNS, ProteinLayout
@@ -23,7 +26,10 @@ from protinfer.util.strings import matching
 
 _NO_PROTEIN = r"^\s*(Total|Sum|```)\s*$"
 """Last rows that a spreadsheet or a chat adds."""
-_ROLES = ("proteins", "more_proteins", "group_id", "q_value", "decoy", "rejected", "accepted", "spill")
+_ROLES = (
+    *("proteins", "more_proteins", "group_id", "q_value", "top_peptide_probability"),
+    *("decoy", "decoy_letters", "rejected", "accepted", "spill"),
+)
 """The fields of `ProteinLayout` that name a column which is always read."""
 _OFTEN_EMPTY = ("more_proteins", "genes", "decoy", "rejected", "spill")
 """The columns that a row may lack, since editors strip the tabs of empty cells from the end of a line."""
@@ -63,6 +69,14 @@ def read_protein_table(reading: Reading, *, genes: bool) -> ProteinList | None:
     )
 
 
+def layout_of_file(path: Path, decoding: Decoding) -> ProteinLayout | None:
+    """The layout of a protein table, from its header alone. None for any other file."""
+    reading = Reading(path, ReadOptions())
+    reading.decoding = decoding
+    table = _open(reading)
+    return None if table is None or table.header.find(*PEPTIDE_COLUMNS) is not None else _layout_of(table.header)
+
+
 def _open(reading: Reading) -> Table | None:
     path, start = reading.path, head(reading.path, len(ZIP_START))
     if start == PARQUET_START:
@@ -98,29 +112,29 @@ def _rows(block: Block, columns: dict[str, int], layout: ProteinLayout) -> Itera
     first = columns["proteins"]
     block = block.only(~matching(block.strings(first), f"^{re.escape(block.table.header.names[first])}$"))
     proteins, more, genes = (_cells(block, columns.get(role)) for role in ("proteins", "more_proteins", "genes"))
-    q_values = np.full(len(block), np.nan)
-    if (q_column := columns.get("q_value")) is not None:
-        q_values = block.numbers(q_column, fraction=True)
-        block.require(~((q_values < 0) | (q_values > 1)), q_column, "is not between 0 and 1. Correct the cell.")
+    q_values, probabilities = (_fractions(block, columns.get(role)) for role in ("q_value", "top_peptide_probability"))
     is_decoy, is_rejected = _flags(block, columns.get("decoy")), _flags(block, columns.get("rejected"))
+    if "decoy_letters" in columns:
+        is_decoy = matching(block.strings(columns["decoy_letters"]), "[Dd]")
     if "accepted" in columns:
         is_rejected |= ~_flags(block, columns["accepted"])
     ids = block.text(columns["group_id"]).to_pylist() if "group_id" in columns else [""] * len(block)
     for row in range(len(block)):
-        if names := _names(genes[row].strip() or f"{proteins[row]}\t{more[row]}", commas=layout.commas):
+        if names := _names(genes[row].strip() or f"{proteins[row]}\t{more[row]}", layout.separators):
             group = ListedGroup(
                 proteins=names,
-                q_value=None if np.isnan(q_values[row]) else float(q_values[row]),
+                q_value=q_values[row],
+                top_peptide_probability=probabilities[row],
                 is_decoy=bool(is_decoy[row]),
                 is_rejected=bool(is_rejected[row]),
             )
             yield (ids[row] or frozenset(names), group.is_decoy), group
 
 
-def _names(cell: str, *, commas: bool) -> tuple[str, ...]:
+def _names(cell: str, separators: str) -> tuple[str, ...]:
     """The accessions of a cell. Each may have a description, in which a separator before a space is punctuation."""
     names, is_described = [], False
-    for separator, piece in re.findall(r"(^|[\t;,])([^\t;,]*)" if commas else r"(^|[\t;])([^\t;]*)", cell):
+    for separator, piece in re.findall(rf"(^|[\t;{separators}])([^\t;{separators}]*)", cell):
         if is_described and (separator == "," or (separator == ";" and piece.startswith(" "))):
             continue
         names.append(first_word(piece))
@@ -130,6 +144,14 @@ def _names(cell: str, *, commas: bool) -> tuple[str, ...]:
 
 def _cells(block: Block, column: int | None) -> list[str]:
     return [""] * len(block) if column is None else clean_cells(block.strings(column)).to_pylist()
+
+
+def _fractions(block: Block, column: int | None) -> list[float | None]:
+    if column is None:
+        return [None] * len(block)
+    numbers = block.numbers(column, fraction=True)
+    block.require(~((numbers < 0) | (numbers > 1)), column, "is not between 0 and 1. Correct the cell.")
+    return pa.array(numbers, from_pandas=True).to_pylist()
 
 
 def _flags(block: Block, column: int | None) -> Mask:
