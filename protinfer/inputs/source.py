@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from protinfer.inputs.engine_lists import EngineList
 from protinfer.readers.base import DIRECTED_SCORES, NO_RANKING, PEPS, SHARING_HIDDEN, Kind, LeftOut, Reading, Score
 from protinfer.readers.format import Format
 from protinfer.readers.measured import Measured, channel_column
@@ -32,6 +33,8 @@ class Origin:
     collected_in: str = ""
     sha256: Callable[[], str]
     """Gives the checksum, or "" for a data frame. It is taken once and late, since reading keeps all cores busy."""
+    engine_list: Callable[[], EngineList | None] = lambda: None
+    """Reads the engine's own list of proteins for this file, if there is one. Few runs need it."""
 
 
 @dataclass(frozen=True, kw_only=True)
