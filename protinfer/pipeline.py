@@ -7,6 +7,7 @@ from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import ReporterFilters
 from protinfer.inference.calibration import calibrate_patterns
 from protinfer.inference.confidence import ListSettings, estimate_group_confidence
+from protinfer.inference.engine_list import hold_to_engine_list
 from protinfer.inference.group_scores import model_score_of_groups
 from protinfer.inference.naming import name_proteins
 from protinfer.inference.relatives import warn_of_possible_strains
@@ -54,6 +55,8 @@ def prepare(inputs: Inputs, options: Options, notes: Notes) -> Study:
         graph = annotated_graph(mapping, peptides, annotation, of_proteins, notes)
         if not options.fasta:
             check_sharing(psms, best, graph, peptides.is_decoy, notes)
+        # A list of proteins says nothing of the errors among taxa or functions.
+        engine_list = None if graph.level else hold_to_engine_list(psms, peptides, options.fdr, notes)
         doubts = notes.fdr_doubts
         with notes.stage("group", "Grouping proteins"):
             trial = settle_groups(graph, group_proteins(graph.edges, peptides), peptides, doubts, options.pooling)
@@ -63,7 +66,7 @@ def prepare(inputs: Inputs, options: Options, notes: Notes) -> Study:
             naming = name_proteins(graph, trial.groups, peptides, patterns, projection, notes)
     return Study(
         options=options.as_record(),
-        files=results.files,
+        files=results.files.using(engine_list.paths if engine_list else []),
         psms=psms,
         peptides=peptides,
         graph=graph,
@@ -73,6 +76,7 @@ def prepare(inputs: Inputs, options: Options, notes: Notes) -> Study:
         projection=projection,
         naming=naming,
         doubts=doubts,
+        engine_list=engine_list,
     )
 
 
@@ -93,6 +97,7 @@ def conclude(study: Study, model: str, options: Options, notes: Notes) -> Infere
             doubts=study.doubts,
             settings=options.pick(ListSettings),
             notes=notes,
+            engine_list=study.engine_list,
         )
         if study.graph.level:
             names = study.proteins.name.take(study.naming.representative)

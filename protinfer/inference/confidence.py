@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import expit
 
 from protinfer.core import fdr
+from protinfer.inference.engine_list import HeldList
 from protinfer.inference.fdr_control import SEVERAL_REPORTS, Basis, FdrControl
 from protinfer.inference.group_scores import NO_PEPTIDE, UniqueEvidence
 from protinfer.inference.picked_competition import NOT_BEATEN, picked_competition
@@ -100,6 +101,7 @@ def estimate_group_confidence(
     doubts: tuple[str, ...],
     settings: ListSettings,
     notes: Notes,
+    engine_list: HeldList | None = None,
 ) -> GroupConfidence:
     """Rank the groups and accept some. They rank by `model_score` (by group) if it is given, else by their evidence."""
     score = evidence.z if model_score is None else model_score
@@ -109,7 +111,7 @@ def estimate_group_confidence(
     beaten_by = picked_competition(proteins, groups, rank, _takes_part(status))
     status[beaten_by != NOT_BEATEN] = Status.LOST_TO_TWIN
 
-    listed, engine_q_value = np.flatnonzero(_takes_part(status)), _engine_q_value(groups, peptides)
+    listed, engine_q_value = np.flatnonzero(_takes_part(status)), _engine_q_value(groups, peptides, engine_list)
     contenders = _Contenders(
         rank=rank[listed],
         is_decoy=is_decoy[listed],
@@ -117,7 +119,11 @@ def estimate_group_confidence(
         has_confident_peptide=evidence.n_confident_unique[listed] > 0,
         engine_q_value=engine_q_value[listed],
     )
-    rates = _error_rates(contenders, peptides, settings.fdr, notes)
+    if engine_list:
+        is_on_list = groups.peptides.T @ (groups.unique & peptides.confident & engine_list.is_accepted)
+        rates = _by_the_engines_list(contenders, is_on_list[listed], engine_list, peptides.q_kind)
+    else:
+        rates = _error_rates(contenders, peptides, settings.fdr, notes)
     status[listed[rates.passes & ~contenders.is_decoy]] = Status.ACCEPTED
     error_probability, q_value = np.full((2, len(groups)), np.nan)
     error_probability[listed], q_value[listed] = rates.error_probability, rates.q_value
@@ -199,17 +205,34 @@ def _of_a_short_list(
     return _ErrorRates(error_probability=contenders.own_error, q_value=q_value, passes=passes, basis=basis)
 
 
-def _engine_q_value(groups: ProteinGroups, peptides: PeptideTable) -> Floats:
-    """By group: the lowest protein q-value on its confident unique peptides, or 1 if it has none of these.
+def _engine_q_value(groups: ProteinGroups, peptides: PeptideTable, engine_list: HeldList | None) -> Floats:
+    """By group: the lowest protein q-value on its confident unique peptides. Without one it is 1, or NaN under a list.
 
     A shared peptide carries the q-value of whichever group the engine gave it to, so it is ignored.
     """
     engine = peptides.engine_q_values
-    if engine is None or engine.of_protein is None:
+    if engine_list:
+        of_protein, q_value = engine_list.q_value, np.full(len(groups), np.nan)
+    elif engine and engine.of_protein is not None:
+        of_protein, q_value = engine.of_protein, np.ones(len(groups))
+    else:
         return np.full(len(groups), np.nan)
-    own, q_value = np.flatnonzero(groups.unique & peptides.confident), np.ones(len(groups))
-    np.minimum.at(q_value, groups.group_of_peptide[own], engine.of_protein[own])
+    own = np.flatnonzero(groups.unique & peptides.confident)
+    np.fmin.at(q_value, groups.group_of_peptide[own], of_protein[own])
     return q_value
+
+
+def _by_the_engines_list(
+    contenders: _Contenders, is_on_list: Mask, engine_list: HeldList, q_kind: QKind
+) -> _ErrorRates:
+    """Error rates where groups pass by a confident unique peptide of a protein that the engine's list accepts."""
+    return _ErrorRates(
+        error_probability=np.full(len(is_on_list), np.nan) if q_kind == QKind.NONE else contenders.own_error,
+        q_value=contenders.engine_q_value,
+        passes=is_on_list,
+        basis=Basis.ENGINE_LIST,
+        doubts=engine_list.doubts,
+    )
 
 
 def _by_the_engine(contenders: _Contenders, engine: EngineQValues, level: float, notes: Notes) -> _ErrorRates:
@@ -220,7 +243,8 @@ def _by_the_engine(contenders: _Contenders, engine: EngineQValues, level: float,
             "engine-peptide-fdr-only",
             f"The input ({engine.engine}) has no decoys and no protein q-values, so the FDR is not controlled. "
             "The engine's q-values filter the peptides, and every group with a confident unique peptide is accepted. "
-            "That is only right if the engine has filtered its proteins. Include the decoy PSMs if you can.",
+            "That is only right if the engine has filtered its proteins. Include the decoy PSMs if you can, "
+            "or give the engine's protein list as well.",
         )
     else:
         passes, basis = passes & fdr.at_most(contenders.engine_q_value, level), Basis.ENGINE
@@ -250,7 +274,7 @@ def _by_mean_error(contenders: _Contenders, level: float, notes: Notes) -> _Erro
         "no-decoys",
         "No decoys were found, so the FDR is not controlled: q-values are means of the groups' error "
         "probabilities, and the true error can be many times higher. Include the decoy PSMs, or name their tag "
-        "with --decoy-tag.",
+        "with --decoy-tag. The engine's own protein list, if it lies beside the PSMs, can stand in for them.",
     )
     q_value = fdr.mean_error_q(contenders.rank, contenders.own_error)
     passes = fdr.at_most(q_value, level)

@@ -10,11 +10,17 @@ class Basis(StrEnum):
     DECOYS = "decoys"
     ENGINE = "engine"
     """The search engine's own protein q-values."""
+    ENGINE_LIST = "engine's list"
+    """A protein on the search engine's own list, which is a file beside the PSMs."""
     ENGINE_PEPTIDES = "engine's peptides"
     """A peptide that passes the search engine's own q-value."""
     FEW_GROUPS = "few groups"
     NO_DECOYS = "no decoys"
     NO_Q_VALUES = "no q-values"
+
+
+BY_THE_ENGINE = (Basis.ENGINE, Basis.ENGINE_LIST)
+"""The bases on which the FDR is the search engine's own."""
 
 
 SEVERAL_REPORTS = "several reports were pooled, and each held the engine's FDR only on its own"
@@ -40,8 +46,8 @@ class FdrControl:
 
     @property
     def has_q_values(self) -> bool:
-        """Whether the groups have q-values."""
-        return self.basis not in (Basis.NO_Q_VALUES, Basis.ENGINE_PEPTIDES)
+        """Whether all groups that take part have q-values. An engine's list has none for the groups that it lacks."""
+        return self.basis not in (Basis.NO_Q_VALUES, Basis.ENGINE_PEPTIDES, Basis.ENGINE_LIST)
 
     @property
     def cause(self) -> str:

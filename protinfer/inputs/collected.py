@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any
@@ -12,6 +13,7 @@ import pyarrow as pa
 
 from protinfer._version import __version__
 from protinfer.errors import InputError
+from protinfer.inputs.engine_lists import EngineList
 from protinfer.inputs.run_names import portable_folder
 from protinfer.inputs.source import Findings, Origin, Source
 from protinfer.inputs.store import PsmStore, score_column, values
@@ -56,6 +58,7 @@ _SCHEMA = pa.schema(
     }
 )
 _AS_STORED = ("intensity", "n_spectra", *DETAILS, *MEASURES)
+_DAMAGE = (KeyError, IndexError, TypeError, ValueError)
 
 
 def is_collected(path: Path) -> bool:
@@ -73,6 +76,7 @@ def write(file: IO[bytes], store: PsmStore, sources: list[Source]) -> None:
         "version": __version__,
         "sources": list(map(_describe, sources)),
     }
+    _add_engine_lists(about, sources)
     about["annotations"] = store.annotations.sort_by([(name, "ascending") for name in ANNOTATIONS.names]).to_pydict()
     schema = _SCHEMA.with_metadata({_METADATA_KEY: json.dumps(about)})
     with pq.ParquetWriter(file, schema, compression="zstd", write_page_checksum=True) as writer:
@@ -86,11 +90,23 @@ def write(file: IO[bytes], store: PsmStore, sources: list[Source]) -> None:
             writer.write_table(pa.Table.from_batches(held))
 
 
+def _add_engine_lists(about: dict[str, Any], sources: list[Source]) -> None:
+    """Add the engines' protein lists to the metadata, each once. A source names its own by number."""
+    number_of_path: dict[str, int] = {}
+    for source, entry in zip(sources, about["sources"], strict=True):
+        if listed := source.origin.engine_list():
+            if listed.path not in number_of_path:
+                number_of_path[listed.path] = len(number_of_path)
+                portable = replace(listed, path=_portable_path(listed.path), search=portable_folder(listed.search))
+                about.setdefault("engine_lists", []).append(portable.as_record())
+            entry["engine_list"] = number_of_path[listed.path]
+
+
 def _describe(source: Source) -> dict[str, Any]:
     origin, findings, hidden = source.origin, source.findings, source.findings.hidden_sharing
     remarks = [remark for remark in findings.remarks if remark != hidden]
     return {
-        "path": _portable_path(source),
+        "path": _portable_path(source.path),
         "folder": portable_folder(source.folder),
         "in_folder": origin.in_folder,
         "format": source.format.name,
@@ -115,12 +131,10 @@ def _measured_record(measured: Measured) -> dict[str, Any]:
     return asdict(measured) | sets | {"sheet": [row._asdict() for row in sorted(measured.sheet)]}
 
 
-def _portable_path(source: Source) -> str:
-    """The source's path without an absolute folder, since a collected file is passed on."""
-    path = Path(source.path)
-    return (
-        str(Path(*portable_folder(str(path.parent)).split("/")[1:], path.name)) if path.is_absolute() else source.path
-    )
+def _portable_path(given: str) -> str:
+    """A path without an absolute folder, since a collected file is passed on."""
+    path = Path(given)
+    return str(Path(*portable_folder(str(path.parent)).split("/")[1:], path.name)) if path.is_absolute() else given
 
 
 def _lists(piece: pa.RecordBatch, columns: list[str]) -> pa.Array:
@@ -180,9 +194,24 @@ def read(
                 report(len(batch))
             if [source.n_rows for source in sources] != [entry["rows"] for entry in entries]:
                 raise ValueError("it has another number of rows than it was written with")
-    except (KeyError, IndexError, TypeError, ValueError) as error:
-        raise InputError(f"{path}: this collected file was changed or damaged ({error}). Collect it again.") from None
+    except _DAMAGE as error:
+        raise _damaged(path, error) from None
     return sources
+
+
+def _engine_list(path: Path, number: int | None) -> EngineList | None:
+    """A stored protein list. It is read again when needed, since those of thousands of files would fill the memory."""
+    if number is None:
+        return None
+    try:
+        with open_parquet(path) as file:
+            return EngineList.of_record(json.loads(file.metadata.metadata[_METADATA_KEY])["engine_lists"][number])
+    except _DAMAGE as error:
+        raise _damaged(path, error) from None
+
+
+def _damaged(path: Path, error: Exception) -> InputError:
+    return InputError(f"{path}: this collected file was changed or damaged ({error}). Collect it again.")
 
 
 def _source(entry: dict[str, Any], path: Path, in_folder: bool, version: int) -> Source:
@@ -206,6 +235,7 @@ def _source(entry: dict[str, Any], path: Path, in_folder: bool, version: int) ->
             in_folder=entry["in_folder"] or in_folder,
             collected_in=str(path),
             sha256=lambda: sha256,
+            engine_list=partial(_engine_list, path, entry.get("engine_list")),
         ),
         findings=Findings(
             engine=entry["engine"],

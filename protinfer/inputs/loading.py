@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from protinfer.errors import InputError
 from protinfer.inputs import collected
 from protinfer.inputs.discovery import find_files
+from protinfer.inputs.engine_lists import EngineList, ListFinder, is_engine_list
 from protinfer.inputs.source import Findings, Origin, Skipped, Source, parts_of
 from protinfer.inputs.store import PsmStore
 from protinfer.readers.base import NotPsms, Reading, ReadOptions
@@ -30,6 +31,8 @@ if TYPE_CHECKING:
 
 PathLike: TypeAlias = "str | os.PathLike[str]"
 Inputs: TypeAlias = "PathLike | pd.DataFrame | Iterable[PathLike | pd.DataFrame]"
+
+_NAMED_LIST = "is a table of proteins, which serves only where the same engine's PSMs cannot control the FDR"
 
 
 @dataclass
@@ -51,6 +54,7 @@ def load(inputs: Inputs, options: ReadOptions, notes: Notes) -> Loaded:
     workers = options.threads
     options = replace(options, threads=max(workers // max(len(files), 1), 1))  # those left for each file
     refusals = _read_files(files, options, workers, loaded, notes)
+    named_lists = [refusal for refusal in refusals if not files[refusal.path]]
     if _lacks_scans(loaded.sources, options):
         return load(given, replace(options, threads=workers, scans=True), notes)
     frames = [item for item in given if _is_frame(item)]
@@ -62,6 +66,8 @@ def load(inputs: Inputs, options: ReadOptions, notes: Notes) -> Loaded:
     empty = [source for source in loaded.sources if not source.rows]
     loaded.sources = [source for source in loaded.sources if source.rows]
     if not loaded.sources:
+        if named_lists and not empty:
+            raise named_lists[0]
         if empty and (left_out := empty[0].findings.left_out):
             reasons = ", ".join(f"{reason}: {number:,}" for reason, number in sorted(left_out.items()))
             raise InputError(f"{empty[0].path}: holds no PSMs that count ({reasons}). Export each spectrum's best PSM.")
@@ -84,7 +90,20 @@ def load(inputs: Inputs, options: ReadOptions, notes: Notes) -> Loaded:
             "files-skipped", f"Skipped {count(len(doubtful), 'file')} that may have been meant as input: {listed}."
         )
     _warn_of_like_runs(loaded.sources, notes)
+    finder = ListFinder(named=[own.path for own in named_lists], psm_files=loaded.files, encoding=options.encoding)
+    loaded.sources = [_with_engine_list(source, finder) for source in loaded.sources]
     return loaded
+
+
+def _with_engine_list(source: Source, finder: ListFinder) -> Source:
+    """The source, with the way to its engine's protein list. A list that is named wins over a collected one."""
+    origin = source.origin
+    path = Path(source.path) if source.folder and not origin.collected_in else None
+
+    def engine_list() -> EngineList | None:
+        return finder.list_for(path, source.format.name) or origin.engine_list()
+
+    return replace(source, origin=replace(origin, engine_list=engine_list))
 
 
 def _lacks_scans(sources: list[Source], options: ReadOptions) -> bool:
@@ -130,7 +149,7 @@ def _read_files(
             reading = Reading(path, options)
             return [_read(open_file(reading), reading, loaded.store, report, is_file=True, in_folder=files[path])]
         except NotPsms as refusal:
-            if not files[path]:
+            if not files[path] and not is_engine_list(path, options.encoding):
                 raise
             return refusal
 
@@ -142,7 +161,7 @@ def _read_files(
             report(0)
             if isinstance(outcome, NotPsms):
                 refusals.append(outcome)
-                loaded.skipped.append(Skipped(path=str(path), reason=outcome.reason))
+                loaded.skipped.append(Skipped(path=str(path), reason=outcome.reason if files[path] else _NAMED_LIST))
             else:
                 loaded.sources += outcome
                 loaded.files.append(path)

@@ -30,6 +30,10 @@ class InputFiles:
     opened: list[Path]
     """All files that held PSMs, copies included. The result may overwrite none of them."""
 
+    def using(self, paths: list[str]) -> "InputFiles":
+        """The files, of which these are not skipped after all, though they hold no PSMs."""
+        return replace(self, skipped=[entry for entry in self.skipped if entry.path not in paths])
+
 
 @dataclass(frozen=True, kw_only=True)
 class SearchResults:
