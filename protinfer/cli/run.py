@@ -9,7 +9,7 @@ from protinfer.cli.progress import reporting
 from protinfer.cli.startup import prepare_process
 from protinfer.cli.terminal import print_sections, print_warnings
 from protinfer.core.levels import unit_of
-from protinfer.inference.fdr_control import Basis
+from protinfer.inference.fdr_control import BY_THE_ENGINE
 from protinfer.options import FIELDS, make_options
 from protinfer.util.notes import count, examples
 
@@ -57,7 +57,7 @@ def _outcome(record: dict[str, Any]) -> list[str]:
     counts, options = record["counts"], record["options"]
     groups = count(counts["accepted_groups"], f"{options['level']} group")
     if record["fdr_controlled"]:
-        whose = "the search engine's own" if record["fdr_basis"] == Basis.ENGINE else "a"
+        whose = "the search engine's own" if record["fdr_basis"] in BY_THE_ENGINE else "a"
         lines = [f"{groups} accepted at {whose} false discovery rate (FDR) of {100 * options['fdr']:g}%."]
     else:
         lines = [f"{groups} accepted. The false discovery rate (FDR) is NOT controlled: see the warnings."]

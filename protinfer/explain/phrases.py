@@ -43,7 +43,7 @@ def phrases(record: Mapping[str, Any]) -> dict[str, str]:
     against_decoy = ""
     if record.get("level_score") == "bayes factor":
         against_decoy = " Wrong PSMs give some to any large entry, so they are weighed against those of its decoy."
-    by_best = control.basis != Basis.NO_Q_VALUES and not against_decoy
+    by_best = record["q_value_kind"] != "none" and not against_decoy
     return {
         "answer listed": "In the list, in group {group}.",
         "answer subset": "Not named in the list. It is a subset member of group {group}, listed as {representative}.",
@@ -96,6 +96,10 @@ def _threshold(control: FdrControl, level: float) -> tuple[str, str]:
     if control.is_controlled and control.basis == Basis.ENGINE:
         whose = "The search engine's own protein q-value of {q}"
         return f"{whose} passes at its false discovery rate (FDR) of {percent(level)}.", f"{whose} is above {level:g}."
+    on_list = "confident unique peptide of a protein that the search engine's own list accepts"
+    if control.is_controlled and control.basis == Basis.ENGINE_LIST:
+        at_level = f"at its false discovery rate (FDR) of {percent(level)}"
+        return f"The group has a {on_list} {at_level}.", f"The group has no {on_list} {at_level}."
     if control.is_controlled:
         return f"The group's q-value of {{q}} passes at a false discovery rate (FDR) of {percent(level)}.", above
     by_a_peptide = "The group has a confident unique peptide.", "The group has no confident unique peptide."
@@ -104,6 +108,7 @@ def _threshold(control: FdrControl, level: float) -> tuple[str, str]:
             "The group scores above every decoy, and its own evidence is strong.",
             "The group does not score above every decoy, or its own evidence is too weak.",
         ),
+        Basis.ENGINE_LIST: (f"The group has a {on_list}.", f"The group has no {on_list}."),
         Basis.NO_Q_VALUES: by_a_peptide,
         Basis.ENGINE_PEPTIDES: by_a_peptide,
     }.get(control.basis, (f"The group's q-value of {{q}} is within the limit of {level:g}.", above))

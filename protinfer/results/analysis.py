@@ -10,6 +10,7 @@ import numpy as np
 from protinfer.design.samples import Samples
 from protinfer.evidence.reader import StudyEvidence
 from protinfer.inference.confidence import GroupConfidence
+from protinfer.inference.engine_list import HeldList
 from protinfer.inference.group_scores import UniqueEvidence
 from protinfer.inference.naming import Naming
 from protinfer.inputs.search_results import InputFiles
@@ -44,6 +45,8 @@ class Study:
     naming: Naming
     doubts: tuple[str, ...]
     """The assumptions of the q-values that the input breaks, each as a clause."""
+    engine_list: HeldList | None
+    """The search engine's own protein list, if the groups are held to it."""
 
     @property
     def proteins(self) -> Proteins:

@@ -35,6 +35,7 @@ def study_record(study: Study, notes: Notes) -> dict[str, Any]:
         "annotation": {"path": annotation, "sha256": checksum(Path(annotation))} if annotation else None,
         "level_score": "bayes factor" if study.graph.level and peptides.q_kind == "target-decoy" else "best peptide",
         "skipped": [asdict(entry) for entry in files.skipped],
+        "engine_list": study.engine_list.as_record() if study.engine_list else None,
         "runs": study.psms.runs,
         "decoy_tags": study.graph.decoy_tags,
         "q_value_kind": str(peptides.q_kind),

@@ -7,9 +7,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.inference.confidence import Status
-from protinfer.inference.fdr_control import Basis
+from protinfer.inference.fdr_control import BY_THE_ENGINE
 from protinfer.inference.group_scores import NO_PEPTIDE
 from protinfer.inference.naming import Role
+from protinfer.peptides.table import QKind
 from protinfer.proteins.graph import Proteins
 from protinfer.results.analysis import Analysis, Inference
 from protinfer.results.schema import SCHEMAS
@@ -42,11 +43,15 @@ def groups_table(result: Inference) -> pa.Table:
         "n_psms": (groups.peptides.T @ peptides.n_psms)[order],
         "status": names_of(Status, confidence.status[order]),
         "twin": _or_empty(proteins.name, confidence.beaten_by[order]),
-        "q_value_kind": constant(peptides.q_kind, len(order)),
+        "q_value_kind": constant(_group_q_kind(result), len(order)),
     }
-    if confidence.control.basis == Basis.ENGINE:
+    if confidence.control.basis in BY_THE_ENGINE and not np.isnan(confidence.engine_q_value).all():
         columns["engine_q_value"] = confidence.engine_q_value[order]
     return SCHEMAS["protein_groups"].table(columns)
+
+
+def _group_q_kind(result: Inference) -> QKind:
+    return QKind.ENGINE if result.engine_list else result.peptides.q_kind
 
 
 def protein_list_table(result: Inference, all_groups: pa.Table) -> pa.Table:
@@ -80,7 +85,7 @@ def proteins_table(result: Inference) -> pa.Table:
         "accepted": result.confidence.accepted[group],
         "n_peptides": np.bincount(edges.indices, minlength=len(order))[order],
         "n_confident_peptides": (edges.T @ peptides.confident.astype(np.int64))[order],
-        "q_value_kind": constant(peptides.q_kind, len(order)),
+        "q_value_kind": constant(_group_q_kind(result), len(order)),
         "is_named": naming.is_named[order],
     }
     return SCHEMAS["proteins"].table(columns)

@@ -71,7 +71,7 @@ def check_fdr(result: Inference, truth: Truth | None, entrapment: Entrapment | N
     at_least = max(bound.at_least for bound in bounds)
     at_most = max((bound.at_most for bound in bounds if bound.at_most is not None), default=None)
 
-    if at_least > level and control.has_q_values:
+    if at_least > level and (control.has_q_values or control.is_controlled):
         verdict, why = Verdict.FAILS, f"Allowing for chance, the true FDR is at least {at_least:.2%}."
     elif not control.is_controlled:
         verdict, why = Verdict.UNDECIDED, f"No FDR is claimed, as {control.cause}."

@@ -95,7 +95,7 @@ def _parameter(kind: str, name: str, value: Any) -> Any:
 def _group_score(analysis: Analysis) -> _GroupScore:
     """The q-value, so that OpenMS's filters give the accepted list. A group outside the FDR gets the worst."""
     confidence = analysis.confidence
-    if not provenance.has_error_rates(analysis):
+    if not confidence.control.has_q_values:
         accepted = confidence.accepted.astype(np.float64)
         return _GroupScore(name="protinfer:accepted", higher_is_better=True, values=accepted, worst=0)
     return _GroupScore(name="q-value", higher_is_better=False, values=np.nan_to_num(confidence.q_value, nan=1), worst=1)

@@ -7,9 +7,9 @@ from urllib.parse import quote, unquote
 import numpy as np
 import pyarrow as pa
 
-from protinfer.inference.fdr_control import Basis
 from protinfer.inputs.run_names import is_named
 from protinfer.models import MODELS
+from protinfer.peptides.table import QKind
 from protinfer.results.analysis import Analysis
 from protinfer.util.arrays import Floats, Ints
 from protinfer.util.notes import Notes
@@ -66,7 +66,7 @@ def run_files(analysis: Analysis) -> list[str]:
 
 def has_error_rates(analysis: Analysis) -> bool:
     """Whether the groups have q-values and error probabilities. From a bare list of peptides they get none."""
-    return analysis.confidence.control.basis != Basis.NO_Q_VALUES
+    return analysis.peptides.q_kind != QKind.NONE
 
 
 def percent_coverage(annotations: pa.Table, protein: Ints) -> Floats:

@@ -12,7 +12,6 @@ from protinfer.core.levels import unit_of
 from protinfer.explain.amounts import amounts_of
 from protinfer.explain.lookup import PADDING, WAYS, has_genes
 from protinfer.explain.phrases import not_found_advice
-from protinfer.inference.fdr_control import Basis
 from protinfer.models import MODELS
 from protinfer.peptides.table import ConfidentBy, QKind
 from protinfer.results.analysis import Analysis
@@ -39,7 +38,7 @@ def write_report(path: Path, result: Analysis, tables: Mapping[str, pa.Table], r
     if MODELS[model].ranks_groups:
         score = f"Best member's score by {model}"
     else:
-        score = "Confident unique peptides" if control.basis == Basis.NO_Q_VALUES else "Group score (log odds)"
+        score = "Confident unique peptides" if result.peptides.q_kind == QKind.NONE else "Group score (log odds)"
     write_page(
         path,
         "report.html",

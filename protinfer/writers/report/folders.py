@@ -45,6 +45,7 @@ def without_folders(record: Mapping[str, Any]) -> dict[str, Any]:
 def _known_paths(record: Mapping[str, Any]) -> Iterator[str]:
     for entry in (*record["inputs"], *record["skipped"]):
         yield from filter(None, (entry["path"], entry.get("collected_in")))
+    yield from (record.get("engine_list") or {}).get("paths", ())
     for option, value in record["options"].items():
         for item in value if isinstance(value, list | tuple) else [value]:
             if isinstance(item, str) and (

@@ -37,7 +37,7 @@ def methods_paragraph(record: Mapping[str, Any], control: FdrControl, confident_
     steps = (
         _input(record),
         _rescoring(record),
-        _grouping(record, control.basis, confident_by_q_value),
+        _grouping(record, confident_by_q_value),
         _model(record),
         _list(record, control),
         _quantities(record),
@@ -77,10 +77,10 @@ def _rescoring(record: Mapping[str, Any]) -> str:
     )
 
 
-def _grouping(record: Mapping[str, Any], basis: Basis, confident_by_q_value: bool) -> str:
+def _grouping(record: Mapping[str, Any], confident_by_q_value: bool) -> str:
     options, counts, unit = record["options"], record["counts"], unit_of(record["options"]["level"])
     confident = count(counts["confident_target_peptides"], "target peptide")
-    if basis == Basis.NO_Q_VALUES:
+    if record["q_value_kind"] == "none":
         peptides = f"{confident} taken as confident from the input"
     elif not confident_by_q_value:
         peptides = f"{confident} taken as confident (none reached a q-value of {options['peptide_fdr']:g})"
@@ -111,7 +111,7 @@ def _model(record: Mapping[str, Any]) -> str:
 def _list(record: Mapping[str, Any], control: FdrControl) -> str:
     options, counts, basis = record["options"], record["counts"], control.basis
     level = options["fdr"]
-    if basis == Basis.NO_Q_VALUES:
+    if record["q_value_kind"] == "none":
         evidence = "their number of confident unique peptides"
     elif record["level_score"] == "bayes factor":
         evidence = "a Bayes factor that weighs their unique peptides against those of their decoy counterparts"
@@ -133,6 +133,7 @@ def _list(record: Mapping[str, Any], control: FdrControl) -> str:
             f"The input had no decoys, so groups were kept up to the search engine's own protein q-value of {level:g}; "
             "the false discovery rate is the engine's."
         ),
+        Basis.ENGINE_LIST: _held_to(record["engine_list"]) if basis == Basis.ENGINE_LIST else "",
         Basis.ENGINE_PEPTIDES: "Groups with a confident unique peptide were kept.",
         Basis.FEW_GROUPS: "Groups were kept if they scored above every decoy and had strong evidence of their own.",
         Basis.NO_DECOYS: f"Groups were kept up to a running mean of their error probabilities of {level:g}.",
@@ -144,6 +145,15 @@ def _list(record: Mapping[str, Any], control: FdrControl) -> str:
     if control.is_controlled:
         return f"{text} {rule} This gave {found} at a group-level false discovery rate of {percent(level)}."
     return f"{text} {rule} This gave {found}. The false discovery rate was not controlled: {control.cause}."
+
+
+def _held_to(engine_list: Mapping[str, Any]) -> str:
+    engine = engine_list["engine"]
+    assumed = ", whose default level was assumed" if engine_list["fdr_assumed"] else ""
+    return (
+        f"Groups were kept if they had a confident unique peptide of a protein that {engine}'s own protein list "
+        f"accepted; the false discovery rate is that of {engine}{assumed}."
+    )
 
 
 def _quantities(record: Mapping[str, Any]) -> str:
