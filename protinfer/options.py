@@ -122,6 +122,7 @@ class Options:
             features=self.rescore != "off",
             proteins_optional=bool(self.fasta),
             fasta=self.fasta,
+            design=self.design,
             encoding=self.encoding,
             threads=self.workers,
         )

@@ -140,6 +140,8 @@ class ReadOptions:
     proteins_optional: bool = False
     fasta: tuple[Path, ...] = ()
     """The databases whose protein names are never split."""
+    design: Path | None = None
+    """The sample sheet of --design, which is no search result wherever it lies."""
     encoding: str | None = None
     """The encoding of all text files, from --encoding."""
     threads: int = 1

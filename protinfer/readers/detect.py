@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
+from protinfer.errors import InputError
 from protinfer.readers.base import NotPsms, PsmBatch, Reading
 from protinfer.readers.format import Format
 from protinfer.readers.formats import FORMATS, OTHER_TABLES, fido, plain
+from protinfer.readers.sheets import read_sheet
 from protinfer.readers.small_tables import HEADER_LINES, HeaderLine, find_header, first_lines
-from protinfer.readers.streams import compression, head, preview, text_chunks
+from protinfer.readers.streams import compression, head, preview, stored_size, text_chunks
 from protinfer.readers.tabular.batches import read_table
 from protinfer.readers.tabular.columns import Layout
 from protinfer.readers.tabular.containers import (
@@ -33,6 +35,8 @@ if TYPE_CHECKING:
 
 _HEAD_BYTES = 1 << 18
 _START_LETTERS = 1 << 14
+_MOST_SHEET_BYTES = 8 << 20
+"""The size up to which a file of no format is tried as a sample sheet. An SDRF file has about 1 kB a row."""
 _TEXT_ENDING = re.compile(r"(?i)\.(tsv|csv|txt|pin|pout|psms|psmtsv|mztab|mzid|(pep|id)?xml)(\.(gz|xz|bz2))?$")
 _ADVICE = "Give a search engine's table of PSMs, or name the columns with --column peptide=NAME and the like."
 
@@ -45,14 +49,40 @@ class Opened:
     batches: Callable[[], Iterator[PsmBatch]]
 
 
+class SheetNotPsms(NotPsms):
+    """The file is a sample sheet."""
+
+
+class _UnknownTable(NotPsms):
+    """The file is text or a table, but has no header of any format."""
+
+
 def open_file(reading: Reading) -> Opened:
-    opened = _by_content(reading)
+    try:
+        opened = _by_content(reading)
+    except _UnknownTable:
+        if not _is_sheet(reading):
+            raise
+        raise SheetNotPsms(
+            reading.path, "is a sample sheet", "Give it with --design, beside the search results."
+        ) from None
     packed = compression(reading.path)
     return replace(opened, container=f"{opened.container}.{packed}") if packed else opened
 
 
 def open_frame(reading: Reading, frame: "pd.DataFrame") -> Opened:
     return _whole_table(FrameTable(reading, frame), "frame")
+
+
+def _is_sheet(reading: Reading) -> bool:
+    """Whether --design would read the file. A table of scans may name runs and samples too, but repeats them."""
+    if stored_size(reading.path) > _MOST_SHEET_BYTES:
+        return False
+    try:
+        rows = read_sheet(reading.path, reading.decoding).rows
+    except InputError:
+        return False
+    return 2 * len({(row.run, row.channel, row.sample) for row in rows}) >= len(rows)
 
 
 def _by_content(reading: Reading) -> Opened:
@@ -185,7 +215,7 @@ def _unknown(reading: Reading, names: list[str]) -> NotPsms:
         if len(names) > 1
         else f"It starts with '{shorten(''.join(names), 60)}'"
     )
-    return NotPsms(reading.path, reason, f"{seen}. {_ADVICE}")
+    return _UnknownTable(reading.path, reason, f"{seen}. {_ADVICE}")
 
 
 def _spreadsheet(reading: Reading) -> Opened:

@@ -3,6 +3,7 @@
 import gzip
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -281,3 +282,24 @@ def test_an_earlier_result_inside_the_folder_is_not_read(folder):
     path = folder({"a.tsv": ("table", LIVER)})
     infer(path, output=path / "result", export=["psms", "mztab"])
     assert read(path).used == ["a.tsv"]
+
+
+SHEETS = {
+    "design.tsv": "run\tsample\tcondition\nliver\ts1\tctl\n",
+    "study.sdrf.tsv": "source name\tcomment[data file]\ns1\tliver.raw\n",
+    "files.fp-manifest": "D:\\raw\\liver.mzML\tctl\t1\tDDA\n",
+    "annotation.txt": "126 a\n127N b\n",
+}
+
+
+def test_sample_sheets_in_the_folder_are_called_so(folder, tmp_path):
+    scans = "Raw file\tExperiment\tTIC\n" + "".join(f"liver\ts1\t{number}\n" for number in range(9))
+    path = folder({"psm.tsv": ("fragpipe", LIVER), "scans.txt": scans, **SHEETS})
+    for given in (path, [path / "psm.tsv", path / "design.tsv", path]):
+        skipped = infer(given, design=path / "design.tsv").record["skipped"]
+        assert {Path(entry["path"]).name: entry["reason"] for entry in skipped} == {
+            **dict.fromkeys(SHEETS, "is a sample sheet, which is not used unless --design names it"),
+            "design.tsv": "is the sample sheet, which --design uses",
+            "scans.txt": "is of no known format",
+        }
+    assert "is a sample sheet. Give it with --design" in cli("run", path / "design.tsv", "-o", tmp_path / "out").err
