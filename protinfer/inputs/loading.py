@@ -15,12 +15,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from protinfer.errors import InputError
 from protinfer.inputs import collected
+from protinfer.inputs.dia_folders import find_library_searches
 from protinfer.inputs.discovery import find_files
 from protinfer.inputs.engine_lists import EngineList, ListFinder, is_engine_list
 from protinfer.inputs.source import Findings, Origin, Skipped, Source, parts_of
 from protinfer.inputs.store import PsmStore
 from protinfer.readers.base import NotPsms, Reading, ReadOptions
-from protinfer.readers.detect import Opened, open_file, open_frame
+from protinfer.readers.detect import Opened, SheetNotPsms, open_file, open_frame
 from protinfer.readers.measured import Join
 from protinfer.readers.streams import rereadable
 from protinfer.readers.tabular.details import wanted_details
@@ -50,7 +51,7 @@ def load(inputs: Inputs, options: ReadOptions, notes: Notes) -> Loaded:
         raise InputError("No input was given. Name a file of search results, or a folder of them.")
     loaded = Loaded()
     paths = [Path(item) for item in given if not _is_frame(item)]
-    files = find_files(paths, loaded.skipped)
+    files = _without_the_sheet(find_files(paths, loaded.skipped), options.design, loaded.skipped)
     workers = options.threads
     options = replace(options, threads=max(workers // max(len(files), 1), 1))  # those left for each file
     refusals = _read_files(files, options, workers, loaded, notes)
@@ -89,10 +90,26 @@ def load(inputs: Inputs, options: ReadOptions, notes: Notes) -> Loaded:
         notes.warn(
             "files-skipped", f"Skipped {count(len(doubtful), 'file')} that may have been meant as input: {listed}."
         )
+    of_libraries = find_library_searches(loaded.sources)
+    loaded.skipped += [source.skipped(reason) for source, reason in of_libraries.items()]
+    loaded.sources = [source for source in loaded.sources if source not in of_libraries]
     _warn_of_like_runs(loaded.sources, notes)
     finder = ListFinder(named=[own.path for own in named_lists], psm_files=loaded.files, encoding=options.encoding)
     loaded.sources = [_with_engine_list(source, finder) for source in loaded.sources]
     return loaded
+
+
+def _without_the_sheet(files: dict[Path, bool], design: Path | None, skipped: list[Skipped]) -> dict[Path, bool]:
+    """The files but for that of --design, which a folder or a pattern such as *.tsv may bring along."""
+    same = [path for path in files if design and os.path.realpath(path) == os.path.realpath(design)]
+    skipped += [Skipped(path=str(path), reason="is the sample sheet, which --design uses") for path in same]
+    return {path: in_folder for path, in_folder in files.items() if path not in same}
+
+
+def _reason_to_skip(refusal: NotPsms, *, in_folder: bool) -> str:
+    if isinstance(refusal, SheetNotPsms):
+        return "is a sample sheet, which is not used unless --design names it"
+    return refusal.reason if in_folder else _NAMED_LIST
 
 
 def _with_engine_list(source: Source, finder: ListFinder) -> Source:
@@ -161,7 +178,7 @@ def _read_files(
             report(0)
             if isinstance(outcome, NotPsms):
                 refusals.append(outcome)
-                loaded.skipped.append(Skipped(path=str(path), reason=outcome.reason if files[path] else _NAMED_LIST))
+                loaded.skipped.append(Skipped(path=str(path), reason=_reason_to_skip(outcome, in_folder=files[path])))
             else:
                 loaded.sources += outcome
                 loaded.files.append(path)

@@ -60,7 +60,7 @@ def read_search_results(inputs: Inputs, reading: ReadOptions, notes: Notes, *, d
         identifying = identifying_sources(loaded.sources)
         labels = label_decoys(loaded.store, identifying, decoy_tag, notes)
         surveys = {source: survey(loaded.store, labels, source) for source in identifying}
-        copies = find_copies(loaded.store, surveys, notes)
+        copies = find_copies(loaded.store, surveys, [s for s in loaded.sources if s not in surveys], notes)
     sources = sorted((source for source in loaded.sources if source not in copies), key=lambda source: source.path)
     side_tables = [source for source in sources if source not in surveys]
     surveys = {source: surveys[source] for source in sources if source in surveys}

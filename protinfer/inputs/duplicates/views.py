@@ -1,7 +1,8 @@
 """Find files that hold one search in several forms: as PSMs and as peptides, raw and rescored, as text and as XML.
 
 Counting two of them would count each PSM twice. The files of one form are a *view*. Views are visited from the most
-useful on, and a file is dropped if a view that was kept already has its runs and its peptides.
+useful on, and a file is dropped if a view that was kept already has its runs and its peptides. It then
+takes the place of that view after all, if it alone has the quantities and can control the FDR too.
 """
 
 import re
@@ -11,11 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
+from protinfer.inputs.duplicates.amounts import Amounts, amounts_of
 from protinfer.inputs.run_names import is_named, place
 from protinfer.inputs.source import Part, Source, parts_of
 from protinfer.inputs.store import PsmStore
 from protinfer.inputs.survey import Survey
-from protinfer.readers.base import PEPS
+from protinfer.readers.base import PEPS, Kind
 from protinfer.readers.formats import FORMATS
 from protinfer.util.arrays import Mask, distinct
 from protinfer.util.notes import Notes, examples
@@ -61,10 +63,13 @@ class _Repeat:
     """The files of the better view that have the same PSMs."""
 
 
-def find_second_views(store: PsmStore, surveys: dict[Source, Survey], notes: Notes) -> dict[Source, str]:
+def find_second_views(
+    store: PsmStore, surveys: dict[Source, Survey], side_tables: list[Source], notes: Notes
+) -> dict[Source, str]:
     """The files that repeat a search in a less useful form, each with the reason to skip it."""
     kept: list[list[Source]] = []
     reasons: dict[Source, str] = {}
+    passed_over: list[tuple[_Form, _Repeat]] = []
     for form, view in sorted(_views(surveys).items()):
         for better in kept:
             for repeat in _repeats(store, view, better):
@@ -72,6 +77,7 @@ def find_second_views(store: PsmStore, surveys: dict[Source, Survey], notes: Not
                 # A file that was asked for by name is only passed over for its own PSMs at PSM level.
                 dropped = [s for s in repeat.repeats if s.origin.in_folder or form.is_peptide_level]
                 reasons |= dict.fromkeys(dropped, f"repeats the PSMs of {originals}")
+                passed_over.append((form, replace(repeat, repeats=dropped)))
                 view = [source for source in view if source not in dropped]
                 if named := [source.path for source in repeat.repeats if source not in dropped]:
                     notes.warn(
@@ -81,7 +87,32 @@ def find_second_views(store: PsmStore, surveys: dict[Source, Survey], notes: Not
                     )
         if view:
             kept.append(view)
+    for form, repeat in sorted(passed_over, key=lambda entry: -amounts_of(entry[1].repeats)):
+        is_open = reasons.keys().isdisjoint(repeat.originals)
+        if is_open and _adds_quantities(repeat, side_tables) and _can_stand_in(form, repeat, surveys):
+            names = examples(Path(source.path).name for source in repeat.repeats)
+            reason = f"has the PSMs of {names}, but not the {amounts_of(repeat.repeats).title}"
+            reasons = {source: own for source, own in reasons.items() if source not in repeat.repeats}
+            reasons |= dict.fromkeys(repeat.originals, reason)
     return reasons
+
+
+def _adds_quantities(repeat: _Repeat, side_tables: list[Source]) -> bool:
+    """Whether the less useful files have whole peaks or channels that no other file gives."""
+    return amounts_of(repeat.repeats) > max(amounts_of([*repeat.originals, *side_tables]), Amounts.SINGLE_SCANS)
+
+
+def _can_stand_in(form: _Form, repeat: _Repeat, surveys: dict[Source, Survey]) -> bool:
+    """Whether the less useful files can replace the better ones: they have all their runs, and the FDR is not lost."""
+    if form.is_peptide_level or not all(source.origin.in_folder for source in repeat.originals):
+        return False
+    named_runs = {_run(part) for part in parts_of(repeat.originals) if is_named(part.label)}
+    if not named_runs <= runs_of(repeat.repeats):
+        return False
+    loses_decoys = form.lacks_decoys and any(surveys[source].n_decoys for source in repeat.originals)
+    return not loses_decoys or all(
+        source.preferred_score(Kind.PROTEIN_Q_VALUE) or source.origin.engine_list() for source in repeat.repeats
+    )
 
 
 def _views(surveys: dict[Source, Survey]) -> dict[_Form, list[Source]]:
@@ -97,7 +128,7 @@ def _views(surveys: dict[Source, Survey]) -> dict[_Form, list[Source]]:
         # Decoys under a run name of their own may belong to any of the targets.
         has_unpaired_decoys = bool(runs_with_decoys - runs_with_targets)
         for source in sources:
-            has_decoys = has_unpaired_decoys or not runs_with_decoys.isdisjoint(_runs([source]))
+            has_decoys = has_unpaired_decoys or not runs_with_decoys.isdisjoint(runs_of([source]))
             views[replace(form, lacks_decoys=not has_decoys)].append(source)
     return views
 
@@ -123,9 +154,9 @@ def _is_peptide_level(source: Source) -> bool:
 
 def _repeats(store: PsmStore, view: list[Source], better: list[Source]) -> list[_Repeat]:
     """The sources of `view` that `better` repeats: first going by run names, then by the peptides alone."""
-    better_runs = _runs(better)
-    with_same_runs = [source for source in view if _runs([source]) <= better_runs]
-    shared_runs = _runs(with_same_runs)
+    better_runs = runs_of(better)
+    with_same_runs = [source for source in view if runs_of([source]) <= better_runs]
+    shared_runs = runs_of(with_same_runs)
     unclaimed = parts_of(better)
     found = []
     rivals = [part for part in unclaimed if _run(part) in shared_runs]
@@ -205,7 +236,7 @@ def _run(part: Part) -> str:
     return name
 
 
-def _runs(sources: list[Source]) -> set[str]:
+def runs_of(sources: list[Source]) -> set[str]:
     return set(map(_run, parts_of(sources)))
 
 
