@@ -30,6 +30,8 @@ _PREFIX = re.compile(_PATTERNS["prefix"])
 _UNSEPARATED = r"(?i)^(?P<tag>reversed?|rev|xxx|shuffled?|shuf|shd|random|rnd)[^_:|-]"
 _ENTRY_NAME = r"^(REV|DEC|RND\d)_[A-Z9][A-Z][A-Z\d]{1,3}$"
 """Real proteins as UniProt names them, such as REV_HV1H2 and RND3_HUMAN."""
+_GENE_OR_ENTRY_NAME = rf"{_ENTRY_NAME}|^(?i:(rev|rnd|decr?)\d[a-z]?)(_[A-Z\d]{{3,5}})?$"
+"""The real names that start like a tag: those above, and the genes REV1, Rev3l, RND3 and DECR1 with their entries."""
 _ALSO_IN_ANNOTATIONS = re.compile(r"(?i).*(pseudo|dec).*|[_:.-]+random")
 """Tags that also occur in the names of pseudogenes and unplaced contigs, which otherwise look like any target's."""
 SHORTEST_NAME = 3
@@ -64,16 +66,22 @@ class Tag:
 @dataclass(frozen=True)
 class DecoyTags:
     tags: tuple[Tag, ...] = ()
+    real_names: tuple[str, ...] = ()
+    """The targets whose own names happen to start like a tag, such as REV1_YEAST."""
 
     def match(self, names: pa.Array) -> Mask:
         if not self.tags:
             return np.zeros(len(names), bool)
-        return matching(names, "|".join(tag.pattern for tag in self.tags))
+        return matching(names, "|".join(tag.pattern for tag in self.tags)) & ~self._are_real(names)
 
     def remove(self, names: pa.Array) -> pa.Array:
+        bases = names
         for tag in sorted(self.tags, key=lambda tag: -len(tag.text)):
-            names = tag.remove(names)
-        return names
+            bases = tag.remove(bases)
+        return pc.if_else(self._are_real(names), names, bases) if self.real_names else bases
+
+    def _are_real(self, names: pa.Array) -> Mask:
+        return to_numpy(pc.is_in(names, pa.array(self.real_names, pa.string())))
 
     @property
     def prefix(self) -> str:
@@ -90,7 +98,7 @@ def detect_tags(
     # An engine that was not told the tag calls everything a target.
     target = nobody if flagged_target is None or not decoy.any() else flagged_target
     if asked:
-        return _asked(names, asked)
+        return _sparing_real_names(DecoyTags(_asked(names, asked).tags), names, decoy)
     candidates: Counter[Tag] = Counter()
     hinted = names.filter(matching(pc.ascii_lower(names), "dec|rev|xxx|shuf|shd|random|rnd|pseudo"))
     for place, pattern in _PATTERNS.items():
@@ -111,7 +119,32 @@ def detect_tags(
     for tag in sorted(found, key=lambda tag: (-candidates[tag], tag.place != "prefix", tag)):
         if not needed or (matching(names, tag.pattern) & ~DecoyTags(tuple(needed)).match(names)).any():
             needed.append(tag)
-    return DecoyTags(tuple(needed))
+    return _sparing_real_names(DecoyTags(tuple(needed)), names, decoy)
+
+
+def _sparing_real_names(tags: DecoyTags, names: pa.Array, flagged_decoy: Mask) -> DecoyTags:
+    """The tags, with the names that only seem to carry one.
+
+    Such a name reads as a gene or a UniProt entry, and what follows its tag is no name of this database. That counts
+    only among decoys that mostly are named after targets, or else REV1 may be the first of REV1, REV2, ...
+    """
+    is_tagged = tags.match(names)
+    is_suspect = is_tagged & ~flagged_decoy & matching(names, _GENE_OR_ENTRY_NAME)
+    if not is_suspect.any():
+        return tags
+    targets = set(names.filter(~is_tagged).to_pylist())
+    shapes, has_numbers = set(map(shape_of, targets)), any(name.isdigit() for name in targets)
+
+    def is_name(base: str) -> bool:
+        is_gene_number = re.match(r"\d[A-Za-z]?(_|$)", base) and not has_numbers
+        return base in targets or (shape_of(base) in shapes and not is_gene_number)
+
+    usual = tags.remove(names.filter(is_tagged)).to_pylist()
+    if 2 * sum(map(is_name, usual)) <= len(usual):
+        return tags
+    suspects = names.filter(is_suspect)
+    bases = zip(suspects.to_pylist(), tags.remove(suspects).to_pylist(), strict=True)
+    return DecoyTags(tags.tags, real_names=tuple(sorted(name for name, base in bases if not is_name(base))))
 
 
 def _supported(tag: Tag, names: pa.Array, carriers: Mask, decoy: Mask, target: Mask, *, alone: bool) -> bool:
@@ -171,7 +204,8 @@ def _common_prefix(names: pa.Array, decoy: Mask, target: Mask) -> str:
 def placed_tag(names: pa.Array, text: str) -> DecoyTags | None:
     """The tag in the place where these names carry it, if they do."""
     candidates = (DecoyTags((Tag(text, place),)) for place in ("prefix", "suffix", "inner"))
-    return next((tags for tags in candidates if tags.match(names).any()), None)
+    found = next((tags for tags in candidates if tags.match(names).any()), None)
+    return found and _sparing_real_names(found, names, np.zeros(len(names), bool))
 
 
 def _asked(names: pa.Array, text: str) -> DecoyTags:

@@ -57,6 +57,11 @@ def label_decoys(store: PsmStore, sources: list[Source], asked_tag: str | None, 
         flagged_decoy=members.T @ store.flagged_decoy,
         flagged_target=members.T @ (store.flagged_target & alone),
     )
+    if tags.real_names:
+        notes.assume(
+            "real-name-with-tag",
+            f"Names such as {examples(tags.real_names)} start like a decoy's, but are real, and count as targets.",
+        )
     tagged = tags.match(accessions)
     any_tagged = members @ tagged
     all_tagged = any_tagged & ~(members @ ~tagged)

@@ -5,6 +5,7 @@ entries, so neither the order of the rows nor how a file was cut into chunks has
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,14 +22,19 @@ from protinfer.util.notes import Notes, examples
 from protinfer.util.strings import matching, raw, rewrite, split_rows, to_numpy
 
 _TITLES = {",": "commas", " ": "spaces", ":": "colons", "|": "bars", "/": "slashes"}
-_MARKS, _STAND_INS = ";,:|/", "\ue000\ue001\ue002\ue003\ue004"
+_MARKS, _STAND_INS = ";,:|/ ", "\ue000\ue001\ue002\ue003\ue004\ue005"
 _HIDE, _SHOW = str.maketrans(_MARKS, _STAND_INS), str.maketrans(_STAND_INS, _MARKS)
-"""Tables that swap the separators within a FASTA's name for private characters while cells are split, and back."""
+"""Tables that swap the separators within a name for private characters while cells are split, and back."""
 
 _HAS_FIELDS = re.compile(r">?[A-Za-z#]\S*\|\S")
 _ACCESSION = re.compile(r"[A-Za-z_]*[A-Z_]\d{3,}|[OPQ]\d[A-Z\d]{3}\d")
 _DASHED_HEADER = re.compile(r"\|[^|]*-[^|]*$")
 """A whole header whose spaces were turned into dashes, and whose commas are punctuation."""
+_NUMBERED_NAME = re.compile(
+    r"(?P<before>(?:^|[;,] ?)>?(?:(?i:decoy|reversed?|rev) >?)?)"
+    r"(?P<words>[^\W\d]+(?: [^\W\d]+)?) (?P<number>\d+(?:[._-]\w+)*)(?=$|[ ;,])"
+)
+"""One or two words and a number at the start of an entry, perhaps after a decoy tag that stands apart."""
 _SMALL_NUMBER = r"\d{1,2}(\||;|$)"
 
 
@@ -105,13 +111,14 @@ def split_column(cells: pa.Array, declared: str, database: Callable[[], pa.Array
     `declared` has the separators that the format is known to use. `database` gives the names of the FASTA, if any.
     """
     text = raw(cells)[0].tobytes()
-    if not any(mark.encode() in text for mark in _MARKS + " >"):
+    if not any(mark.encode() in text for mark in _MARKS + ">"):
         return cells
     cell, pieces = split_rows(cells, "\t")
     coded = pieces.dictionary_encode()
     start = entries = _Entries(coded.dictionary.cast(pa.string()), to_numpy(coded.indices), cell)
     known = database()
     entries = entries.split(_hide_known_names(pc.utf8_trim(entries.distinct, " "), known))
+    entries = entries.split(_hide_spaces_in_numbered_names(entries.distinct, notes))
     entries = entries.split(_at_semicolons(entries.distinct, known, notes))
     entries = entries.split(_at_commas_amid_descriptions(entries.distinct, known, declared="," in declared))
     for separator in ", :|/":
@@ -126,6 +133,7 @@ def split_column(cells: pa.Array, declared: str, database: Callable[[], pa.Array
                 f"Proteins are also parted by {_TITLES[separator]}, going by the names in their column.",
             )
         if separator == " ":
+            _warn_of_shared_first_words(parted, notes)
             parted = rewrite(
                 parted, matching(parted, "[ >]"), lambda text: "\t".join(map(first_word, text.split("\t")))
             )
@@ -154,6 +162,45 @@ def _hide_known_names(texts: pa.Array, database: pa.Array) -> pa.Array:
         return "".join(tokens)
 
     return rewrite(texts, matching(texts, "[;,:/]"), hide)
+
+
+def _hide_spaces_in_numbered_names(texts: pa.Array, notes: Notes) -> pa.Array:
+    """The texts with the spaces hidden in names such as `contig 12`, where entries differ only from a number on."""
+    numbers = defaultdict(set)
+    for text in texts.filter(matching(texts, r"^[^\d|]+ \d")).to_pylist():
+        if name := _NUMBERED_NAME.match(text):
+            numbers[without_usual_prefix(name["words"])].add(name["number"])
+    stems = {words for words, own in numbers.items() if len(own) > 1 and not is_decoy_word(words)}
+    if not stems:
+        return texts
+    notes.assume(
+        "names-with-spaces",
+        f"Protein names such as {examples(f'{words} {min(numbers[words])}' for words in stems)} hold a space, since "
+        "their first word does not tell them apart.",
+    )
+
+    def hidden(name: re.Match[str]) -> str:
+        if without_usual_prefix(name["words"]) not in stems:
+            return name[0]
+        return name["before"] + f"{name['words']} {name['number']}".translate(_HIDE)
+
+    return rewrite(texts, matching(texts, r" \d"), lambda text: _NUMBERED_NAME.sub(hidden, text))
+
+
+def _warn_of_shared_first_words(texts: pa.Array, notes: Notes) -> None:
+    """Warn of different entries that become one protein. A description that is merely cut short makes no difference."""
+    rests = defaultdict(set)
+    for text in texts.filter(matching(texts, r"^[^| ]+ ")).to_pylist():
+        word, _, rest = text.removeprefix(">").partition(" ")
+        if not _ACCESSION.fullmatch(without_usual_prefix(word)) and not is_decoy_word(word):
+            rests[word].add(rest.strip())
+    merged = [word for word, own in rests.items() if not all(map(max(own, key=len).startswith, own))]
+    if merged:
+        notes.warn(
+            "entries-share-first-word",
+            f"A protein's name ends at the first space, so different entries that start with {examples(merged)} count "
+            "as one protein. If they are several, replace the spaces in their names by underscores.",
+        )
 
 
 def _at_semicolons(texts: pa.Array, database: pa.Array, notes: Notes) -> pa.Array:

@@ -56,3 +56,35 @@ def test_contaminants():
         ["CON__P1", "contam_sp|P1|A", "sp|Cont_P1|A", "cRAP-P1", "lab_P1", "sp|P1|CON_HUMAN", "CONA_CANEN"]
     )
     assert contaminants(names, "lab_").tolist() == [True] * 5 + [False] * 2
+
+
+UNIPROT = [f"sp|P{number:05}|G{number}_YEAST" for number in range(40)]
+ENTRIES = ["6PGD_YEAST", *(f"ADH{number}_YEAST" for number in range(39))]
+GENES = [f"GENE{number}" for number in range(40)]
+
+
+@pytest.mark.parametrize("asked", [False, True])
+@pytest.mark.parametrize(
+    ("tag", "targets", "real"),
+    [
+        ("REV", UNIPROT, ["REV1_YEAST"]),
+        ("REV", ENTRIES, ["REV1_YEAST", "REV3L_HUMAN"]),
+        ("REV", GENES, ["REV1", "REV3L"]),
+        ("Rnd", GENES, ["Rnd3"]),
+        ("REV_", ENTRIES, ["REV_HV1H2"]),
+    ],
+)
+def test_a_real_name_that_starts_like_the_tag_stays_a_target(tag, targets, real, asked):
+    decoys = [tag + name for name in [*targets[:20], real[0]]]
+    names = pa.array([*targets, *real, *decoys])
+    tags = detect_tags(names, tag if asked else None)
+    assert names.filter(tags.match(names)).to_pylist() == decoys
+    assert tags.remove(pa.array([real[0], decoys[-1]])).to_pylist() == [real[0]] * 2
+
+
+@pytest.mark.parametrize(
+    "decoys", [[f"REV{number}" for number in range(1, 30)], ["REV_ACTB", "REV_GENE1", "REV_GENE2"]]
+)
+def test_decoys_that_read_like_real_names_stay_decoys(decoys):
+    names = pa.array([*GENES, "ALB", *decoys])
+    assert names.filter(detect_tags(names, decoys[0][:3] + "_" * ("_" in decoys[0])).match(names)).to_pylist() == decoys

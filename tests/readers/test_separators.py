@@ -114,3 +114,29 @@ def test_a_far_chunk_or_another_file_decides_too(tmp_path, monkeypatch):
     other = table(tmp_path / "b.tsv", "peptide proteins pep", "DDDK TRFE 0.3")
     listed = select(one, other)[1].listed_proteins
     assert sorted(listed.accessions.take(listed.protein[listed.peptide == 0]).to_pylist()) == ["ALBU", "TRFE"]
+
+
+def split_with_codes(cells):
+    notes = Notes()
+    split = split_column(pa.array(cells), "", lambda: pa.array([], pa.string()), notes)
+    return [cell.split("\t") for cell in split.to_pylist()], {message.code for message in notes.messages}
+
+
+def test_numbered_names_keep_their_space():
+    cells = {
+        "contig 1": ["contig 1"],
+        "contig 2 len=300": ["contig 2"],
+        "contig 2;contig 3": ["contig 2", "contig 3"],
+        "decoy_contig 7": ["decoy_contig 7"],
+        "Reverse contig 8": ["Reverse_contig 8"],
+        "hypothetical protein 1.2": ["hypothetical protein 1.2"],
+        "hypothetical protein 1.3": ["hypothetical protein 1.3"],
+        "P00001 Actin 1": ["P00001"],
+        "YWHAZ 14-3-3 protein zeta": ["YWHAZ"],
+    }
+    assert split_with_codes(list(cells)) == (list(cells.values()), {"names-with-spaces"})
+
+
+def test_other_entries_that_share_a_first_word_draw_a_warning():
+    assert split_with_codes(["Contig1 frame a", "Contig1 frame b"])[1] == {"entries-share-first-word"}
+    assert split_with_codes(["ALB", "ALB Albu", "ALB Albumin", "P02768 Albumin", "P02768 Serum albumin"])[1] == set()
