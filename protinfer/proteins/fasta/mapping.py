@@ -69,7 +69,7 @@ def map_to_database(listed: ProteinMapping, psms: PsmTable, settings: ProteinSet
 def _all_tags(of_input: DecoyTags, names: pa.Array, asked: str | None) -> DecoyTags:
     """The decoy tags of the input and of the database, which may differ."""
     own = (placed_tag(names, asked) if asked else None) or detect_tags(names, None)
-    return DecoyTags(tuple(dict.fromkeys(of_input.tags + own.tags)))
+    return DecoyTags(tuple(dict.fromkeys(of_input.tags + own.tags)), real_names=of_input.real_names + own.real_names)
 
 
 def _add_proteins(
