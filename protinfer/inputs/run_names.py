@@ -83,10 +83,25 @@ def place(part: Part, *, portable: bool = False) -> tuple[tuple[str, ...], str]:
     return tuple(kept for folder in folders if (kept := _without_side(folder).strip("._-"))), name
 
 
-def name_runs(parts: list[Part]) -> dict[Part, str]:
-    """Short names, lengthened by as many folders as it takes to tell apart runs from different places."""
-    portable = any(part.source.folder and not PureWindowsPath(part.source.folder).root for part in parts)
+def file_folders(parts: list[Part]) -> dict[Part, tuple[str, ...]]:
+    """The folders of each part's own file, which are alike for targets and their decoys."""
+    portable = _any_is_collected(parts)
+    return {part: place(part._replace(label=""), portable=portable)[0] for part in parts}
+
+
+def _any_is_collected(parts: list[Part]) -> bool:
+    return any(part.source.folder and not PureWindowsPath(part.source.folder).root for part in parts)
+
+
+def name_runs(parts: list[Part], *, by_file_folders: bool = False) -> dict[Part, str]:
+    """Short names, lengthened by as many folders as it takes to tell apart runs from different places.
+
+    With `by_file_folders`, a run's place is that of its file of PSMs, whatever its label says.
+    """
+    portable = _any_is_collected(parts)
     places = {part: place(part, portable=portable) for part in parts}
+    if by_file_folders:
+        places = {part: (folders, places[part][1]) for part, folders in file_folders(parts).items()}
     folders_of = defaultdict(set)
     for folders, name in places.values():
         folders_of[name].add(folders)

@@ -8,8 +8,8 @@ import numpy as np
 
 from protinfer.inputs.run_names import is_named, name_runs
 from protinfer.inputs.search_results import SearchResults
-from protinfer.inputs.source import Part, Source, parts_of
-from protinfer.inputs.survey import Survey
+from protinfer.inputs.source import Part, parts_of
+from protinfer.psms.namesakes import runs_apart
 from protinfer.psms.score_types import ScoreType
 from protinfer.util.arrays import are_among
 from protinfer.util.notes import Notes, count, examples
@@ -38,10 +38,9 @@ class RunSearch:
         return sum(part.n_rows for part in self.parts)
 
 
-def find_run_searches(
-    number: int, score_type: ScoreType, surveys: dict[Source, Survey], notes: Notes
-) -> list[RunSearch]:
+def find_run_searches(number: int, score_type: ScoreType, results: SearchResults, notes: Notes) -> list[RunSearch]:
     """The runs of the score type with this number. A file of decoys joins the file of its targets."""
+    surveys = results.surveys
 
     def is_decoy_file(part: Part) -> bool:
         return surveys[part.source].n_decoys == part.source.n_rows
@@ -52,6 +51,7 @@ def find_run_searches(
     runs: dict[str, list[Part]] = defaultdict(list)
     for part, name in name_runs(parts_of(list(score_type.rankings))).items():
         runs[name].append(part)
+    runs = runs_apart(runs, results.store, notes)
     only_decoys = [name for name, parts in runs.items() if all(map(is_decoy_file, parts))]
     only_targets = [name for name, parts in runs.items() if not decoy_rows(parts)]
     if len(only_decoys) == len(only_targets) == 1 and not is_named(runs[only_decoys[0]][0].label):

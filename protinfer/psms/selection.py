@@ -94,7 +94,7 @@ def _score_types_and_searches(
                 f"{score_type.files}: holds only decoys. Give the file of targets from the same search as well, or, "
                 "if these are targets, name the real tag with --decoy-tag."
             )
-        own = find_run_searches(number, score_type, results.surveys, notes)
+        own = find_run_searches(number, score_type, results, notes)
         if score_type.format.may_be_mix_max:
             own = [competing_if_mix_max(search, results) for search in own]
         searches += own

@@ -22,14 +22,16 @@ def _hits(reading: Reading) -> Iterator[Hit]:
     known = terms.ScoreNames(reading.options)
     engines: set[str] = set()
     ns = hit_tag = None
-    run = decoy_prefix = ""
+    run = stem = engine = decoy_prefix = ""
+    first_of_name: dict[str, tuple[str, str]] = {}
+    summary = None
     for element in elements(reading, "search_hit", "search_summary"):
         if element.get(b"hit_rank", "1").strip() != "1":
             reading.leave_out(LeftOut.LOWER_RANK)
             continue
         if element.tag != hit_tag:
             if local_name(element) == "search_summary":
-                engines.add(_engine(element))
+                engines.add(engine := _engine(element))
                 reading.engine = "+".join(sorted(engines))
                 declared = element.find("{*}parameter[@name='decoy_prefix']")
                 decoy_prefix = "" if declared is None else declared.get("value", "").strip()
@@ -42,8 +44,12 @@ def _hits(reading: Reading) -> Iterator[Hit]:
         if query is None or (spectrum := query.get(b"spectrum")) is None:
             raise reading.error(f"line {element.sourceline}", "this hit belongs to no spectrum. Export the file again.")
         charge, mass = query.get(b"assumed_charge", ""), query.get(b"precursor_neutral_mass", "")
-        if not run or spectrum.rsplit(".", 3)[0] != run:
-            run = _run(spectrum, query.getparent())
+        if query.getparent() is not summary or spectrum.rsplit(".", 3)[0] != stem:
+            summary, stem = query.getparent(), spectrum.rsplit(".", 3)[0]
+            run = _run(spectrum, summary)
+            # iProphet joins the searches of one run by several engines, each of which had a folder of its own.
+            first_engine, first_run = first_of_name.setdefault(re.split(r"[\\/]", run)[-1], (engine, run))
+            run = run if engine == first_engine else first_run
         proteins = [first_word(element.get(b"protein", ""))]
         reading.descriptions[proteins[0]] = element.get(b"protein_descr", "")
         scores: dict[terms.Term, str | None] = {term: element.get(name) for name, term in _AUXILIARY.items()}
@@ -78,8 +84,12 @@ def _engine(summary: Any) -> str:
 
 
 def _run(spectrum: str, summary: Any) -> str:
-    dotted = _DOTTED.fullmatch(spectrum)
-    return dotted[1] if dotted else "" if summary is None else summary.get("base_name", "")
+    """The run that a spectrum's name starts with, or else `base_name`. Only the latter has the run's folder."""
+    base_name = "" if summary is None else summary.get("base_name", "")
+    if not (dotted := _DOTTED.fullmatch(spectrum)):
+        return base_name
+    folder = re.fullmatch(rf"(.*[\\/]){re.escape(dotted[1])}(\.[^\\/]*)?", base_name)
+    return folder[1] + dotted[1] if folder else dotted[1]
 
 
 def _modified(peptide: str, info: Any) -> str:
