@@ -122,6 +122,9 @@ def estimate_group_confidence(
     if engine_list:
         is_on_list = groups.peptides.T @ (groups.unique & peptides.confident & engine_list.is_accepted)
         rates = _by_the_engines_list(contenders, is_on_list[listed], engine_list, peptides.q_kind)
+        if n_off_list := int((contenders.has_confident_peptide & ~contenders.is_decoy & ~rates.passes).sum()):
+            left_out = f"{count(n_off_list, 'group')} with a confident unique peptide"
+            notes.assume("engine-list-leaves-out", f"{engine_list.engine}'s list keeps out {left_out}.")
     else:
         rates = _error_rates(contenders, peptides, settings.fdr, notes)
     status[listed[rates.passes & ~contenders.is_decoy]] = Status.ACCEPTED
