@@ -246,8 +246,7 @@ def _by_the_engine(contenders: _Contenders, engine: EngineQValues, level: float,
             "engine-peptide-fdr-only",
             f"The input ({engine.engine}) has no decoys and no protein q-values, so the FDR is not controlled. "
             "The engine's q-values filter the peptides, and every group with a confident unique peptide is accepted. "
-            "That is only right if the engine has filtered its proteins. Include the decoy PSMs if you can, "
-            "or give the engine's protein list as well.",
+            "That is only right if the engine has filtered its proteins. Include the decoy PSMs if you can.",
         )
     else:
         passes, basis = passes & fdr.at_most(contenders.engine_q_value, level), Basis.ENGINE
@@ -277,7 +276,7 @@ def _by_mean_error(contenders: _Contenders, level: float, notes: Notes) -> _Erro
         "no-decoys",
         "No decoys were found, so the FDR is not controlled: q-values are means of the groups' error "
         "probabilities, and the true error can be many times higher. Include the decoy PSMs, or name their tag "
-        "with --decoy-tag. The engine's own protein list, if it lies beside the PSMs, can stand in for them.",
+        "with --decoy-tag.",
     )
     q_value = fdr.mean_error_q(contenders.rank, contenders.own_error)
     passes = fdr.at_most(q_value, level)

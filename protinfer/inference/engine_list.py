@@ -20,7 +20,7 @@ from protinfer.inputs.source import Source, parts_of
 from protinfer.peptides.table import PeptideTable, QKind
 from protinfer.psms.table import PsmTable
 from protinfer.readers.protein_tables.fragpipe_filter import DEFAULT_FDR, WORKFLOW
-from protinfer.readers.protein_tables.layouts import FRAGPIPE, layout_for_psms
+from protinfer.readers.protein_tables.layouts import FRAGPIPE, ProteinLayout, layout_for_psms
 from protinfer.readers.streams import NO_LINE_END
 from protinfer.util.arrays import Floats, Ints, Mask, distinct, entry_rows, incidence
 from protinfer.util.notes import Notes, count, examples
@@ -82,7 +82,8 @@ def hold_to_engine_list(psms: PsmTable, peptides: PeptideTable, level: float, no
     """
     if peptides.q_kind == QKind.TARGET_DECOY and not notes.fdr_doubts:
         return None
-    if not any(layout_for_psms(source.format.name) for source in psms.sources):
+    layouts = [layout_for_psms(source.format.name) for source in psms.sources]
+    if not any(layouts):
         return None
     named = psms.listed_proteins
     accessions = bare_accessions(named.accessions)
@@ -99,17 +100,29 @@ def hold_to_engine_list(psms: PsmTable, peptides: PeptideTable, level: float, no
         except _UnusableListError as why:
             notes.warn("engine-list-unused", f"The groups are not held to {listed.engine}'s list {listed.path}: {why}.")
             return None
-    if matched and lacking:
+    if lacking:
+        _remark_on_missing_lists(matched, lacking, layouts, notes)
+        return None
+    held = _pooled(matched, edges)
+    _remark_on(held, matched, notes, has_decoys=peptides.q_kind == QKind.TARGET_DECOY)
+    return held
+
+
+def _remark_on_missing_lists(
+    matched: list[_MatchedList], lacking: list[str], layouts: list[ProteinLayout | None], notes: Notes
+) -> None:
+    if matched:
         notes.warn(
             "engine-list-unused",
             f"The groups are not held to the engine's list {examples(own.about.path for own in matched)}, since none "
             f"was found for {examples(lacking)}. Put the list of each search beside its PSMs.",
         )
-    if lacking:
-        return None
-    held = _pooled(matched, edges)
-    _remark_on(held, matched, notes, has_decoys=peptides.q_kind == QKind.TARGET_DECOY)
-    return held
+    elif all(layouts):
+        notes.assume(
+            "no-engine-list",
+            f"No protein list of {examples(layout.tool for layout in layouts if layout)} lies beside the PSMs. Given "
+            "one, the groups would be held to it, at the engine's own FDR.",
+        )
 
 
 def _peptides_of(source: Source, psms: PsmTable) -> Ints:
