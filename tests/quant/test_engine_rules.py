@@ -279,3 +279,9 @@ def test_a_file_that_an_earlier_release_collected_may_lack_columns(rows, version
     result = infer(path)
     assert ("collect-again" in codes(result)) == warns
     pd.testing.assert_frame_equal(result.groups, infer(tmp_path / "report.tsv").groups)
+
+
+def test_the_proteins_that_fragpipe_adds_to_dia_nns_report(tmp_path):
+    rows = [diann(more={"All Mapped Proteins": "A,B"}), diann(Q, more={"All Mapped Proteins": ""})]
+    peptides = infer(save(tmp_path / "report.tsv", rows)).peptides
+    assert dict(zip(peptides.peptide, peptides.proteins, strict=True)) == {P: "A;B", Q: "A"}

@@ -9,11 +9,13 @@ from protinfer.core.channels import LABEL_IN_SEQUENCE
 from protinfer.readers.base import Kind
 from protinfer.readers.format import Format
 from protinfer.readers.tabular import columns
-from protinfer.readers.tabular.reshaping import look_over
+from protinfer.readers.tabular.reshaping import look_over, with_cells_changed
 from protinfer.readers.tabular.table import Table
 
 _OF_THE_LIBRARY = {Kind.GLOBAL_Q_VALUE: "Lib.Q.Value", Kind.PROTEIN_Q_VALUE: "Lib.PG.Q.Value"}
 _GLOBAL_PROTEIN_Q = "Global.PG.Q.Value"
+_ADDED_BY_FRAGPIPE = "All Mapped Proteins"
+"""Every protein of the peptide, between commas. FragPipe gives DIA-NN one protein a peptide, and adds this later."""
 _USUAL_FDR = 0.01
 MOST_DISPUTED_GROUPS = 0.05
 """The share of the library's groups that may fail the global q-value. In reports after matches between runs, 1 to 2%
@@ -33,6 +35,9 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
         protein_q_value=_if_computed(table, own.protein_q_value),
     )
     layout = replace(layout, quantities=own)
+    table = with_cells_changed(
+        table, table.header.places(_ADDED_BY_FRAGPIPE), lambda c: pc.replace_substring(c, ",", ";")
+    )
     return table, _by_the_librarys_q_values(table, layout) if _has_library_q_values(table) else layout
 
 
@@ -92,7 +97,7 @@ FORMAT = Format(
         required=(("PEP", "Q.Value"),),
         peptide=columns.Peptide(("Stripped.Sequence",)),
         # Protein.Group is DIA-NN's own inference; Protein.Ids has every protein of the precursor.
-        proteins=columns.Proteins(("Protein.Ids",)),
+        proteins=columns.Proteins(("Protein.Ids",), more=(_ADDED_BY_FRAGPIPE,)),
         scores=columns.Scores.of(
             columns.Score(("PEP",), Kind.PEP),
             columns.Score(("CScore",), Kind.HIGHER),
