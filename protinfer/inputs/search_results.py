@@ -30,6 +30,10 @@ class InputFiles:
     opened: list[Path]
     """All files that held PSMs, copies included. The result may overwrite none of them."""
 
+    def using(self, paths: list[str]) -> "InputFiles":
+        """The files, of which these are not skipped after all, though they hold no PSMs."""
+        return replace(self, skipped=[entry for entry in self.skipped if entry.path not in paths])
+
 
 @dataclass(frozen=True, kw_only=True)
 class SearchResults:
@@ -56,7 +60,7 @@ def read_search_results(inputs: Inputs, reading: ReadOptions, notes: Notes, *, d
         identifying = identifying_sources(loaded.sources)
         labels = label_decoys(loaded.store, identifying, decoy_tag, notes)
         surveys = {source: survey(loaded.store, labels, source) for source in identifying}
-        copies = find_copies(loaded.store, surveys, notes)
+        copies = find_copies(loaded.store, surveys, [s for s in loaded.sources if s not in surveys], notes)
     sources = sorted((source for source in loaded.sources if source not in copies), key=lambda source: source.path)
     side_tables = [source for source in sources if source not in surveys]
     surveys = {source: surveys[source] for source in sources if source in surveys}
