@@ -46,6 +46,15 @@ class StudyEvidence:
         searches, columns = self.psms.searches_by_run.get(run, []), {name: DETAILS[name] for name in details}
         return [self._of_psms(self.psms.of_search(search, columns)) for search in searches]
 
+    def psms_to_sum(self, run: str) -> Iterator[RunEvidence]:
+        """The same for plain sums of intensities, which also lack the rows that the engine would not quantify."""
+        for search in self.psms.searches_by_run.get(run, []):
+            # Beside reporter ions, the measures are about those, and not about the precursor's intensity.
+            sources = (part.source for part in search.parts if not part.source.measured.has_reporters)
+            measures = {name: MEASURES[name] for source in sources for name in source.measures}
+            rows = self._of_psms(self.psms.of_search(search, measures))
+            yield replace(rows, left_out={**rows.left_out, **self._failed_rules(rows.columns, has_reporters=False)})
+
     def intensities_of(self, run: MeasuredRun) -> RunEvidence:
         """The rows that one run's quantities come from, with their peptidoforms and charges."""
         rows = self._rows_with_intensities(run)
@@ -64,18 +73,22 @@ class StudyEvidence:
             intensity=measured,
             normalised=_by_channel(run, rows, normalised) if (normalised > 0).any() else measured,
             combine=Combine.SUM if run.has_reporters else of_precursors,
-            left_out={**rows.left_out, **self._failed_rules(run, rows.columns)},
+            left_out={**rows.left_out, **self._failed_rules(rows.columns, has_reporters=run.has_reporters)},
         )
 
-    def _failed_rules(self, run: MeasuredRun, rows: pa.Table) -> dict[LeftOut, Mask]:
+    def _failed_rules(self, rows: pa.Table, *, has_reporters: bool) -> dict[LeftOut, Mask]:
         """The rows that each rule on `MEASURES` leaves out. A row that lacks the measure passes."""
-        has = {name: to_numpy(rows[name]) for name in MEASURES if rows[name].null_count < len(rows)}
+        has = {
+            name: to_numpy(rows[name])
+            for name in MEASURES.keys() & rows.column_names
+            if rows[name].null_count < len(rows)
+        }
         failed = {}
         for reason, name, least in (
             (LeftOut.PURITY, "purity", self.filters.min_purity),
             (LeftOut.SIGNAL_TO_NOISE, "signal_to_noise", self.filters.min_signal_to_noise),
         ):
-            if run.has_reporters and name in has and (has[name] > 0).any():  # 0 throughout: it was not computed
+            if has_reporters and name in has and (has[name] > 0).any():  # 0 throughout: it was not computed
                 failed[reason] = has[name] < least
         for reason, name in ((LeftOut.PEAK_Q_VALUE, "peak_q_value"), (LeftOut.PROTEIN_Q_VALUE, "protein_q_value")):
             if name in has:

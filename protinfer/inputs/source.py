@@ -87,7 +87,7 @@ class Source:
     has_channel_values: bool = False
     has_decoy_flags: bool = False
     measures: frozenset[str] = frozenset()
-    """The `MEASURES` that are numbers, and above 0 in some row."""
+    """The `MEASURES` that are above 0, or true, in some row."""
 
     @property
     def protein_column(self) -> ProteinColumn:

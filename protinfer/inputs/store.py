@@ -192,7 +192,9 @@ def _counted(source: Source, batch: PsmBatch) -> Source:
         has_intensity=source.has_intensity or (batch.intensity is not None and bool((batch.intensity > 0).any())),
         has_channel_values=source.has_channel_values or any((own > 0).any() for own in batch.channels.values()),
         measures=source.measures.union(
-            name for name, own in batch.measures.items() if own.type == pa.float64() and (to_numpy(own) > 0).any()
+            name
+            for name, own in batch.measures.items()
+            if name != "channel" and (to_numpy(own.cast(pa.float64())) > 0).any()
         ),
         has_decoy_flags=source.has_decoy_flags or (batch.decoy is not None and bool((batch.decoy >= 0).any())),
     )

@@ -53,13 +53,16 @@ class Labelling:
     """The labels of a study. At each kind of site, the largest shift is heavy, a smaller one medium, and none light."""
 
     shifts: frozenset[tuple[str, int]]
-    """The sites and nominal shifts that occur, as in `Labels`."""
+    """The sites and nominal shifts above 0 that occur, as in `Labels`."""
 
     @cached_property
     def _channel(self) -> Mapping[tuple[str, int], str]:
-        largest = {site: shift for site, shift in sorted(self.shifts) if shift}
-        of_shift = {(site, shift): HEAVY if shift == largest[site] else MEDIUM for site, shift in self.shifts if shift}
-        return of_shift | {(site, 0): LIGHT for site in largest}
+        found = {}
+        for site in {site for site, _ in self.shifts}:
+            *smaller, largest = sorted(shift for own, shift in self.shifts if own == site)
+            found |= {(site, 0): LIGHT, (site, largest): HEAVY}
+            found |= {(site, shift): MEDIUM if len(smaller) == 1 else "" for shift in smaller}  # never two in one
+        return found
 
     @property
     def channels(self) -> tuple[str, ...]:

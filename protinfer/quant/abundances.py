@@ -62,7 +62,7 @@ def summed_intensities(
     def of_run(run: str, channel: str) -> Signal:
         if run in by_precursor:
             return of_precursors(run).get(channel, NO_SIGNAL)
-        return largest_among_engines(list(map(of_psms, evidence.psms_of(run))))
+        return largest_among_engines(list(map(of_psms, evidence.psms_to_sum(run))))
 
     if by_precursor:  # on one thread, since the channels of a run are read once and used in turn
         return _divided_among_groups(of_run, samples, groups, settings, threads=1)

@@ -130,6 +130,7 @@ STUDIES = {
         ],
         {"F1": 3, "r3": 3},
     ),
+    "FragPipe's highest peak": ([fragpipe(n, intensity=n) for n in (2, 5)], {"x": 5}),
     "Quan Usage": (
         [fragpipe(n, more=TMT | {"Quan Usage": word, "a": n, "b": 2 * n}) for n, word in [(1, "true"), (5, "FALSCH")]],
         {"a": 1, "b": 2},
@@ -149,6 +150,13 @@ def test_by_hand_and_through_a_collected_file(name, tmp_path):
 @pytest.mark.parametrize("name", ["Spectronaut's peptide quantity", "a pivot's peptide quantity"])
 def test_the_plain_sums_count_a_peptides_quantity_once(name, tmp_path):
     assert infer(save(tmp_path / "report.tsv", STUDIES[name][0])).intensities.x[0] == 5
+
+
+@pytest.mark.parametrize("name", ["a pivot's q-values and imputed values", "DIA-NN's protein in one run"])
+def test_the_plain_sums_lack_the_same_rows(name, tmp_path):
+    rows, expected = STUDIES[name]
+    sums = infer(save(tmp_path / "report.tsv", rows)).intensities.iloc[0, 2:]
+    assert sums[sums > 0].to_dict() == expected
 
 
 def test_a_row_with_a_high_q_value_is_no_spectral_count_unless_the_user_asks_for_it(tmp_path):
@@ -226,6 +234,16 @@ def test_each_engines_signal_to_noise(tmp_path):
     ]
     for rows in (mean, each):
         assert list(cells(summed(save(tmp_path / "x.tsv", rows), min_signal_to_noise=10))["A"].values()) == [1, 2]
+
+
+def test_the_signal_to_noise_in_a_table_of_scans(tmp_path):
+    save(tmp_path / "x.tsv", [plain(spectrum=1), plain(spectrum=5)])
+    scans = [
+        {"ScanNumber": n, "ReporterIonIntensityMax": 9, "Ion_126.128": n, "Ion_126.128_SignalToNoise": 20 / n}
+        for n in (1, 5)
+    ]
+    save(tmp_path / "x_ReporterIons.txt", scans)
+    assert cells(summed(tmp_path, min_signal_to_noise=10)) == {"A": {"x_126": 1}}
 
 
 @pytest.mark.parametrize("option", [{"min_purity": 0.7}, {"min_signal_to_noise": 10}])

@@ -53,6 +53,11 @@ def test_three_labels_and_the_peptides_that_show_none(tmp_path):
     assert result.record["quantities"]["left_out"] == {"no_channel": 3}
 
 
+def test_two_middle_labels_are_not_taken_for_one(tmp_path):
+    rows = forms((K, 1), (f"{K}[+4.025]", 100), (f"{K}[+6.020]", 100), (f"{K}[+8.014]", 7))
+    assert cells(summed(save(tmp_path / "x.tsv", rows))) == {"A": {"x_L": 1, "x_H": 7}}
+
+
 def test_a_few_heavy_standards_are_left_out(tmp_path):
     rows = forms((K, 1), (f"{K}[+8.014]", 1000)) + [plain(sequence(n), "B", intensity=1) for n in range(30)]
     assert cells(summed(save(tmp_path / "x.tsv", rows))) == {"A": {"x": 1}, "B": {"x": 30}}

@@ -8,7 +8,7 @@ import pyarrow as pa
 from protinfer.readers.base import Kind
 from protinfer.readers.format import Format
 from protinfer.readers.identifiers import runs_in_identifiers
-from protinfer.readers.measured import Join
+from protinfer.readers.measured import IntensityKind, Join
 from protinfer.readers.tabular import columns
 from protinfer.readers.tabular.table import Block, Header
 from protinfer.util.strings import matching
@@ -87,6 +87,7 @@ FORMAT = Format(
         ),
         quantities=columns.Quantities(
             intensity=("Intensity",),
+            kinds={"Intensity": IntensityKind.HIGHEST_PEAK},
             purity=("Purity",),
             signal_to_noise=columns.like("SNR[ .](.+)"),
             unused=(columns.Flag(_OF_LABELLED_SEARCHES),),

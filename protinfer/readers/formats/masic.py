@@ -19,6 +19,7 @@ FORMAT = Format(
     columns.Layout(
         signatures=(("ScanNumber", "ReporterIonIntensityMax"),),
         details=columns.Details(spectrum=("ScanNumber",)),
+        quantities=columns.Quantities(signal_to_noise=columns.like(r"Ion[_ ](.+)[_ ]SignalToNoise")),
         channels=columns.Channels(columns=_reporters),
     ),
     joins_by=Join.SCAN,

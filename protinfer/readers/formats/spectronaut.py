@@ -84,18 +84,15 @@ def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
         why = f"Spectronaut names only its own group for each peptide, since the report lacks {_ALL_PROTEINS}"
         table.reading.remarks.add(sharing_hidden(why))
     if header.find(*_RUN) is None:
-        table, layout = _pivoted(table, layout)
-    else:
-        table, layout = _long(table, layout)
-    if not layout.channels.columns and not _of_runs(_OF_CHANNELS[1])(header) and _mixes_labels(table, layout):
+        return _pivoted(table, layout)
+    table, layout = _long(table, layout)
+    if not layout.channels.columns and _mixes_labels(table, layout):
         table.reading.warn(
             "labels-not-read",
             f"the workflow has isotope labels that the report does not tell apart, so it gives no quantities. Export "
             f"{' and '.join(_OF_CHANNELS[:2])} too",
         )
-        without_values = columns.Quantities(of_runs=layout.quantities.of_runs)
-        table = reshaping.with_cells_changed(table, _pivot_places(header, layout), lambda c: pa.repeat("", len(c)))
-        layout = replace(layout, quantities=without_values)
+        layout = replace(layout, quantities=columns.Quantities())
     return table, layout
 
 
@@ -152,8 +149,8 @@ def _pivoted(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
     """A pivot report, with columns for each run."""
     header = table.header
     names = next(([name] for name in layout.quantities.intensity if _of_runs(name)(header)), [])
-    of_runs = _of_runs(*names)
-    measures = {"peak_q_value": _of_runs("EG.Qvalue"), "protein_q_value": _of_runs(*_RUNS_PROTEIN_Q)}
+    of_runs, q_values = _of_runs(*names), _of_runs("EG.Qvalue")
+    measures = {"protein_q_value": _of_runs(*_RUNS_PROTEIN_Q)}
     if len(channels := [name for name in _OF_CHANNELS if _of_runs(name)(header)]) > 1:
         finders = dict(zip(_labels(len(channels)), map(_of_runs, channels), strict=True))
         names, of_runs = channels[:1], columns.of_runs_and_channels(finders)
@@ -173,16 +170,12 @@ def _pivoted(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layou
         intensity=tuple(names),
         normalised=tuple(normalised),
         of_runs=of_runs,
+        q_value_of_runs=q_values,
         measures_of_runs=measures,
         unused_in_runs=_of_runs("EG.IsImputed"),
     )
-    layout = replace(layout, quantities=quantities, sheet={})
-    return reshaping.with_cells_changed(table, _pivot_places(header, layout), _without_words), layout
-
-
-def _pivot_places(header: Header, layout: columns.Layout) -> list[int]:
-    finders = filter(None, (layout.quantities.of_runs, *layout.quantities.measures_of_runs.values()))
-    return [place for find in finders for place in find(header).values()]
+    worded = [place for find in (of_runs, q_values, *measures.values()) for place in find(header).values()]
+    return reshaping.with_cells_changed(table, worded, _without_words), replace(layout, quantities=quantities, sheet={})
 
 
 def _mixes_labels(table: Table, layout: columns.Layout) -> bool:

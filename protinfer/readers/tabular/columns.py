@@ -187,8 +187,10 @@ class Quantities:
 
     `intensity` and `normalised` then only name those columns, for `kinds` and for messages.
     """
+    q_value_of_runs: Callable[[Header], Labelled] | None = None
+    """Finds the column of each run's own q-value, in such a table."""
     measures_of_runs: Mapping[str, Callable[[Header], Labelled]] = field(default_factory=dict)
-    """By a number of `MEASURES`, such as `peak_q_value`: finds its column for each run, in such a table."""
+    """By a number of `MEASURES`, such as `protein_q_value`: finds its column for each run."""
     unused_in_runs: Callable[[Header], Labelled] | None = None
     """Finds a column for each run that is true where the value was not measured, but imputed."""
     purity: Names = ()

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.core.channels import ISOTOPE_LABELS, are_numbered, channel_key, is_reporter
-from protinfer.readers.base import PsmBatch
+from protinfer.readers.base import Kind, PsmBatch, Score
 from protinfer.readers.cells import cleaned
 from protinfer.readers.measured import IntensityKind, Measured
 from protinfer.readers.protein_annotations import distinct_rows
@@ -33,13 +33,13 @@ class Pivot:
     runs: list[str]
     channels: list[str]
     measures: dict[str, list[int | None]]
-    """By measure, the column that has it for the same run."""
+    """By measure, or `q_value`, the column that has it for the same run."""
 
     @classmethod
     def of(cls, header: Header, columns: Quantities) -> "Pivot":
         found = columns.of_runs(header) if columns.of_runs else {}
         runs, channels = ([label.partition(CHANNEL_OF_RUN)[part] for label in found] for part in (0, 2))
-        finders = {**columns.measures_of_runs, "is_unused": columns.unused_in_runs}
+        finders = {**columns.measures_of_runs, "is_unused": columns.unused_in_runs, "q_value": columns.q_value_of_runs}
         measures = {name: own for name, find in finders.items() if find and (own := find(header))}
         return cls(
             intensities=list(found.values()),
@@ -212,7 +212,14 @@ class QuantityReader:
         for name, places in pivot.measures.items():
             measures[name] = pa.array(np.column_stack([self._measure(block, name, at) for at in places])[row, column])
         batch, runs = batch.take(row), pa.array(pivot.runs).dictionary_encode().take(column)
-        return replace(batch, run=runs, intensity=values[row, column], measures={**batch.measures, **measures})
+        scores = {Score("q-value", Kind.Q_VALUE): to_numpy(measures.pop("q_value"))} if "q_value" in measures else {}
+        return replace(
+            batch,
+            run=runs,
+            intensity=values[row, column],
+            scores={**batch.scores, **scores},
+            measures={**batch.measures, **measures},
+        )
 
 
 def is_marked(block: Block, place: int, flag: Flag) -> Mask:
