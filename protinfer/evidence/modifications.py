@@ -11,7 +11,7 @@ from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import RunEvidence
 from protinfer.peptides.table import QKind
 from protinfer.psms.peptidoforms import PEPTIDOFORM
-from protinfer.util.arrays import Floats
+from protinfer.util.arrays import Floats, distinct_rows
 from protinfer.util.strings import flat, to_numpy
 
 MODIFICATIONS = (*PEPTIDOFORM, "localization")
@@ -34,7 +34,7 @@ def modified_residues(evidence: StudyEvidence, rows: pa.Table, origin: RunEviden
     given = flat(rows["localization"]) if "localization" in rows.column_names else pa.nulls(len(rows), pa.string())
     localization = given.fill_null("").dictionary_encode()
     keys = np.column_stack([peptide, number, to_numpy(localization.indices)])[modified]
-    cases, case_of_row = np.unique(keys, axis=0, return_inverse=True)
+    cases, case_of_row = distinct_rows(keys)
     sequences, texts = evidence.peptides.sequence.take(cases[:, 0]).to_pylist(), localization.dictionary.to_pylist()
     found = []
     for case, (sequence, (_, changes, text)) in enumerate(zip(sequences, cases.tolist(), strict=True)):
@@ -48,7 +48,7 @@ def modified_residues(evidence: StudyEvidence, rows: pa.Table, origin: RunEviden
             }
             for change in evidence.catalogue.sets[changes]
         ]
-    of_rows = pa.table({"row": modified, "peptide": peptide[modified], "case": case_of_row.ravel()})
+    of_rows = pa.table({"row": modified, "peptide": peptide[modified], "case": case_of_row})
     return of_rows.join(pa.Table.from_pylist(found, _OF_A_CASE), "case", join_type="inner")
 
 

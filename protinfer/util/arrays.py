@@ -31,6 +31,12 @@ def distinct(values: np.ndarray) -> np.ndarray:
     return ordered[block_starts(ordered)]
 
 
+def distinct_rows(matrix: np.ndarray) -> tuple[np.ndarray, Ints]:
+    """The sorted distinct rows, and the place of each row among them. numpy 2.0.0 gives the places as a column."""
+    rows, place = np.unique(matrix, axis=0, return_inverse=True)
+    return rows, place.ravel()
+
+
 def are_among(values: np.ndarray, known: np.ndarray) -> Mask:
     """`np.isin` for hashes, on which sorting is several times faster."""
     ordered, order = np.sort(known), np.argsort(values)
