@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from protinfer.core.decoy_tags import DecoyTags
+from protinfer.core.match_names import match_name
 from protinfer.inputs.source import Part, Source
 from protinfer.inputs.store import PsmStore
 from protinfer.psms.rows import PsmValues, stored_columns
@@ -109,6 +110,11 @@ class PsmTable:
     @property
     def has_intensity(self) -> bool:
         return any(source.has_intensity for source in self.sources)
+
+    @property
+    def match_name(self) -> str:
+        """What users call one of these rows. Those of a table of precursors are no PSMs to them."""
+        return match_name(score_type.format.name for score_type in self.score_types)
 
     @property
     def files(self) -> str:
