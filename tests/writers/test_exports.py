@@ -89,6 +89,25 @@ def everything(tmp_path_factory):
     return folder, export(example(), folder, list(EXPORTS), fasta=EXAMPLE_FASTA)
 
 
+def test_a_weak_psm_of_a_confident_peptide_does_not_pass(tmp_path):
+    """The first peptide that fails has a PEP of 0.5, and a PSM must beat that."""
+    peps = {1: 1e-5, 2: 0.9, 3: 0.5}
+    psms = pd.DataFrame({"spectrum": list(peps), "peptide": map(sequence, "ppq"), "pep": peps.values()})
+    export(psms.assign(proteins="A"), tmp_path, [*STANDARDS, "psms", "parquet"])
+    check_standards(tmp_path)
+    rows = mztab.MzTab(str(tmp_path / FILES["mztab"])).spectrum_match_table
+    hits, document = etree.parse(tmp_path / FILES["idxml"]), etree.parse(tmp_path / FILES["mzid"])
+    tables = pd.read_csv(tmp_path / "psms.tsv", sep="\t"), pd.read_parquet(tmp_path / "psms.parquet")
+    for name, expected in {"confident": [True, True, False], "is_confident_psm": [True, False, False]}.items():
+        assert [list(own[name]) for own in tables] == [expected, expected]
+        assert list(rows[f"opt_global_{name}"] == 1) == expected
+        assert [value == "true" for value in hits.xpath(f"//*[@name='protinfer:{name}']/@value")] == expected
+    assert [own.get("passThreshold") for own in document.iter(XML + "SpectrumIdentificationItem")] == [
+        *("true", "false", "false")
+    ]
+    assert document.xpath("//*[@name='peptide passes threshold']/@value") == ["true", "false"]
+
+
 def is_decoy(matches):
     return matches.proteins.str.startswith("decoy_")
 

@@ -15,7 +15,7 @@ from protinfer.psms.peptidoforms import Catalogue
 from protinfer.readers.base import Kind
 from protinfer.readers.terms import DIRECTED, find_term
 from protinfer.results.analysis import Analysis
-from protinfer.util.arrays import Floats, Ints, Mask, entry_rows
+from protinfer.util.arrays import Floats, Ints, Mask, distinct_rows, entry_rows
 from protinfer.util.notes import count
 from protinfer.util.strings import to_numpy
 from protinfer.writers.exports import ExportJob, provenance
@@ -189,6 +189,7 @@ def _peptide_hits(
         *(_parameter("float", _name(score), score.values(psms)) for score in scores[1:]),
         _parameter("float", "protinfer:peptide q-value", peptides.q_value[peptide]),
         _parameter("string", "protinfer:confident", peptides.confident[peptide]),
+        _parameter("string", "protinfer:is_confident_psm", psms["is_confident_psm"]),
         _parameter("string", "protinfer:modified_peptide", as_written),
         "</PeptideHit>",
     )
@@ -211,7 +212,7 @@ def _evidence(analysis: Analysis, places: Places, peptide: Ints) -> pa.Array:
 def _sequences(analysis: Analysis, psms: pa.Table, catalogue: Catalogue) -> tuple[pa.Array, Mask]:
     """By PSM: its sequence in OpenMS's notation, and whether that has all of its modifications."""
     pairs = np.column_stack([to_numpy(psms["peptide"]), catalogue.number(psms)])
-    forms, form = np.unique(pairs, axis=0, return_inverse=True)
+    forms, form = distinct_rows(pairs)
     plain = analysis.peptides.sequence.take(forms[:, 0]).to_pylist()
     written = [in_openms_notation(own, catalogue.sets[n]) for own, n in zip(plain, forms[:, 1], strict=True)]
     sequences, is_whole = zip(*written, strict=True)

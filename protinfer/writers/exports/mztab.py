@@ -153,6 +153,7 @@ def _psms(analysis: Analysis, names: pa.Array, scores: list[PsmScore]) -> Iterat
                 "opt_global_peptide_pep": "null" if peptides.q_kind == QKind.NONE else peptides.pep[peptide],
                 "opt_global_peptide_q_value": peptides.q_value[peptide],
                 "opt_global_confident": peptides.confident[peptide],
+                "opt_global_is_confident_psm": to_numpy(psms["is_confident_psm"]),
             }
             first_id += len(peptide)
             # A PSM without a protein still takes a row.

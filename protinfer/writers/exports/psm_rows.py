@@ -6,7 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.psms.table import Psms, PsmTable
+from protinfer.evidence.reader import StudyEvidence
+from protinfer.evidence.rows import RunEvidence
 from protinfer.readers.base import DETAILS
 from protinfer.writers.exports.scores import ExportedScores, exported_scores
 
@@ -17,28 +18,31 @@ _ORDER = [
 ]
 
 
-def psms_by_run(psms: PsmTable) -> Iterator[tuple[str, pa.Table]]:
+def psms_by_run(evidence: StudyEvidence) -> Iterator[tuple[str, pa.Table]]:
     """Each run's name and its table of PSMs, in which null stands for what the input lacks.
 
-    The columns are `peptide` (its number), `score_type`, `scored`, the input's `pep`, `score`, `q_value` and
-    `intensity`, and the `DETAILS`.
+    The columns are `peptide` (its number), `score_type`, `scored`, `is_confident_psm`, the input's `pep`, `score`,
+    `q_value` and `intensity`, and the `DETAILS`.
     """
-    scores = [exported_scores(score_type) for score_type in psms.score_types]
-    for run in psms.runs:
-        table = pa.concat_tables(_table(own, scores[own.search.score_type]) for own in psms.of_run(run, DETAILS))
+    scores = [exported_scores(score_type) for score_type in evidence.psms.score_types]
+    for run in evidence.psms.runs:
+        table = pa.concat_tables(_table(search, scores) for search in evidence.psms_of(run, *DETAILS))
         # Shorter names first, which puts scan 9 before scan 10.
         table = table.append_column("width", pc.binary_length(table["spectrum"]))
         yield run, table.sort_by(_ORDER).drop_columns(["width", "merit"]).combine_chunks()
 
 
-def _table(psms: Psms, scores: ExportedScores) -> pa.Table:
-    details = psms.columns
+def _table(search: RunEvidence, scores_by_type: list[ExportedScores]) -> pa.Table:
+    psms, details = search.psms, search.columns
+    assert psms is not None, "these rows are PSMs"
+    scores = scores_by_type[psms.search.score_type]
     as_written = (psms.score if scores.higher else -psms.score) + 0.0
     return pa.table(
         {
             "peptide": psms.peptide,
             "score_type": np.full(len(psms.peptide), psms.search.score_type, np.int32),
             "scored": psms.is_scored,
+            "is_confident_psm": search.is_confident_psm,
             "merit": psms.score,
             "pep": pa.array(psms.pep, mask=~(psms.is_scored & scores.has_pep)),
             "score": pa.array(as_written, mask=np.isneginf(psms.score) | (not scores.name)),

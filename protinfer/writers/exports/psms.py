@@ -31,7 +31,7 @@ def psm_tables(job: ExportJob) -> Iterator[pa.Table]:
     )
     has_pep = analysis.peptides.q_kind != QKind.NONE
     catalogue = Catalogue(analysis.psms)
-    for run, of_run in psms_by_run(analysis.psms):
+    for run, of_run in psms_by_run(analysis.run_evidence):
         for psms in of_run.to_batches(LINES_AT_ONCE):
             rows = to_numpy(psms["peptide"])
             about = peptides.take(place[rows])
@@ -49,5 +49,6 @@ def psm_tables(job: ExportJob) -> Iterator[pa.Table]:
                     "peptide_q_value": about["q_value"],
                     **{name: about[name] for name in ("confident", "is_decoy", "is_unique", "proteins", "groups")},
                     "in_accepted_group": accepted[rows],
+                    "is_confident_psm": psms["is_confident_psm"],
                 }
             )

@@ -22,7 +22,7 @@ def psms_by_spectrum(analysis: Analysis) -> Iterator[tuple[str, pa.Table]]:
     """Each run's PSMs as from `psms_by_run`, with the column `spectrum_id`. The PSMs of one spectrum stand together."""
     formats = [score_type.format.name for score_type in analysis.psms.score_types]
     counts_scans = np.array([name.startswith(_NUMBERED_BY_SCAN) for name in formats])
-    for run, psms in psms_by_run(analysis.psms):
+    for run, psms in psms_by_run(analysis.run_evidence):
         ids = native_ids(flat(psms["spectrum"]), counts_scans[to_numpy(psms["score_type"])])
         order = pc.sort_indices(
             pa.table({"width": pc.binary_length(ids), "id": ids}), [("width", "ascending"), ("id", "ascending")]

@@ -108,6 +108,7 @@ def _put_peptides(file: IO[bytes], analysis: Analysis, index: Index) -> None:
             text("<PeptideSequence>", peptides.sequence.take(peptide), "</PeptideSequence>"),
             modifications.take(index.changes[part]),
         ]
+        parts.append(cv("MS:1002500", "peptide passes threshold", peptides.confident[peptide]))
         if peptides.q_kind != QKind.NONE:
             parts.append(cv("MS:1001868", "distinct peptide-level q-value", peptides.q_value[peptide]))
             parts.append(cv("MS:1002359", "peptide sequence-level local FDR", peptides.pep[peptide]))

@@ -48,7 +48,7 @@ def _items(analysis: Analysis, index: Index, scores: list[PsmScore], psms: pa.Ta
         text('<SpectrumIdentificationItem id="m', numbers, '" rank="1" peptide_ref="pep', form),
         text('" chargeState="', column(psms["charge"]).fill_null("0")),
         text('" experimentalMassToCharge="', column(psms["precursor_mz"]).fill_null("NaN")),
-        text('" passThreshold="', peptides.confident[peptide], '">'),
+        text('" passThreshold="', psms["is_confident_psm"], '">'),
         gathered(references, edges.indptr),
         *(cv(score.accession, score.name, own) if score.accession else user(score.name, own) for score, own in values),
         where(unmarked, cv("MS:1002217", "decoy peptide", "true")),
