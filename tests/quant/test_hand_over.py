@@ -4,6 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from protinfer.design.samples import Sample, Samples
+from protinfer.util.notes import Notes
+from protinfer.writers.exports.msstats import conditions_of
 from tests.quant.studies import P, Q, R, evidence, plain, said, save, summed
 from tests.support import EXAMPLE, infer
 
@@ -69,6 +72,31 @@ def test_two_plexes(tmp_path):
     channels = ["1 M_1", "2 M_1", "1 M_2", "2 M_2"]
     assert [float(own[f"Reporter intensity {channel}"]) for channel in channels] == [4, 2, 8, 8]
     assert [float(own[f"Reporter intensity corrected {channel}"]) for channel in channels] == [8, 4, 4, 4]
+
+
+def test_msstatstmt_gets_one_underscore_a_feature(tmp_path):
+    """It splits `PSM` at every one."""
+    forms = [f"_{P}_", f"_[TMT_6]{P}_", f"_{P}[+16]_.2"]
+    rows = [plain(modified_peptide=form, charge=2, reporter_126=4, reporter_127=2) for form in forms]
+    _, msstats, precursors, _ = exported(rows, "", tmp_path)
+    assert set(msstats.PSM) == {f"{P}_2", f"[TMT-6]{P}_2", f"{P}[+16].2_2"}
+    assert list(msstats.PSM) == list(msstats.PeptideSequence + "_" + msstats.Charge)
+    assert set(precursors.modified_peptide) == set(forms)
+
+
+def test_a_condition_is_not_taken_for_a_mark_of_msstatstmt():
+    given = ["Norm", "Norm_", "Empty", "pool"]
+    samples = [Sample(name=name, channel=name, condition=name, is_reference=name == "pool") for name in given]
+    assert conditions_of(Samples(samples), notes := Notes()) == ["Norm__", "Norm_", "Empty_", "Norm"]
+    assert len(notes.assumptions) == 2
+    assert conditions_of(Samples([Sample(name="a", condition="Norm")]), Notes()) == ["Norm"]
+
+
+def test_intensities_below_1_are_lifted_for_msstats(tmp_path):
+    rows = [plain(run="x", intensity=0.004), plain(run="y", intensity=0.5)]
+    result, msstats, _, _ = exported(rows, "", tmp_path)
+    assert list(msstats.Intensity.astype(float)) == pytest.approx([40, 5000])
+    assert "multiplied by 1e4" in said(result)
 
 
 def test_silac_has_maxquants_names_and_msstats_wants_conditions(tmp_path):

@@ -31,6 +31,10 @@ LABELLED = [
 ]
 _REFERENCE = "Norm"
 """The condition by which MSstatsTMT knows a reference channel."""
+_RESERVED = (_REFERENCE, "Empty")
+"""The conditions whose channels MSstatsTMT leaves out of its results."""
+MOST_SHARE_BELOW_1 = 0.01
+"""The share of intensities below 1 that may be noise. MSstats takes them for missing, so more must be scaled up."""
 
 
 def write(path: Path, job: ExportJob) -> None:
@@ -49,14 +53,15 @@ def write(path: Path, job: ExportJob) -> None:
     _remark_on(samples, job.notes)
     names = LABELLED if is_labelled else LABEL_FREE
     chosen, features = _features(analysis, precursors)
-    of_samples = pa.Table.from_pylist([_annotation(sample) for sample in samples])
+    of_samples = pa.Table.from_pylist(list(map(_annotation, samples, conditions_of(samples, job.notes))))
+    factor = _factor(precursors, job.notes)
 
     def batches() -> Iterator[pa.Table]:
         for rows, intensity in dense_rows(precursors, chosen):
             row, sample = np.nonzero(_is_listed(~np.isnan(intensity), samples, is_labelled=is_labelled))
             parts = features.take(np.searchsorted(chosen, rows)[row]), of_samples.take(sample)
             columns = {name: part[name] for part in parts for name in part.column_names}
-            yield pa.table(columns | {"Intensity": intensity[row, sample]}).select(names)
+            yield pa.table(columns | {"Intensity": factor * intensity[row, sample]}).select(names)
 
     write_batches(path, names, batches())
 
@@ -67,12 +72,12 @@ def _features(analysis: Analysis, precursors: Precursors) -> tuple[Ints, pa.Tabl
     chosen = np.flatnonzero(group != NO_GROUP)
     chosen = chosen[~analysis.naming.is_contaminant[accepted][group[chosen]]]
     table, charge = precursors.features.take(chosen), known_charges(precursors).take(chosen)
-    charges, sequence = charge.cast(pa.string()).fill_null("NA"), flat(table["modified_peptide"])
+    charges, sequence = charge.cast(pa.string()).fill_null("NA"), _without_underscores(table["modified_peptide"])
     # Some engines give the modifications in a column of their own, and two features must not share a name.
     _, same, n_same = np.unique(
         mix(hash_strings(sequence), hash_strings(charges)), return_inverse=True, return_counts=True
     )
-    listed = flat(table["modifications"])
+    listed = _without_underscores(table["modifications"])
     needs_list = (n_same[same] > 1) & to_numpy(pc.not_equal(listed, ""))
     sequence = pc.if_else(needs_list, pc.binary_join_element_wise(sequence, "[", listed, "]", ""), sequence)
     return chosen, pa.table(
@@ -86,7 +91,48 @@ def _features(analysis: Analysis, precursors: Precursors) -> tuple[Ints, pa.Tabl
     )
 
 
-def _annotation(sample: Sample) -> dict[str, str]:
+def _without_underscores(texts: pa.ChunkedArray) -> pa.Array:
+    """The texts without the underscores around a sequence, and with hyphens for others, as in a modification's name.
+
+    MSstatsTMT joins the sequence and the charge by an underscore, and later splits them at every one.
+    """
+    return pc.replace_substring(pc.replace_substring_regex(flat(texts), r"^_+|_+(\.\d+)?$", r"\1"), "_", "-")
+
+
+def _factor(precursors: Precursors, notes: Notes) -> float:
+    """The power of ten that lifts nearly all intensities above 1. One factor for all changes no ratio."""
+    values = precursors.value.data
+    if np.count_nonzero(values < 1) <= MOST_SHARE_BELOW_1 * len(values):
+        return 1.0
+    power = 1 + int(np.ceil(-np.log10(np.quantile(values, MOST_SHARE_BELOW_1, method="lower"))))
+    notes.assume(
+        "msstats-scaled",
+        f"The intensities in msstats.tsv are multiplied by 1e{power}, since MSstats takes those below 1 for missing.",
+    )
+    return 10.0**power
+
+
+def conditions_of(samples: Samples, notes: Notes) -> list[str]:
+    """Each sample's condition. One that MSstatsTMT would take for its own mark gets an underscore at its end."""
+    given = [sample.condition or sample.name for sample in samples]
+    renamed = {}
+    for sample, condition in zip(samples, given, strict=True):
+        if sample.channel and not sample.is_reference and condition in _RESERVED:
+            renamed[condition] = condition
+            while renamed[condition] in given:
+                renamed[condition] += "_"
+    for condition, name in renamed.items():
+        notes.assume(
+            "msstats-condition-renamed",
+            f"The condition '{condition}' is '{name}' in msstats.tsv, since MSstatsTMT would leave its channels out.",
+        )
+    return [
+        _REFERENCE if sample.is_reference else renamed.get(condition, condition)
+        for sample, condition in zip(samples, given, strict=True)
+    ]
+
+
+def _annotation(sample: Sample, condition: str) -> dict[str, str]:
     """A sample's cells in MSstats' columns. Its fractions have been added, so a sample or a plex is one run."""
     repeat = sample.technical_replicate
     return {
@@ -98,7 +144,7 @@ def _annotation(sample: Sample) -> dict[str, str]:
         "TechRepMixture": repeat or "1",
         "Run": sample.plex or (sample.runs[0] if len(sample.runs) == 1 else sample.name),
         "Channel": sample.channel,
-        "Condition": _REFERENCE if sample.is_reference else sample.condition or sample.name,
+        "Condition": condition,
         "BioReplicate": sample.replicate or sample.name,
     }
 
