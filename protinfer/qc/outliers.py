@@ -2,26 +2,26 @@
 
 Far is both large and unusual. The gap to the replicates' median must be one that matters, which each rule states, and
 well beyond their own scatter. Only the harmful side counts, so the good runs beside a failed one are not named.
+plexes.py holds labelled samples to the same rules, within their plex.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
+from protinfer.design.samples import Samples
 from protinfer.qc.runs import RunFigures
 from protinfer.qc.samples import SampleFigures
 from protinfer.util.arrays import Floats, Ints, Mask
-from protinfer.util.notes import Notes, count, shorten
 
 LEAST_DEVIATIONS = 5
 """The least gap, in robust standard deviations. Normal scatter goes so far less than once in a million runs."""
 SD_PER_MAD = 1.4826
 LEAST_COUNT = 100
 """The fewest peptides, PSMs or groups that are judged. From here on, the gaps are beyond the noise of counting."""
-_MOST_NAMED = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +29,7 @@ class Rule:
     name: str
     """The rule's name in the column `outlier`."""
     phrase: str
-    """What completes "Run X has ..."."""
+    """What completes "Run X has ...". `{matches}` stands for PSMs, or what the input has in their place."""
     badness: Callable[[Floats], Floats]
     """The figure on a scale on which higher is worse, and scatter is alike throughout."""
     least_gap: float
@@ -42,6 +42,9 @@ class Rule:
     @property
     def code(self) -> str:
         return "outlier-" + self.name.replace("_", "-")
+
+    def phrase_for(self, match_name: str) -> str:
+        return self.phrase.format(matches=f"{match_name}s")
 
 
 def _halvings(counts: Floats) -> Floats:
@@ -56,13 +59,13 @@ FEW_PEPTIDES = Rule(
     glaring_gap=np.log2(20),
     written=",.0f",
 )
-FEW_PSMS = replace(FEW_PEPTIDES, name="few_psms", phrase="far fewer confident PSMs")
+FEW_PSMS = replace(FEW_PEPTIDES, name="few_psms", phrase="far fewer confident {matches}")
 CONTAMINANTS = Rule(
-    name="contaminants", phrase="far more PSMs of contaminants", badness=np.positive, least_gap=0.2, written=".0%"
+    name="contaminants", phrase="far more {matches} of contaminants", badness=np.positive, least_gap=0.2, written=".0%"
 )
 MISSED_CLEAVAGES = Rule(
     name="missed_cleavages",
-    phrase="far more PSMs with a missed cleavage",
+    phrase="far more {matches} with a missed cleavage",
     badness=np.positive,
     least_gap=0.2,
     written=".0%",
@@ -78,18 +81,43 @@ LOW_CORRELATION = Rule(
     least_gap=0.15,
     written=".2f",
 )
-RULES = (FEW_PEPTIDES, FEW_PSMS, CONTAMINANTS, MISSED_CLEAVAGES, MISSING, LOW_INTENSITY, LOW_CORRELATION)
+SPARSE_REFERENCE = replace(MISSING, name="sparse_reference", phrase="far more missing precursors", least_gap=0.2)
+RULES = (
+    *(FEW_PEPTIDES, FEW_PSMS, CONTAMINANTS, MISSED_CLEAVAGES),
+    *(MISSING, LOW_INTENSITY, LOW_CORRELATION, SPARSE_REFERENCE),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Loss:
+    """The values that the samples of a plex have measured, and those of them that its reference cannot join."""
+
+    n_lost: int
+    n_measured: int
 
 
 @dataclass(frozen=True, kw_only=True)
 class Outlier:
-    unit: Literal["run", "sample"]
+    noun: Literal["run", "sample", "plex", "reference channel"]
     name: str
     rule: Rule
     value: float
     usual: float
     """The median of its replicates."""
     condition: str
+    plex: str = ""
+    """The plex within which a channel was judged."""
+    loss: Loss | None = None
+    """For a reference channel that joins its plex to others, what the plex has lost."""
+
+    @property
+    def unit(self) -> Literal["run", "sample"]:
+        """Whether `name` is found under `run` or under `sample` in the tables. A plex is its runs' `sample`."""
+        return "run" if self.noun == "run" else "sample"
+
+    @property
+    def nouns(self) -> str:
+        return "plexes" if self.noun == "plex" else f"{self.noun}s"
 
 
 def far_members(values: Floats, members: Ints, rule: Rule) -> Iterator[tuple[int, float]]:
@@ -127,11 +155,11 @@ def outlying_runs(runs: RunFigures) -> Iterator[Outlier]:
             for run, usual in far_members(values, members[~is_fraction[members]], rule):
                 if rule != FEW_PEPTIDES or usual >= LEAST_COUNT:
                     name, value = runs.names[run], values[run]
-                    yield Outlier(unit="run", name=name, rule=rule, value=value, usual=usual, condition=condition)
+                    yield Outlier(noun="run", name=name, rule=rule, value=value, usual=usual, condition=condition)
 
 
-def outlying_sums_of_fractions(runs: RunFigures) -> Iterator[Outlier]:
-    """The samples whose fractions together have far fewer PSMs than those of the samples with as many."""
+def outlying_sums_of_fractions(runs: RunFigures, samples: Samples) -> Iterator[Outlier]:
+    """The samples or plexes whose fractions together have far fewer PSMs than those of the others with as many."""
     fractions = defaultdict(list)
     for run in np.flatnonzero(runs.is_fraction).tolist():
         fractions[runs.sample[run]].append(run)
@@ -144,67 +172,30 @@ def outlying_sums_of_fractions(runs: RunFigures) -> Iterator[Outlier]:
         for sample, usual in far_members(totals, np.array(members), FEW_PSMS):
             if usual >= LEAST_COUNT:
                 name, value = names[sample], totals[sample]
-                yield Outlier(unit="sample", name=name, rule=FEW_PSMS, value=value, usual=usual, condition=condition)
+                is_plex = any(own.channel for own in samples.of_run(runs.names[fractions[name][0]]))
+                noun: Literal["plex", "sample"] = "plex" if is_plex else "sample"
+                yield Outlier(noun=noun, name=name, rule=FEW_PSMS, value=value, usual=usual, condition=condition)
 
 
-def outlying_samples(figures: SampleFigures, runs: RunFigures, n_groups: int) -> Iterator[Outlier]:
-    """The samples that are far from their replicates, if `n_groups`, those with quantities, are enough to tell.
+def outlying_samples(figures: SampleFigures, is_whole: Mask, n_groups: int) -> Iterator[Outlier]:
+    """The samples without a label that are far from their replicates, if `n_groups`, the measured ones, can tell.
 
     Without conditions, correlations are not judged: a sample that correlates poorly may be the very finding.
     """
     if n_groups < LEAST_COUNT:
         return
-    is_whole, conditions = _is_whole_sample(figures, runs), figures.conditions
+    is_judged, conditions = is_whole & [not sample.channel for sample in figures.samples], figures.conditions
     for condition, members in zip(conditions.names, conditions.members, strict=True):
         rules = {MISSING: figures.missing_share, LOW_INTENSITY: figures.intensity[:, 1]}
         if condition:
             rules[LOW_CORRELATION] = figures.correlation
         for rule, values in rules.items():
-            for sample, usual in far_members(values, members[is_whole[members]], rule):
+            for sample, usual in far_members(values, members[is_judged[members]], rule):
                 name, value = figures.samples[sample].name, values[sample]
-                yield Outlier(unit="sample", name=name, rule=rule, value=value, usual=usual, condition=condition)
+                yield Outlier(noun="sample", name=name, rule=rule, value=value, usual=usual, condition=condition)
 
 
-def _is_whole_sample(figures: SampleFigures, runs: RunFigures) -> Mask:
-    """By sample: it is no reference, is in the input, and is no single fraction that no sheet has joined."""
+def are_whole_samples(samples: Samples, runs: RunFigures) -> Mask:
+    """By sample: it is in the input, and is no single fraction that no sheet has joined."""
     fractions = {runs.names[run] for run in np.flatnonzero(runs.is_fraction)}
-    return np.array(
-        [
-            not sample.is_reference and (len(sample.runs) > 1 or not fractions.issuperset(sample.runs))
-            for sample in figures.samples
-        ]
-    )
-
-
-def warn_of_outliers(outliers: Iterable[Outlier], figures: SampleFigures | None, notes: Notes) -> None:
-    """One warning for each rule, the worst case first. A sample is not named again if its only run was."""
-    by_rule, named = defaultdict(list), set()
-    runs_of = {sample.name: sample.runs for sample in figures.samples} if figures else {}
-    for outlier in outliers:
-        runs = (outlier.name,) if outlier.unit == "run" else runs_of.get(outlier.name, ())
-        if outlier.unit == "run" or len(runs) != 1 or runs[0] not in named:
-            by_rule[outlier.rule].append(outlier)
-        if outlier.unit == "run":
-            named.add(outlier.name)
-    for rule, own in by_rule.items():
-        own.sort(key=lambda outlier: float(np.diff(rule.badness(np.array([outlier.value, outlier.usual])))[0]))
-        notes.warn(rule.code, _warning(rule, own))
-
-
-def _warning(rule: Rule, outliers: list[Outlier]) -> str:
-    first, unit = outliers[0], outliers[0].unit
-    has_conditions = all(outlier.condition for outlier in outliers)
-
-    def against(outlier: Outlier) -> str:
-        return f"{outlier.value:{rule.written}} against {outlier.usual:{rule.written}}"
-
-    if len(outliers) == 1:
-        replicates = f"the others of '{shorten(first.condition)}'" if has_conditions else f"the other {unit}s"
-        text = f"The {unit} '{shorten(first.name)}' has {rule.phrase} than {replicates}: {against(first)}."
-    else:
-        replicates = "the others of their condition" if has_conditions else "the others"
-        cases = [f"'{shorten(outlier.name)}' ({against(outlier)})" for outlier in outliers[:_MOST_NAMED]]
-        more = f", and {len(outliers) - _MOST_NAMED:,} more" if len(outliers) > _MOST_NAMED else ""
-        text = f"{count(len(outliers), unit)} have {rule.phrase} than {replicates}: {', '.join(cases)}{more}."
-    advice = "" if has_conditions else " If the difference is intended, give the conditions with --design."
-    return f'{text} Nothing was left out for that: see "Quality by run" in the report.{advice}'
+    return np.array([len(sample.runs) > 1 or not fractions.issuperset(sample.runs) for sample in samples])

@@ -8,7 +8,15 @@ from threadpoolctl import threadpool_limits
 from protinfer.design.samples import Samples
 from protinfer.evidence.reader import StudyEvidence
 from protinfer.proteins.graph import ProteinGraph
-from protinfer.qc.outliers import Outlier, outlying_runs, outlying_samples, outlying_sums_of_fractions, warn_of_outliers
+from protinfer.qc.outlier_notes import warn_of_outliers
+from protinfer.qc.outliers import (
+    Outlier,
+    are_whole_samples,
+    outlying_runs,
+    outlying_samples,
+    outlying_sums_of_fractions,
+)
+from protinfer.qc.plexes import outlying_channels
 from protinfer.qc.runs import RunFigures, measure_runs
 from protinfer.qc.samples import SampleFigures, measure_samples
 from protinfer.quant.accepted import AcceptedGroups
@@ -35,10 +43,13 @@ def assess_quality(
     threads: int,
 ) -> Quality:
     runs = measure_runs(evidence, samples, groups, graph, threads=threads)
-    outliers, figures = [*outlying_runs(runs), *outlying_sums_of_fractions(runs)], None
+    outliers, figures = [*outlying_runs(runs), *outlying_sums_of_fractions(runs, samples)], None
     if quantities:
         with threadpool_limits(1, "blas"):  # the threads would decide the order of the sums
             figures = measure_samples(quantities)
-        outliers += outlying_samples(figures, runs, int(np.count_nonzero(quantities.groups.n_precursors.any(axis=1))))
-    warn_of_outliers(outliers, figures, notes)
+        is_whole = are_whole_samples(figures.samples, runs)
+        n_groups = int(np.count_nonzero(quantities.groups.n_precursors.any(axis=1)))
+        outliers += outlying_samples(figures, is_whole, n_groups)
+        outliers += outlying_channels(figures, quantities, is_whole, has_reporters=evidence.has_reporters)
+    warn_of_outliers(outliers, samples, evidence.psms.match_name, notes)
     return Quality(runs=runs, samples=figures, outliers=outliers)

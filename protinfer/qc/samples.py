@@ -9,7 +9,7 @@ from protinfer.design.conditions import Conditions
 from protinfer.design.samples import Samples
 from protinfer.qc.components import Components, pair_correlations, pearson, principal_components
 from protinfer.quant.quantities import Quantities
-from protinfer.util.arrays import Floats, Ints, ratio
+from protinfer.util.arrays import Floats, Ints, Mask, ratio
 from protinfer.util.matrices import pieces, quartiles
 
 MOST_SAMPLES_IN_PAIRS = 100
@@ -27,7 +27,7 @@ class SampleFigures:
     normalised: Floats
     """The same after the normalisation."""
     missing_share: Floats
-    """The share that it lacks of the groups that have a quantity in any sample."""
+    """The share of the measured groups that it lacks. A value that is measured, but not comparable, is not missing."""
     correlation: Floats
     """Pearson's r of its log2 quantities with the mean of the others of its condition, or of all if it is alone."""
     pair_correlations: Floats | None
@@ -40,22 +40,25 @@ class SampleFigures:
 def measure_samples(quantities: Quantities) -> SampleFigures:
     quantity, samples = quantities.groups.value, quantities.groups.samples
     conditions = Conditions.of([sample.condition for sample in samples])
-    has_value = quantity > 0
-    n_values = np.count_nonzero(has_value, axis=1)
-    n_quantified = np.count_nonzero(n_values)
-    missing_share = ratio(n_quantified - np.count_nonzero(has_value, axis=0), np.asarray(n_quantified))
+    n_values = np.count_nonzero(quantity > 0, axis=1)
     intensity = np.concatenate([quartiles(np.log2(own.amount[None])) for own in quantities.precursors.signals()])
     return SampleFigures(
         samples=samples,
         conditions=conditions,
         intensity=intensity,
         normalised=intensity + quantities.shifts[:, None],
-        missing_share=missing_share,
+        missing_share=missing_share(quantities.groups.n_precursors > 0),
         correlation=correlation_with_replicates(quantity, conditions),
         pair_correlations=pair_correlations(quantity) if 1 < len(samples) <= MOST_SAMPLES_IN_PAIRS else None,
         components=principal_components(quantity, n_values),
         variation=variation_within(quantity, conditions),
     )
+
+
+def missing_share(is_measured: Mask) -> Floats:
+    """By sample: the share that it lacks of the groups that any of these samples has. The mask is groups by samples."""
+    n_groups = np.count_nonzero(is_measured.any(axis=1))
+    return ratio(n_groups - np.count_nonzero(is_measured, axis=0), np.asarray(n_groups))
 
 
 def correlation_with_replicates(quantity: Floats, conditions: Conditions) -> Floats:

@@ -32,6 +32,7 @@ def test_runs_count_what_their_files_hold(tmp_path):
     assert runs.n_confident_psms.sum() == peptides.n_confident_psms[~peptides.is_decoy].sum()
     accepted = set(result.groups.group[result.groups.accepted].astype(str))
     contaminants = set(result.proteins.protein[result.proteins.is_contaminant])
+    details = result.quantity_details
     for name, run in runs.iterrows():
         psms = pd.read_csv(EXAMPLE / f"{name}.tsv", sep="\t").join(
             peptides[["confident", "is_decoy", "groups", "is_unique"]], on="peptide"
@@ -47,9 +48,9 @@ def test_runs_count_what_their_files_hold(tmp_path):
             **{f"charge_{charge}_share": good.charge.clip(upper=4) == charge for charge in (1, 2, 3, 4)},
         }
         assert dict(run[list(shares)]) == pytest.approx({key: np.mean(own) for key, own in shares.items()}, abs=1e-4)
-        assert run.missing_share == pytest.approx(
-            result.quantities[list(runs["sample"])].dropna(how="all")[run["sample"]].isna().mean(), abs=1e-4
-        )
+        n_measured = (details["sample"] == run["sample"]).sum()
+        assert n_measured > result.quantities[run["sample"]].count(), "some are measured, but not comparable"
+        assert run.missing_share == pytest.approx(1 - n_measured / details.group.nunique(), abs=1e-4)
     pd.testing.assert_frame_equal(load(tmp_path).runs, result.runs)
 
 
