@@ -37,12 +37,14 @@ def explain(
     from protinfer.explain.lookup import PADDING, Finder, has_genes
     from protinfer.explain.phrases import not_found_advice
     from protinfer.explain.story import Narrator
-    from protinfer.results.stored import read_folder
+    from protinfer.results.stored import read_folder, read_not_comparable
 
     queries = [re.sub(PADDING, "", name.encode(errors="replace").decode()) for name in names]
     if not all(queries):
         raise InputError("A NAME is empty. Give a protein's name, accession or gene, or a peptide.")
     tables, record = read_folder(folder, tables_to_explain)
+    if "quantities" in tables:
+        tables["quantity_details"] = read_not_comparable(folder, record)
     narrator, amounts = Narrator(tables, record), amounts_of(tables, record)
     finder, options = Finder(tables, narrator.script.is_listed), record["options"]
     unit = unit_of(options["level"])
@@ -67,6 +69,8 @@ def explain(
 
 def _print_amounts(amounts: "Amounts", group: int, *, all_samples: bool) -> None:
     """Print a group's amount in each sample or condition. Only accepted groups have amounts."""
+    from protinfer.explain.amounts import NOT_COMPARABLE_ADVICE
+
     if group not in amounts.group_numbers:
         return
     row, n_samples = amounts.group_numbers.index(group), len(amounts.samples)
@@ -78,6 +82,8 @@ def _print_amounts(amounts: "Amounts", group: int, *, all_samples: bool) -> None
     else:
         typer.echo(f"\n{amounts.title} of group {group} by condition (--all-samples lists all {n_samples:,}):")
         print_table(amounts.by_condition(row), indent="  ", numbers_from=1)
+    if amounts.are_not_comparable(slice(row, row + 1)).any():
+        typer.echo("\n" + wrapped("", NOT_COMPARABLE_ADVICE, sys.stdout.isatty()))
 
 
 def _print_peptides(found: "Found", narrator: "Narrator", finder: "Finder", unit: str) -> None:

@@ -32,7 +32,7 @@ def input_sections(record: dict[str, Any]) -> dict[str, list[str]]:
     counts, unit = record["counts"], unit_of(record["options"]["level"])
     formats = " and ".join(sorted({entry["format_title"] for entry in record["inputs"]}))
     read = [
-        f"{count(len(record['inputs']), 'file')} ({formats}) with {count(counts['matches'], 'PSM')} in "
+        f"{count(len(record['inputs']), 'file')} ({formats}) with {count(counts['matches'], record['match_name'])} in "
         f"{count(len(record['runs']), 'run')}.",
         f"{count(counts['peptides'], 'peptide')} ({counts['confident_target_peptides']:,} confident targets, "
         f"{count(counts['decoy_peptides'], 'decoy')}) of {count(counts['proteins'], unit)}.",

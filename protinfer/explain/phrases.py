@@ -42,7 +42,10 @@ def phrases(record: Mapping[str, Any]) -> dict[str, str]:
         parts, zero = "This model does not split a score by peptide.", "The model does without it."
     against_decoy = ""
     if record.get("level_score") == "bayes factor":
-        against_decoy = " Wrong PSMs give some to any large entry, so they are weighed against those of its decoy."
+        against_decoy = (
+            f" Wrong {record['match_name']}s give some to any large entry, so they are weighed against those of its "
+            "decoy."
+        )
     by_best = record["q_value_kind"] != "none" and not against_decoy
     return {
         "answer listed": "In the list, in group {group}.",

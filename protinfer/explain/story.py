@@ -49,7 +49,7 @@ class Narrator:
         peptide, unit = self._peptides.slice(row, 1).to_pylist()[0], unit_of(self._record["options"]["level"])
         kind = "decoy peptide" if peptide["is_decoy"] else "peptide"
         answer = f"A confident {kind}." if peptide["confident"] else f"A {kind} that is not confident."
-        evidence = f"{count(peptide['n_psms'], 'PSM')}, {peptide['n_confident_psms']:,} confident."
+        evidence = f"{count(peptide['n_psms'], self._record['match_name'])}, {peptide['n_confident_psms']:,} confident."
         if self._has_peps:
             evidence += f" Its PEP is {figure(peptide['pep'])}, and its q-value {figure(peptide['q_value'], up=True)}."
         groups = peptide["groups"].split(";")

@@ -37,6 +37,7 @@ def study_record(study: Study, notes: Notes) -> dict[str, Any]:
         "skipped": [asdict(entry) for entry in files.skipped],
         "engine_list": study.engine_list.as_record() if study.engine_list else None,
         "runs": study.psms.runs,
+        "match_name": study.psms.match_name,
         "decoy_tags": study.graph.decoy_tags,
         "q_value_kind": str(peptides.q_kind),
         "rescoring": [outcome.as_record() for outcome in peptides.rescoring],
@@ -86,7 +87,7 @@ def run_record(analysis: Analysis, notes: Notes) -> dict[str, Any]:
 
 def _of_quantities(quantities: Quantities) -> dict[str, Any]:
     shifts = zip(quantities.groups.samples, quantities.shifts.tolist(), strict=True)
-    left_out = quantities.left_out
+    left_out, not_comparable = quantities.left_out, quantities.groups.not_comparable
     return {
         "measured": quantities.measured,
         "estimator": quantities.estimator,
@@ -96,6 +97,11 @@ def _of_quantities(quantities: Quantities) -> dict[str, Any]:
             sample.name: None if np.isnan(shift) else round(shift, LOG2_DECIMALS) + 0.0 for sample, shift in shifts
         },
         "values": quantities.precursors.value.nnz,
+        "not_comparable": {
+            "values": _count(not_comparable),
+            "groups": _count(not_comparable.any(axis=1)),
+            "left_empty": _count(np.isnan(quantities.groups.value[not_comparable])),
+        },
         "left_out": {reason.name.lower(): left_out[reason] for reason in sorted(left_out)},
     }
 

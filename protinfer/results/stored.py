@@ -11,10 +11,12 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from protinfer.core import fdr
+from protinfer.core.match_names import match_name
 from protinfer.errors import InputError
 from protinfer.inference.fdr_control import Basis
 from protinfer.peptides.decoy_balance import RUNS_WITHOUT_DECOYS
 from protinfer.peptides.table import QKind
+from protinfer.readers.formats import FORMATS
 from protinfer.readers.streams import line_chunks
 from protinfer.readers.tabular.delimited import split_line
 from protinfer.results.record import FORMAT_VERSION
@@ -49,11 +51,41 @@ def read_folder(
         }
         if "fdr_basis" not in record:
             record |= _fdr_control_of_release_0_1(record, tables["protein_groups"])
+        if "match_name" not in record:
+            record["match_name"] = _match_name_before_0_3(record)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}. Give a folder made by protinfer run.") from None
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path}: is damaged, or not from protinfer. Give a folder made by protinfer run.") from None
     return tables, record
+
+
+def read_not_comparable(folder: Path, record: dict[str, Any]) -> pa.Table:
+    """The rows of quantity_details.tsv that are not comparable. It may have many millions, so it is read in pieces."""
+    path, schema = folder / "quantity_details.tsv", SCHEMAS["quantity_details"]
+    columns = pa.schema({name: schema.columns[name] for name in ("group", "sample", "is_connected")})
+    if record["quantities"].get("not_comparable", {}).get("values") == 0:
+        return columns.empty_table()
+    kept, n_rows = [], 0
+    try:
+        parse = arrow_csv.ParseOptions(delimiter="\t", newlines_in_values=True)
+        convert = arrow_csv.ConvertOptions(column_types=columns, include_columns=columns.names, null_values=[])
+        with path.open("rb") as file:
+            for batch in arrow_csv.open_csv(file, parse_options=parse, convert_options=convert):
+                kept.append(batch.filter(pc.invert(batch["is_connected"])))
+                n_rows += len(batch)
+        if n_rows != (n_written := record["counts"][schema.counted_as]):
+            raise ValueError(f"it is cut off, or has other than its {n_written:,} rows")
+    except (OSError, KeyError, ValueError) as error:
+        raise _damaged(path, error) from None
+    return pa.table(list(map(_restored, pa.Table.from_batches(kept, columns).columns)), columns.names)
+
+
+def _match_name_before_0_3(record: dict[str, Any]) -> str:
+    """The key `match_name` for earlier releases. There a table of quantities counted only if it was given alone."""
+    formats = {entry["format"] for entry in record["inputs"]}
+    identifying = {name for name in formats if name not in FORMATS or FORMATS[name].joins_by is None}
+    return match_name(identifying or formats)
 
 
 def _fdr_control_of_release_0_1(record: dict[str, Any], groups: pa.Table) -> dict[str, Any]:
@@ -87,10 +119,14 @@ def _read_table(path: Path, schema: TableSchema, rows: int, annotation_columns: 
         if len(table) != rows or not text.endswith(b"\n"):
             raise ValueError(f"it is cut off, or has other than its {rows:,} rows")
     except ValueError as error:
-        raise InputError(
-            f"{path}: was changed or damaged after the run ({shorten(str(error), 150)}). Restore it, or run again."
-        ) from None
+        raise _damaged(path, error) from None
     return pa.table(list(map(_restored, table.columns)), _restored(pa.array(table.column_names)).to_pylist())
+
+
+def _damaged(path: Path, error: Exception) -> InputError:
+    return InputError(
+        f"{path}: was changed or damaged after the run ({shorten(str(error), 150)}). Restore it, or run again."
+    )
 
 
 def _restored(column: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -9,16 +9,18 @@ from scipy import sparse
 
 from protinfer.design.samples import Sample
 from protinfer.quant.abundances import confident_spectra
-from protinfer.quant.assay import Sums
+from protinfer.quant.assay import Estimates, Sums
 from protinfer.quant.sharing import razor_peptides
 from protinfer.results.analysis import Analysis
 from protinfer.util.arrays import Ints, Mask, entry_rows, incidence
-from protinfer.util.strings import flat, to_numpy
+from protinfer.util.notes import Notes, count
+from protinfer.util.strings import flat, join_rows, to_numpy
 from protinfer.writers.exports import ExportJob
 from protinfer.writers.exports.text import gathered, where
 from protinfer.writers.tsv import write_tsv
 
 _COUNTS = {"all": "Peptides", "razor+unique": "Razor + unique peptides", "unique": "Unique peptides"}
+_NOT_COMPARABLE = "Measured but not comparable"
 _OWN_NUMBERING = (
     "The ids in proteinGroups.txt are protinfer's group numbers, not MaxQuant's. A tool that joins it to evidence.txt "
     "by id, as MSstats does, would give peptides to the wrong proteins. For MSstats use --export msstats."
@@ -35,7 +37,8 @@ def write(path: Path, job: ExportJob) -> None:
     listed = analysis.group_order[(confidence.accepted | confidence.passing_decoys)[analysis.group_order]]
     groups = job.tables["protein_groups"].take(analysis.group_number[listed] - 1)
     owned = _peptides(analysis, listed)
-    abundances = _abundances(analysis, confidence.accepted[listed])
+    is_accepted = confidence.accepted[listed]
+    row = pa.array(np.cumsum(is_accepted) - 1, mask=~is_accepted)  # among the accepted groups; a decoy has none
 
     def annotation(name: str) -> Any:
         return flat(groups[name]) if name in groups.column_names else pa.nulls(len(listed), pa.float64())
@@ -50,7 +53,7 @@ def write(path: Path, job: ExportJob) -> None:
         "Sequence length": annotation("length"),
         "Q-value": groups["q_value"],
         "Score": groups["score"],
-        **abundances,
+        **{title: amount.take(row) for title, amount in _abundances(analysis).items()},
         "Only identified by site": pa.nulls(len(listed), pa.string()),
         **{
             title: _marks(flags[listed])
@@ -61,6 +64,8 @@ def write(path: Path, job: ExportJob) -> None:
         },
         "id": groups["group"],
     }
+    if analysis.quantities:
+        columns[_NOT_COMPARABLE] = _not_comparable(analysis.quantities.groups, job.notes).take(row)
     write_tsv(path, pa.table(columns))
 
 
@@ -115,15 +120,26 @@ def _counts_by_sample(job: ExportJob, owned: dict[str, sparse.csr_array]) -> dic
     return {title: counts for of_kind in columns.values() for title, counts in of_kind.items()}
 
 
-def _abundances(analysis: Analysis, accepted: Mask) -> dict[str, pa.Array]:
-    """The columns of intensities and spectral counts, which are empty for decoys."""
+def _abundances(analysis: Analysis) -> dict[str, pa.Array]:
+    """The columns of intensities and spectral counts, by accepted group."""
     further, columns = analysis.maxquant_sums, _with_total("Intensity", analysis.intensities)
     if further and further.ibaq:
         columns["iBAQ peptides"] = to_numpy(further.ibaq.features["n_theoretical_peptides"])
         columns |= _with_total("iBAQ", further.ibaq)
     columns |= _quantities(analysis) | _with_total("MS/MS count", analysis.spectral_counts)
-    rows = pa.array(np.cumsum(accepted) - 1, mask=~accepted)
-    return {title: pa.array(amount).take(rows) for title, amount in columns.items()}
+    return {title: pa.array(amount) for title, amount in columns.items()}
+
+
+def _not_comparable(estimates: Estimates, notes: Notes) -> pa.Array:
+    """By accepted group: the samples in which it was measured, but is not comparable, named as in samples.tsv."""
+    not_comparable = estimates.not_comparable
+    if n_empty := np.count_nonzero(np.isnan(estimates.value[not_comparable])):
+        notes.assume(
+            "maxquant-not-comparable",
+            f"proteinGroups.txt has 0 also for {count(int(n_empty), 'value')} measured, but not comparable. Do not "
+            f"impute those: its column '{_NOT_COMPARABLE}' names their samples.",
+        )
+    return join_rows(sparse.csr_array(not_comparable), pa.array(estimates.samples.names, pa.string()))
 
 
 def _with_total(title: str, sums: Sums | None) -> dict[str, Any]:

@@ -52,6 +52,7 @@ def write_report(path: Path, result: Analysis, tables: Mapping[str, pa.Table], r
         columns=json.dumps(contents.columns | of_samples),
         about={
             "unit": unit_of(result.options["level"]),
+            "matches": f"{record['match_name']}s",
             "hasParts": MODELS[model].has_parts,
             "hasPeps": result.peptides.q_kind != QKind.NONE,
             "lacksProteins": contents.proteins < len(result.proteins),
@@ -59,7 +60,7 @@ def write_report(path: Path, result: Analysis, tables: Mapping[str, pa.Table], r
             "lookup": {"padding": PADDING, "ways": [asdict(way) for way in WAYS]},
             "notFoundAdvice": not_found_advice(record["options"], has_genes=has_genes(tables["proteins"])),
             "formula": FORMULA,
-            "quality": about_quality(result.quality),
+            "quality": about_quality(result.quality, record["match_name"]),
             "amounts": about_amounts,
         },
         run_summary=quality_summary(result.quality),

@@ -12,6 +12,7 @@ const svg = (tag, attributes, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 const byId = (id) => document.getElementById(id);
 const number = (value) => value.toLocaleString("en-US");
+const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
 
 function onChoice(node, action) {

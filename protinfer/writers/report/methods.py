@@ -54,7 +54,7 @@ def _input(record: Mapping[str, Any]) -> str:
     formats = listing(sorted({entry["format_title"] for entry in record["inputs"]}), 6)
     text = (
         f"{unit_of(options['level']).capitalize()}s were inferred with protinfer {record['version']} from "
-        f"{count(record['counts']['matches'], 'PSM')} in "
+        f"{count(record['counts']['matches'], record['match_name'])} in "
         f"{count(len(record['runs']), 'run')} (input format: {formats})."
     )
     if options["fasta"]:
@@ -71,9 +71,9 @@ def _rescoring(record: Mapping[str, Any]) -> str:
         return ""
     n_features = len({name for entry in used for name in entry["weights"]})
     return (
-        f"Each peptide's best PSM was rescored from {n_features} features of its match, its sequence and its "
-        "repeated identification, by semi-supervised ridge logistic regression of confident targets against "
-        "decoys, with three-fold cross-validation (after Käll et al. 2007)."
+        f"Each peptide's best {record['match_name']} was rescored from {n_features} features of its match, its "
+        "sequence and its repeated identification, by semi-supervised ridge logistic regression of confident "
+        "targets against decoys, with three-fold cross-validation (after Käll et al. 2007)."
     )
 
 
@@ -171,5 +171,21 @@ def _quantities(record: Mapping[str, Any]) -> str:
         text += f" The plexes were joined by {how['plexes_joined_by']}."
     return (
         f"{text} No missing value was imputed. This gave quantities of {count(counts['quantified_groups'], 'group')} "
-        f"in {count(counts['samples'], 'sample')}."
+        f"in {count(counts['samples'], 'sample')}.{_not_comparable(how['not_comparable'])}"
+    )
+
+
+def _not_comparable(counts: Mapping[str, int]) -> str:
+    n_values, n_empty = counts["values"], counts["left_empty"]
+    if not n_values:
+        return ""
+    were = "was" if n_values == 1 else "were"
+    if n_empty == n_values:
+        fate = f"{were} left empty"
+    else:
+        fate = f"{were} kept" + (f", except for {n_empty:,} without a reference" if n_empty else "")
+    return (
+        f" In {count(counts['groups'], 'group')}, {count(n_values, 'value')} {were} measured, but not comparable with "
+        f"the group's other values for lack of a shared precursor or reference, and {fate}. Such values are not "
+        "missing, and should not be imputed."
     )

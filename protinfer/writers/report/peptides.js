@@ -31,7 +31,7 @@ function peptideColumns(result, protein, choose) {
     result.sites && { title: "position", cell: (_, edge) => placesText(result.placesOf(edge)) },
     about.hasPeps && { title: "PEP", cell: (peptide) => peptides.pep[peptide] },
     { title: "confident", cell: (peptide) => (peptides.confident[peptide] ? "yes" : "no") },
-    { title: "PSMs", style: "n", cell: (peptide) => number(peptides.n_psms[peptide]) },
+    { title: about.matches, style: "n", cell: (peptide) => number(peptides.n_psms[peptide]) },
     { title: "also in other groups", style: "holders", cell: (peptide) => proteinLinks(result, others(peptide, false), true, choose) },
     { title: "also in this group", style: "holders", cell: (peptide) => proteinLinks(result, others(peptide, true), false, choose) },
     about.lacksProteins && { title: `${about.unit}s not on this page`, cell: (peptide) => number(peptides.n_left_out[peptide]) },

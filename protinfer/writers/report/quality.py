@@ -1,5 +1,6 @@
 """The sentences and columns of the section "Quality by run". quality.js draws it."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -36,10 +37,11 @@ def quality_columns(quality: Quality, tables: Mapping[str, pa.Table]) -> dict[st
     return columns
 
 
-def about_quality(quality: Quality) -> dict[str, Any]:
+def about_quality(quality: Quality, match_name: str) -> dict[str, Any]:
     components = quality.samples and quality.samples.components
     return {
-        "rules": {rule.name: rule.phrase for rule in RULES},
+        "rules": {rule.name: rule.phrase_for(match_name) for rule in RULES},
+        "matches": f"{match_name}s",
         "enzyme": str(quality.runs.enzyme),
         "explained": components.explained.round(4).tolist() if components else None,
         "groupsInComponents": components.n_groups if components else 0,
@@ -50,13 +52,13 @@ def quality_summary(quality: Quality) -> list[str]:
     runs = quality.runs
     n_runs, n_fractions, named = len(runs.names), int(runs.is_fraction.sum()), sum(map(bool, runs.conditions.names))
     n_alone = int(np.count_nonzero((runs.conditions.sizes[runs.conditions.number] == 1) & ~runs.is_fraction))
-    far = {unit: len({one.name for one in quality.outliers if one.unit == unit}) for unit in ("run", "sample")}
+    far = Counter(nouns for nouns, _ in dict.fromkeys(((one.noun, one.nouns), one.name) for one in quality.outliers))
     sentences = [count(n_runs, "run") + (f" in {count(named, 'condition')}." if named else ".")]
     if n_fractions:
         which = "They" if n_fractions == n_runs else f"{n_fractions:,} of them"
         sentences.append(f"{which} share few peptides, as fractions do, so a single one draws no warning.")
-    if any(far.values()):
-        which = " and ".join(count(number, unit) for unit, number in far.items() if number)
+    if far:
+        which = " and ".join(count(number, *nouns) for nouns, number in far.items())
         sentences.append(f"Outliers, marked in orange: {which}.")
     elif n_fractions + n_alone < n_runs:
         sentences.append(f"None is far from the others{' of its condition' if named else ''}.")

@@ -19,7 +19,7 @@ function tableColumns({ about, groups, proteins, members }) {
   const outcome = ({ group, protein }) => proteins.outcome[protein] + (groups.is_contaminant[group] ? ", contaminant" : "");
   return [
     { title: "Group", text: (row) => String(groups.number[row.group]), key: (row) => row.group },
-    { title: `${about.unit[0].toUpperCase()}${about.unit.slice(1)}s`, text: names(withOthers), saved: names((_, group) => allNamed(group)), style: () => "names" },
+    { title: `${capitalised(about.unit)}s`, text: names(withOthers), saved: names((_, group) => allNamed(group)), style: () => "names" },
     { title: "Outcome", text: outcome, style: (row) => `outcome ${proteins.listed[row.protein] ? "yes" : "no"}` },
     about.unit !== "gene" && ofMember("Gene", proteins.gene),
     ofMember("Description", proteins.description),
@@ -27,7 +27,7 @@ function tableColumns({ about, groups, proteins, members }) {
     groups.facts.q.some(Boolean) && figures("q-value", groups.facts.q),
     counts("Peptides", groups.n_peptides),
     counts("Unique", groups.n_unique_peptides),
-    counts("PSMs", groups.n_psms),
+    counts(capitalised(about.matches), groups.n_psms),
     counts("Cluster", groups.cluster_size),
   ].filter(Boolean);
 }
