@@ -28,6 +28,7 @@ class SampleFigures:
     """The same after the normalisation."""
     missing_share: Floats
     """The share of the measured groups that it lacks. A value that is measured, but not comparable, is not missing."""
+    n_not_comparable: Ints
     correlation: Floats
     """Pearson's r of its log2 quantities with the mean of the others of its condition, or of all if it is alone."""
     pair_correlations: Floats | None
@@ -48,6 +49,7 @@ def measure_samples(quantities: Quantities) -> SampleFigures:
         intensity=intensity,
         normalised=intensity + quantities.shifts[:, None],
         missing_share=missing_share(quantities.groups.n_precursors > 0),
+        n_not_comparable=np.count_nonzero(quantities.groups.not_comparable, axis=0),
         correlation=correlation_with_replicates(quantity, conditions),
         pair_correlations=pair_correlations(quantity) if 1 < len(samples) <= MOST_SAMPLES_IN_PAIRS else None,
         components=principal_components(quantity, n_values),

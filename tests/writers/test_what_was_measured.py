@@ -52,6 +52,8 @@ def test_the_page_and_explain_tell_such_a_value_from_a_missing_one(visit, tmp_pa
     assert "impute" not in cli("explain", out, "B").out
     assert re.search(f"In 1 group, 2 values were {NOT_COMPARABLE} .* were {fate}", page.inner_text("#paragraph"))
     assert list(result.samples.missing_share) == [0, 0, 0, 0, 0, 0.5]
+    shown = [row[3] for row in page.eval_on_selector_all("#sample-table tr", CELLS)]
+    assert shown == ["Measured, but not comparable", *"000110"]
     forget(out, "quantities", "not_comparable")
     assert table == printed_amounts(out, "A")
 

@@ -144,6 +144,7 @@ function sampleParts(quality, about) {
     { title: "Sample", values: samples.sample, text: (sample) => samples.sample[sample] },
     textColumn("Condition", samples.condition),
     numberColumn("Quantified groups", samples.n_quantified_groups, number),
+    samples.n_not_comparable.some(Boolean) && numberColumn("Measured, but not comparable", samples.n_not_comparable, number),
     numberColumn("Missing", samples.missing_share, percent),
     spread("log2 intensity (quartiles)", "intensity"),
     spread("Normalised", "normalised"),

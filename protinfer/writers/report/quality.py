@@ -26,7 +26,7 @@ def quality_columns(quality: Quality, tables: Mapping[str, pa.Table]) -> dict[st
     order, conditions = figures.conditions.order, figures.conditions
     columns = {
         "runs": _packed(tables["runs"].drop_columns(list(repeated.intersection(tables["runs"].column_names)))),
-        "samples": _packed(samples.take(order)),
+        "samples": _packed(samples.take(order)) | {"n_not_comparable": pack(figures.n_not_comparable[order])},
         "variation": {
             "condition": pack(pa.array(conditions.names, pa.string())),
             **{name: pack_decimals(figures.variation[:, at], 4) for at, name in enumerate(("low", "value", "high"))},
