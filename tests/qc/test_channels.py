@@ -45,8 +45,8 @@ def outcome(plexes, conditions, folder):
 
 
 X, Y, Z = map(plex, "xyz")
-POOR = plex("z", slice(600), shift=-5, sparse=0.1)
-"""A plex with half of the proteins, at a thirtieth of the intensity."""
+POOR = plex("z", slice(480), shift=-5, sparse=0.1)
+"""A plex with two fifths of the proteins, at a thirtieth of the intensity."""
 FAULTS = {"missing": {"lacking": 0.9}, "low_intensity": {"shift": -4}, "low_correlation": {"noise": 3}}
 
 
@@ -89,7 +89,7 @@ def test_an_emptied_reference_is_named_with_what_its_plex_lost(tmp_path, lacking
     assert far == {"y126": "sparse_reference"}
     assert warning.startswith("The reference channel 'y126' has far more missing precursors")
     assert f"the plex 'y' lost {n_lost:,} of its {5 * n_groups:,} quantities ({n_lost / 5 / n_groups:.0%})" in warning
-    assert result.quantities[[f"y{channel}" for channel in CHANNELS[1:]]].isna().sum(axis=None) == n_lost
+    assert result.quantities[[f"y{channel}" for channel in CHANNELS[1:]]].isna().sum().sum() == n_lost
     assert not result.samples.missing_share[~result.samples.is_reference].any()
 
 
