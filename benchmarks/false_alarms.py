@@ -64,7 +64,6 @@ def main() -> None:
         found = [warnings_of(next(seeds), genes, runs, spectra) for _ in range(n_searches)]
         seen.update(itertools.chain(*found))
         print_row(genes, runs, f"{spectra:,}", n_searches, sum(map(bool, found)))
-    print()
     print_header("plexes", "channels", "conditions", "studies", "with an outlying channel")
     for shape, n_studies in PLEXES.items():
         found = [outliers_of(next(seeds), *shape) for _ in range(n_studies)]

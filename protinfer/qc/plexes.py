@@ -52,10 +52,9 @@ def outlying_channels(
         # Without conditions, a sample that correlates poorly may be the very finding.
         is_asked = is_known & has_condition if rule == LOW_CORRELATION else is_known
         replicates = [members[is_asked[members]] for members in kinds.members]
-        for sample, usual in _far_channels(
-            values, _usual_in_plex(values, is_known, samples), replicates, rule, samples
-        ):
-            yield _outlier(samples[sample], rule, value=values[sample], usual=usual)
+        usual = _usual_in_plex(values, is_known, samples)
+        for sample, of_others in _far_channels(values, usual, replicates, rule, samples):
+            yield _outlier(samples[sample], rule, value=values[sample], usual=of_others)
     if samples.is_reference.any():
         yield from _outlying_references(figures, quantities, is_judged)
 
