@@ -8,8 +8,8 @@ EITHER = "identification"
 
 PRECURSOR_TABLES = frozenset(
     {
-        *("sage-lfq", "sage-lfq-long", "fragpipe-ions", "flashlfq", "peaks-areas", "quantms-io-features"),
-        *("diann", "spectronaut", "skyline", "openswath", "alphadia", "msstats"),
+        *("sage-lfq", "sage-lfq-long", "fragpipe-ions", "fragpipe-labelled-ions", "flashlfq", "peaks-areas"),
+        *("quantms-io-features", "diann", "spectronaut", "skyline", "openswath", "alphadia", "msstats"),
     }
 )
 """The formats that have a precursor's peak in a run, where others have a spectrum's match: the tables of quantities
