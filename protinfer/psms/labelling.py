@@ -57,7 +57,7 @@ class Labelling:
 
     @cached_property
     def _channel(self) -> Mapping[tuple[str, int], str]:
-        found = {}
+        found: dict[tuple[str, int], str] = {}
         for site in {site for site, _ in self.shifts}:
             *smaller, largest = sorted(shift for own, shift in self.shifts if own == site)
             found |= {(site, 0): LIGHT, (site, largest): HEAVY}
