@@ -9,18 +9,22 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 import protinfer
 from protinfer.evaluation.simulation import Scenario, proteome, searches
+from protinfer.util.strings import hash_strings, mix
 
 YEAST = "yeast-entrapment-pin/percolatorTab.gz"
 PUBLIC = {"yeast pin": YEAST, "phospho pin": "mokapot-phospho/phospho_rep1.pin.gz", "Tide": "crema-tide"}
 PUBLIC["rat"] = "motrpac-rat-msgf"
 PROTEOMES, SEARCHES = 8, 6
 NOISE_FEATURES = 20
+SALTS = 30
 
 
 def infer(inputs: object, **options: object) -> protinfer.Result:
@@ -69,6 +73,43 @@ def without_real_proteins(pin: Path, copy: Path) -> Path:
     return copy
 
 
+def respelt(pin: Path, copy: Path, old: str, new: str) -> Path:
+    """The same search with one residue of its peptides spelt as another."""
+    with gzip.open(pin, "rt") as lines:
+        header, *rows = (line.split("\t") for line in lines)
+    at = header.index("Peptide")
+    for row in rows:
+        row[at : at + 1] = [cell.replace(old, new) for cell in row[at : at + 1]]
+    copy.write_text("".join("\t".join(row) for row in (header, *rows)))
+    return copy
+
+
+def with_other_folds(path: Path, salt: int) -> protinfer.Result:
+    """The result if chance had put the peptides into other folds."""
+
+    def salted(sequences: pa.Array) -> np.ndarray:
+        return mix(hash_strings(sequences), np.full(len(sequences), salt, np.uint64))
+
+    with patch("protinfer.peptides.rescoring.stage.hash_strings", salted):
+        return infer(path)
+
+
+def print_steadiness(yeast: Path) -> None:
+    with TemporaryDirectory() as folder:
+        for old, new in ("IL", "LI"):
+            groups = infer(respelt(yeast, Path(folder, "respelt.pin"), old, new)).record["counts"]["accepted_groups"]
+            print(f"With every {old} spelt {new}: {groups} groups")
+    results = [with_other_folds(yeast, salt) for salt in range(SALTS)]
+    for key in ("confident_target_peptides", "accepted_groups"):
+        counts = np.array([result.record["counts"][key] for result in results])
+        print(f"Other folds, {key}: {counts.min()} to {counts.max()}, {counts.mean():.0f} ± {counts.std(ddof=1):.1f}")
+    for level in (0.01, 0.05, 0.1):
+        sizes, trapped = np.sum([list(entrapment_counts(result, level).values()) for result in results], axis=0).T
+        print(
+            "Other folds, entrapments at {:.0%}: {:.1%} of peptides, {:.1%} of groups".format(level, *trapped / sizes)
+        )
+
+
 def main(data: Path | None) -> None:
     print("| simulated, without PEPs | accepted groups | false, mean | standard error |\n|---|---|---|---|")
     for how in ("off", "features", "noise"):
@@ -94,6 +135,7 @@ def main(data: Path | None) -> None:
         counts = infer(without_real_proteins(data / YEAST, Path(folder, "wrong.pin"))).record["counts"]
     peptides, groups = counts["confident_target_peptides"], counts["accepted_groups"]
     print(f"\nWithout the real proteins: {peptides} peptides, {groups} groups")
+    print_steadiness(data / YEAST)
 
 
 if __name__ == "__main__":

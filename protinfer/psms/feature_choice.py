@@ -10,9 +10,10 @@ from protinfer.inputs.store import score_column, values
 from protinfer.psms.rows import load_rows, slice_of
 from protinfer.psms.runs import RunSearch
 from protinfer.psms.score_types import Ranking, ScoreType
+from protinfer.psms.telltale_features import is_about_proteins
 from protinfer.readers.base import Score
 from protinfer.util.arrays import Floats, Mask, block_starts
-from protinfer.util.notes import Notes
+from protinfer.util.notes import Notes, examples
 
 SAMPLED_RUNS, SAMPLED_ROWS = 6, 500_000
 """The sample of the largest runs on which features are compared: enough to tell them apart, in bounded time."""
@@ -22,9 +23,9 @@ LEVELS = (0.01, 0.05, 0.25, 0.5)
 
 def choose_feature(results: SearchResults, score_type: ScoreType, searches: list[RunSearch], notes: Notes) -> ScoreType:
     """The score type with the best of its candidates as its score. One without candidates stays as it is."""
-    candidates = score_type.ranking.candidates
-    if not candidates:
+    if not score_type.ranking.candidates:
         return score_type
+    candidates = _not_about_proteins(score_type, notes)
     if not any(search.n_decoy_rows for search in searches):
         if len(candidates) == 1 and not score_type.ranking.q_value:
             raise InputError(
@@ -32,7 +33,8 @@ def choose_feature(results: SearchResults, score_type: ScoreType, searches: list
                 "Say so with --score-direction higher or lower."
             )
         return ScoreType({source: replace(own, candidates=()) for source, own in score_type.rankings.items()})
-    merit = _merits(results, score_type, sorted(searches, key=lambda search: -search.n_rows)[:SAMPLED_RUNS])
+    largest = sorted(searches, key=lambda search: -search.n_rows)[:SAMPLED_RUNS]
+    merit = _merits(results, score_type, candidates, largest)
     feature, higher = max(merit, key=lambda candidate: tuple(merit[candidate]))
     better = "higher" if higher else "lower"
     if len(candidates) > 1:
@@ -50,8 +52,28 @@ def choose_feature(results: SearchResults, score_type: ScoreType, searches: list
     )
 
 
+def _not_about_proteins(score_type: ScoreType, notes: Notes) -> list[Score]:
+    """The candidates less those about proteins. If there is no other, as under --score, they stay with a warning."""
+    candidates = list(score_type.ranking.candidates)
+    about_proteins = list(filter(is_about_proteins, candidates))
+    names = examples(f"'{score.name}'" for score in about_proteins)
+    if about_proteins == candidates:
+        notes.warn(
+            "score-about-proteins",
+            f"In {score_type.files}, the score ({names}) seems to be about proteins. If so, it favours wrong targets "
+            "over decoys, and q-values are too low. Rank by a score of the spectrum's match.",
+        )
+        return candidates
+    if about_proteins:
+        notes.assume(
+            "protein-features-left-out",
+            f"Features about proteins ({names}) are not used, as they would favour wrong targets over decoys.",
+        )
+    return [score for score in candidates if score not in about_proteins]
+
+
 def _merits(
-    results: SearchResults, score_type: ScoreType, searches: list[RunSearch]
+    results: SearchResults, score_type: ScoreType, candidates: list[Score], searches: list[RunSearch]
 ) -> dict[tuple[Score, bool], Floats]:
     """The merit of each candidate in each direction, summed over the runs. True means that higher is better."""
     merit: dict[tuple[Score, bool], Floats] = {}
@@ -62,7 +84,7 @@ def _merits(
         order = sample[np.argsort(rows.spectrum_key[sample])]
         starts = block_starts(rows.spectrum_key[order]) if search.competes else np.ones(len(order), bool)
         pieces = list(results.store.pieces_of(search.parts))
-        for feature in score_type.ranking.candidates:
+        for feature in candidates:
             column = np.concatenate([values(piece, score_column(feature)) for piece in pieces])[order]
             for higher in (True, False):
                 score = np.fmax(column if higher else -column, -np.inf)

@@ -11,6 +11,7 @@ from scipy.optimize import minimize
 from benchmarks.rescoring import (
     YEAST,
     entrapment_counts,
+    respelt,
     simulated_lists,
     with_noise_as_features,
     without_real_proteins,
@@ -51,20 +52,45 @@ def test_the_regression_finds_the_optimum_of_its_loss():
     np.testing.assert_allclose(found, minimize(loss, np.zeros(5)).x, atol=1e-3)
 
 
-def test_no_peptide_is_scored_by_a_model_that_has_seen_it():
+def examples(size=1500):
+    """Features of which the first finds the right targets, the decoy labels, the first order, and hashes."""
     rng = np.random.default_rng(0)
-    is_right = rng.random(3000) < 0.4
-    decoy = ~is_right & (rng.random(3000) < 0.5)
-    features = np.column_stack([rng.normal(3.0 * is_right), rng.normal(size=(3000, 5))])
-    hashes, rank = rng.integers(1 << 60, size=3000).astype(np.uint64), np.argsort(np.argsort(-features[:, 0]))
-    first_fold = learning.fold_of(hashes) == 0
-    relabelled = decoy ^ (first_fold & ~is_right)
-    before, after = (learning.learn(list(features.T), labels, rank, hashes, 1).score for labels in (decoy, relabelled))
-    assert np.array_equal(before[first_fold], after[first_fold])
-    assert not np.array_equal(before[~first_fold], after[~first_fold])
-    for fold in range(learning.FOLDS):  # one scale for all
-        of_decoys = before[decoy & (learning.fold_of(hashes) == fold)]
-        assert np.quantile(of_decoys, [0.5, 0.98]) == pytest.approx([0, 1], abs=0.25)
+    is_right = rng.random(size) < 0.4
+    decoy = ~is_right & (rng.random(size) < 0.5)
+    features = [rng.normal(3.0 * is_right), *rng.normal(size=(5, size))]
+    return features, decoy, np.argsort(np.argsort(-features[0])), rng.integers(1 << 60, size=size).astype(np.uint64)
+
+
+def test_no_peptide_is_scored_by_a_model_that_has_seen_it():
+    features, decoy, rank, hashes = examples()
+    before = learning.learn(features, decoy, rank, hashes, 1).score
+    for peptide in np.argsort(rank)[[0, 600, 1200]]:
+        is_other = np.arange(len(decoy)) != peptide
+        after = learning.learn(features, decoy ^ ~is_other, rank, hashes, 1).score
+        assert after[peptide] == before[peptide]
+        assert (after != before)[is_other].mean() > 0.99  # in some split, it trains the model of nearly any other
+    assert np.quantile(before[decoy], [0.5, 0.98]) == pytest.approx([0, 1], abs=0.1)
+
+
+def test_the_mean_of_the_splits_depends_less_on_the_folds_than_one_split(monkeypatch):
+    features, decoy, rank, hashes = examples()
+
+    def noise():
+        scores = [learning.learn(features, decoy, rank, np.roll(hashes, shift), 1).score for shift in range(4)]
+        return np.std(scores, axis=0).mean()
+
+    of_all = noise()
+    monkeypatch.setattr(learning, "MOST_SPLITS", 1)
+    assert of_all < noise() / 2
+
+
+def test_a_peptide_and_its_twin_with_l_for_i_share_their_folds():
+    psms = raw_runs()[0].drop(columns="retention_time")
+    scores = [
+        infer(own).peptides.q_value.sort_values().tolist()
+        for own in (psms, psms.assign(peptide=psms.peptide.str.replace("I", "L")))
+    ]
+    assert scores[0] == scores[1]
 
 
 def test_residues_are_counted_and_scans_are_found():
@@ -76,24 +102,39 @@ def test_residues_are_counted_and_scans_are_found():
 
 def test_a_psm_far_from_its_predicted_time_stands_out():
     rng = np.random.default_rng(0)
-    counts, fold = rng.poisson(1, (900, 6)), np.arange(900) % 3
+    counts, form = rng.poisson(1, (900, 6)), np.arange(900)
     time, confident = np.exp(rng.normal(counts @ [3, 1, -1, 0, 2, -2], 0.3) / 5), np.arange(900) < 600
     time[~confident] = rng.permutation(time[~confident])
-    errors = elution_errors(time, counts, fold, confident)
+    errors = elution_errors(time, counts, form, confident)
     assert np.median(errors[confident]) == pytest.approx(1) and np.median(errors[~confident]) > 4
-    assert np.isnan(elution_errors(time, counts, fold, np.arange(900) < 99)).all()
+    assert np.isnan(elution_errors(time, counts, form, np.arange(900) < 99)).all()
 
 
 def test_no_psm_is_placed_by_a_fit_that_has_seen_it():
     """So many predictors would learn these random times by heart."""
     rng = np.random.default_rng(0)
-    counts, fold = rng.poisson(1, (150, 90)), np.arange(150) % 3
-    assert np.isnan(elution_errors(rng.random(150), counts, fold, np.ones(150, bool))).all()
+    counts, form = rng.poisson(1, (150, 90)), np.arange(150)
+    assert np.isnan(elution_errors(rng.random(150), counts, form, np.ones(150, bool))).all()
+
+
+def test_elution_errors_are_those_of_a_new_fit_without_each_form():
+    rng = np.random.default_rng(0)
+    form, confident = rng.integers(120, size=250), rng.random(250) < 0.7
+    counts = rng.poisson(1, (120, 6))[form]
+    time = rng.normal(counts @ [3, 1, -1, 0, 2, -2])
+    x, place = np.column_stack([counts, np.ones(250)]), np.argsort(np.argsort(time)) * 4.0
+    distance = np.empty(250)
+    for own in (form == number for number in range(120)):
+        others = confident & ~own
+        weights = np.linalg.solve(x[others].T @ x[others] + np.eye(7), place[others] @ x[others])
+        distance[own] = np.abs(np.clip(x[own] @ weights, 0, 1000) - place[own])
+    expected = distance / np.median(distance[confident])
+    np.testing.assert_allclose(elution_errors(time, counts, form, confident), expected, atol=1e-5)
 
 
 def test_the_row_numbers_of_a_sorted_table_are_not_taken_for_times():
-    counts, fold = np.random.default_rng(0).poisson(1, (900, 6)), np.arange(900) % 3
-    assert np.isnan(elution_errors(np.arange(900.0), counts, fold, np.arange(900) < 300)).all()
+    counts, form = np.random.default_rng(0).poisson(1, (900, 6)), np.arange(900)
+    assert np.isnan(elution_errors(np.arange(900.0), counts, form, np.arange(900) < 300)).all()
 
 
 def test_raw_output_is_rescored_and_the_run_says_what_it_learnt(tmp_path):
@@ -214,11 +255,13 @@ def test_the_true_error_stays_near_the_nominal_one(how):
     assert shares.mean() <= 0.01 + 2 * shares.std(ddof=1) / np.sqrt(len(shares))
 
 
-def test_yeast_gains_groups_and_its_entrapments_are_as_claimed():
+def test_yeast_gains_groups_and_its_entrapments_are_as_claimed(tmp_path):
     path = shared(f"data/{YEAST}")
     result = infer(path)
     assert infer(path, rescore="off").record["counts"]["confident_target_peptides"] == 817
-    assert len(result.protein_list) >= 475
+    others = [infer(respelt(path, tmp_path / "respelt.pin", old, new)) for old, new in ("IL", "LI")]
+    n_groups = [len(own.protein_list) for own in (result, *others)]
+    assert min(n_groups) >= 490 and max(n_groups) <= 1.025 * min(n_groups)
     for level in (0.01, 0.05, 0.1):
         for size, trapped in entrapment_counts(result, level).values():
             assert trapped <= level * size + 2 * np.sqrt(level * size)

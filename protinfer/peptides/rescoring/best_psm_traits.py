@@ -34,7 +34,6 @@ class Sequences:
     residues: np.ndarray
     """The counts of residues, as peptides by letters."""
     length: Ints
-    fold: Ints
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,7 +137,8 @@ def _elution(psms: Psms, marks: Ints, sequences: Sequences, threshold: PsmThresh
     time = time_or_scan(psms.columns["retention_time"], psms.columns["spectrum"])
     residues, length = sequences.residues.take(psms.peptide, axis=0), sequences.length[psms.peptide]
     predictors = np.column_stack([residues, marks.astype(np.int16), _saturation(length)])
-    return elution_errors(time, predictors, sequences.fold[psms.peptide], threshold.is_beaten_by(psms))
+    form = psms.peptide.astype(np.int64) << 32 | marks
+    return elution_errors(time, predictors, form, threshold.is_beaten_by(psms))
 
 
 def _saturation(length: Ints) -> Ints:

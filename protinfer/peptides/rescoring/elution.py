@@ -10,7 +10,6 @@ import pyarrow.compute as pc
 from scipy import sparse
 
 from protinfer.core.scans import find_scans
-from protinfer.peptides.rescoring.learning import FOLDS
 from protinfer.util.arrays import Floats, Ints, Mask, dense_rank
 from protinfer.util.strings import flat, raw, to_numpy
 
@@ -50,11 +49,12 @@ def time_or_scan(retention_time: pa.ChunkedArray, spectrum: pa.ChunkedArray) -> 
         return to_numpy(find_scans(pc.replace_substring(flat(spectrum), "index=", "scan=")).cast(pa.float64()))
 
 
-def elution_errors(time: Floats, predictors: np.ndarray, fold: Ints, is_confident: Mask) -> Floats:
+def elution_errors(time: Floats, predictors: np.ndarray, form: Ints, is_confident: Mask) -> Floats:
     """By PSM of one run: the distance from its predicted place, over the median distance of the confident PSMs.
 
-    `predictors` is PSMs by whole numbers, such as counts of residues. Each fold is predicted from the confident PSMs of
-    the others. All is NaN if the run has too few of these, or if the predictors do not explain their places.
+    `predictors` is PSMs by whole numbers, such as counts of residues. PSMs of one `form` have the same predictors, and
+    are predicted from the confident PSMs of all other forms. All is NaN if the run has too few confident PSMs, or if
+    the predictors do not explain their places.
     """
     is_known = np.isfinite(time)
     errors = np.full(len(time), np.nan)
@@ -65,18 +65,30 @@ def elution_errors(time: Floats, predictors: np.ndarray, fold: Ints, is_confiden
     place = np.floor(rank * (PLACES / (rank.max() + 1)))
     x = np.ones((len(place), predictors.shape[1] + 1))
     x[:, :-1] = predictors if is_known.all() else predictors[is_known]
-    fold, is_confident = fold[is_known], is_confident[is_known]
-    grams, moments = [], []
-    for number in range(FOLDS):
-        rows = np.flatnonzero(is_confident & (fold == number))
-        grams.append((own := x[rows]).T @ own)
-        moments.append(place[rows] @ own)
-    ridge = RIDGE * np.eye(x.shape[1])
-    weights = [np.linalg.solve(sum(grams) - g + ridge, sum(moments) - m) for g, m in zip(grams, moments, strict=True)]
-    by_fold = x @ (np.round(np.transpose(weights) / WEIGHT_STEP) * WEIGHT_STEP)
-    predicted = by_fold[np.arange(len(place)), fold]
+    is_confident = is_confident[is_known]
+    predicted = _predicted_by_other_forms(x, place, dense_rank(form[is_known]), is_confident)
     distance = np.abs(np.clip(predicted, 0, PLACES) - place)
     without_the_fit = np.abs(place[is_confident] - np.median(place[is_confident])).sum()
     if distance[is_confident].sum() <= MOST_UNEXPLAINED * without_the_fit:
         errors[is_known] = distance / max(np.median(distance[is_confident]), 1)
     return errors
+
+
+def _predicted_by_other_forms(x: Floats, place: Floats, form: Ints, is_confident: Mask) -> Floats:
+    """By PSM: its place by a ridge fit to the confident PSMs, less those of its own form. Forms are numbered from 0.
+
+    No fit has to be repeated: a form's leverage says how far its own PSMs have pulled the one fit to all.
+    """
+    confident = x[is_confident]
+    inverse = np.linalg.inv(confident.T @ confident + RIDGE * np.eye(x.shape[1]))
+    weights = inverse @ (place[is_confident] @ confident)
+    predicted = x @ (np.round(weights / WEIGHT_STEP) * WEIGHT_STEP)
+
+    fitted_forms, first, own_form = np.unique(form[is_confident], return_index=True, return_inverse=True)
+    of_form = confident[first]
+    leverage = np.einsum("ij,ij->i", of_form @ inverse, of_form)
+    n_psms = np.bincount(own_form)
+    residual = np.bincount(own_form, place[is_confident]) - n_psms * predicted[is_confident][first]
+    pull = np.zeros(form.max() + 1)
+    pull[fitted_forms] = leverage * residual / (1 - n_psms * leverage)
+    return predicted - pull[form]

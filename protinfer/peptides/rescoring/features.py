@@ -1,7 +1,7 @@
 """The features of each peptide.
 
-None may come from a peptide's proteins, its neighbours in them, or the order of its residues beyond the enzyme's rule.
-Those tell a wrong target from a decoy, so the q-values would be too low, and nothing would show it.
+None may come from a peptide's proteins, its neighbours in them, or the order of its residues. Those tell a wrong
+target from a decoy, so the q-values would be too low, and nothing would show it.
 """
 
 import re
@@ -9,9 +9,10 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from protinfer.core.enzymes import detect_enzyme, missed_cleavages
+from protinfer.core.enzymes import detect_enzyme
 from protinfer.peptides.best_psms import BestPsms
 from protinfer.peptides.rescoring.best_psm_traits import Sequences, Traits
+from protinfer.psms.telltale_features import counts_specific_ends, is_about_proteins, is_about_residue_order
 from protinfer.readers.base import MASS_ERROR_DA, MASS_ERROR_PPM, Kind, Score, normal_name
 from protinfer.util.arrays import Floats, Ints, Mask
 from protinfer.util.threads import helpers
@@ -20,6 +21,11 @@ LEAST_KNOWN = 0.5
 """The least share of the peptides that must have a value for a feature to be used."""
 MOST_KNOWN_GAP = 0.1
 """The most by which that share may differ between targets and decoys. Else a missing value would reveal the label."""
+MOST_UNSPECIFIC_RATIO = 2
+"""The most by which decoys may lack a specific end more often than doubtful targets, of which some are right."""
+USUAL_ELUTION_ERROR = 3
+"""The multiple of the median error within which 95% of normal errors lie. The feature is nearly flat well below it,
+where errors differ more by the noise of the fit than by being right or wrong."""
 ISOTOPE_STEP = 1.00335
 """The mass difference between carbon 13 and carbon 12, in daltons."""
 BASIC_RESIDUES = "KRH"
@@ -46,10 +52,10 @@ def peptide_features(
         of_sequence = pool.submit(_sequence_features, sequence, sequences.residues[best.peptide], traits, confident)
         features = {
             "log rank": _log_rank(rank),
-            **_engine_features(traits.scores, confident),
+            **_engine_features(_fair_scores(traits.scores, is_decoy, confident), confident),
             **_repetition_features(best, traits),
             **of_sequence.result(),
-            "elution error": np.log1p(traits.elution_error),
+            "elution error": np.log1p((traits.elution_error / USUAL_ELUTION_ERROR) ** 2),
         }
     return {name: values for name, values in features.items() if _is_usable(values, is_decoy)}
 
@@ -57,6 +63,26 @@ def peptide_features(
 def _log_rank(rank: Ints) -> Floats:
     """The logarithm of the number of peptides that are at least as good, which suits a score of any scale."""
     return np.log(np.cumsum(np.bincount(rank))[rank])
+
+
+def _fair_scores(scores: dict[Score, Floats], is_decoy: Mask, confident: Mask) -> dict[Score, Floats]:
+    """The engine's columns, less those that can tell a decoy from a wrong target."""
+    return {
+        score: values
+        for score, values in scores.items()
+        if not (is_about_proteins(score) or is_about_residue_order(score))
+        and not (counts_specific_ends(score) and _unspecific_ends_mark_decoys(values, is_decoy, confident))
+    }
+
+
+def _unspecific_ends_mark_decoys(specific_ends: Floats, is_decoy: Mask, confident: Mask) -> bool:
+    """Whether decoys lack a specific end far more often than the targets that are not confident, and mostly wrong.
+
+    Comet reverses K.ALEPR into K.PELAR, where trypsin would not cut. A fully specific search has no such target.
+    """
+    is_unspecific = specific_ends < np.fmax.reduce(specific_ends)
+    of_targets = is_unspecific[~is_decoy & ~confident]
+    return not len(of_targets) or bool(is_unspecific[is_decoy].mean() > MOST_UNSPECIFIC_RATIO * of_targets.mean())
 
 
 def _engine_features(scores: dict[Score, Floats], confident: Mask) -> Features:
@@ -100,19 +126,27 @@ def _repetition_features(best: BestPsms, traits: Traits) -> Features:
 
 
 def _sequence_features(sequence: pa.Array, residues: np.ndarray, traits: Traits, confident: Mask) -> Features:
-    n_basic = residues[:, [ord(letter) - ord("A") for letter in BASIC_RESIDUES]].sum(axis=1)
+    enzyme = detect_enzyme(sequence.filter(confident))
+    # Each residue at which the enzyme cuts counts, but for the one at the peptide's end. So do K and R before P, since
+    # a decoy has the residues of its target in another order.
+    missed_cleavages = np.maximum(_count_of(enzyme.after + enzyme.before, residues) - 1, 0)
     length = residues.sum(axis=1, dtype=np.int64)
-    surplus = traits.charge - n_basic
+    surplus = traits.charge - _count_of(BASIC_RESIDUES, residues)
     known = confident & np.isfinite(surplus)
     return {
         "length": length.astype(float),
         "log length": np.log1p(length),
-        "missed cleavages": missed_cleavages(sequence, detect_enzyme(sequence.filter(confident))).astype(float),
+        "missed cleavages": missed_cleavages.astype(float),
         "modifications": np.log1p(traits.modification_marks),
         "charge": traits.charge,
         "charge less K, R and H": surplus,
         "unusual charge": np.abs(surplus - (np.median(surplus[known]) if known.any() else 0)),
     }
+
+
+def _count_of(letters: str, residues: np.ndarray) -> Ints:
+    """By peptide: how many of its residues are among these letters."""
+    return residues[:, [ord(letter) - ord("A") for letter in letters]].sum(axis=1, dtype=np.int64)
 
 
 def _is_usable(values: Floats, is_decoy: Mask) -> bool:

@@ -1,7 +1,8 @@
 """Semi-supervised learning of a score, after Percolator (Käll et al., Nat Methods 4, 2007), by logistic regression.
 
 The decoys are examples of wrong peptides, and the best targets of right ones. A peptide is never scored by a model that
-has seen it, or the model could overfit the wrong targets and tell them from the decoys.
+has seen it, or the model could overfit the wrong targets and tell them from the decoys. Which peptides share a
+fold is chance, and can change the length of a list by several percent, so the score is the mean over several splits.
 """
 
 from dataclasses import dataclass
@@ -11,10 +12,14 @@ from scipy.special import expit, log_expit
 
 from protinfer.core import fdr
 from protinfer.util.arrays import Floats, Ints, Mask, dense_rank
-from protinfer.util.strings import Keys
+from protinfer.util.strings import Keys, mix
 from protinfer.util.threads import each_in_order
 
 FOLDS = 3
+MOST_SPLITS = 10
+"""The splits into folds of a small search. Their mean has a third of the noise of one."""
+EXAMPLES_IN_ALL_SPLITS = 180_000
+"""About the most examples that all splits together may have. A larger search has steadier models, and needs fewer."""
 ROUNDS = 4
 """The rounds of training, each with the positives of the order before. More change next to nothing."""
 TRAINING_FDR = 0.05
@@ -22,13 +27,14 @@ TRAINING_FDR = 0.05
 LEAST_EXAMPLES = 50
 """The fewest positives, and the fewest decoys, in a training set. With fewer, some twenty weights are mostly noise."""
 MOST_EXAMPLES = 60_000
-"""About the most peptides to train on. More do not improve so few weights, and only cost time."""
+"""About the most peptides to train on in one split. More do not improve so few weights, and only cost time."""
 MOST_DEVIATIONS = 5
 """The standard deviations at which a feature is clipped, so that no single outlier outweighs all other values."""
 RIDGE = 10.0
 """The penalty on the squared weights of the standardised features. The positives are picked by the score itself,
 so they are all but separable from the decoys, and a weak penalty would let a small search put weight on noise."""
-NEWTON_STEPS, NEWTON_TOLERANCE = 25, 1e-3
+NEWTON_STEPS, NEWTON_TOLERANCE = 25, 0.05
+"""The most steps, and the size of the last. Newton's method then leaves an error of about its square."""
 DECOY_ANCHORS = (0.5, 0.98)
 """The quantiles of each fold's training decoys that are scaled to 0 and 1, so that the folds' scores are comparable."""
 
@@ -38,7 +44,7 @@ class Learnt:
     score: Floats
     """The cross-validated score of each peptide; higher is better."""
     weights: Floats
-    """Each feature's weight for one standard deviation, on the scale of `score`, averaged over the folds."""
+    """Each feature's weight for one standard deviation, on the scale of `score`, averaged over all models."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,37 +53,58 @@ class _Model:
     offset: float
 
 
-def fold_of(sequence_hash: Keys) -> Ints:
-    """Each peptide's cross-validation fold, which depends on its sequence alone."""
-    return (sequence_hash % np.uint64(FOLDS)).astype(np.intp)
-
-
 def learn(
     features: list[Floats], is_decoy: Mask, first_rank: Ints, sequence_hash: Keys, decoy_ratio: float, threads: int = 1
 ) -> Learnt | None:
     """A cross-validated score, or None if there are too few examples. Each feature and each array is by peptide."""
     standard = list(each_in_order(_standardised, features, threads))
-    fold = fold_of(sequence_hash)
-    one_in = np.uint64(np.ceil(len(fold) / MOST_EXAMPLES))
-    is_example = sequence_hash // np.uint64(FOLDS) % one_in == 0
 
-    def model_without(held_out: int) -> _Model | None:
+    def learn_in_split(number: int) -> Learnt | None:
+        split = mix(sequence_hash, np.full(len(sequence_hash), number, np.uint64))
+        return _cross_validated(standard, is_decoy, first_rank, split, decoy_ratio)
+
+    n_splits = min(MOST_SPLITS, EXAMPLES_IN_ALL_SPLITS // min(len(is_decoy), MOST_EXAMPLES))
+    splits = [learnt for learnt in each_in_order(learn_in_split, range(n_splits), threads) if learnt]
+    if 2 * len(splits) <= n_splits:  # most splits left some training set with too few examples
+        return None
+    return Learnt(
+        score=np.mean([split.score for split in splits], axis=0),
+        weights=np.mean([split.weights for split in splits], axis=0),
+    )
+
+
+def _cross_validated(
+    standard: list[np.ndarray], is_decoy: Mask, first_rank: Ints, split: Keys, decoy_ratio: float
+) -> Learnt | None:
+    """The score under one split, in which each fold is scored by a model of the others.
+
+    `split` is a hash for each peptide, which decides its fold and, in a large search, whether it is an example.
+    """
+    fold = (split % np.uint64(FOLDS)).astype(np.intp)
+    one_in = np.uint64(np.ceil(len(fold) / MOST_EXAMPLES))
+    is_example = split // np.uint64(FOLDS) % one_in == 0
+    models = []
+    for held_out in range(FOLDS):
         training = np.flatnonzero(is_example & (fold != held_out))
         examples = np.array([feature[training] for feature in standard], float).T
-        weights = _train(examples, is_decoy[training], dense_rank(first_rank[training]), decoy_ratio)
-        if weights is None:
+        model = _scaled_model(examples, is_decoy[training], dense_rank(first_rank[training]), decoy_ratio)
+        if model is None:
             return None
-        zero, one = np.quantile((examples @ weights)[is_decoy[training]], DECOY_ANCHORS)
-        return _Model(weights=weights / (one - zero), offset=-zero / (one - zero)) if one > zero else None
-
-    models = [model for model in each_in_order(model_without, range(FOLDS), threads) if model]
-    if len(models) < FOLDS:
-        return None
+        models.append(model)
     weights = np.array([model.weights for model in models])
     score = np.array([model.offset for model in models])[fold]
     for feature, weight_by_fold in zip(standard, weights.T, strict=True):
         score += weight_by_fold.take(fold) * feature
     return Learnt(score=score, weights=weights.mean(axis=0))
+
+
+def _scaled_model(examples: Floats, is_decoy: Mask, rank: Ints, decoy_ratio: float) -> _Model | None:
+    """The model of one training set, on the scale that DECOY_ANCHORS gives all models."""
+    weights = _train(examples, is_decoy, rank, decoy_ratio)
+    if weights is None:
+        return None
+    zero, one = np.quantile((examples @ weights)[is_decoy], DECOY_ANCHORS)
+    return _Model(weights=weights / (one - zero), offset=-zero / (one - zero)) if one > zero else None
 
 
 def _standardised(feature: Floats) -> np.ndarray:
@@ -116,11 +143,11 @@ def logistic_regression(features: Floats, is_right: Mask, start: Floats) -> Floa
         chance = expit(features @ weights)
         gradient = features.T @ (chance - is_right) + penalty * weights
         scaled = features * np.sqrt(chance * (1 - chance))[:, None]
-        step = np.linalg.lstsq(scaled.T @ scaled + np.diag(penalty), gradient, rcond=None)[0]
+        step = np.linalg.solve(scaled.T @ scaled + np.diag(penalty), gradient)
+        if np.abs(step).max() <= NEWTON_TOLERANCE:
+            return weights - step
         # Far from the optimum a whole step can overshoot.
-        while (trial := loss(weights - step)) > current and np.abs(step).max() > NEWTON_TOLERANCE:
+        while (trial := loss(weights - step)) > current:
             step /= 2
         weights, current = weights - step, trial
-        if np.abs(step).max() <= NEWTON_TOLERANCE:
-            break
     return weights

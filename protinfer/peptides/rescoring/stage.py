@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pyarrow.compute as pc
 from threadpoolctl import threadpool_limits
 
 from protinfer.core import fdr
@@ -15,7 +16,7 @@ from protinfer.peptides.peps import order_by_scores
 from protinfer.peptides.rescoring.best_psm_traits import Sequences, gather_traits
 from protinfer.peptides.rescoring.elution import residue_counts
 from protinfer.peptides.rescoring.features import peptide_features
-from protinfer.peptides.rescoring.learning import LEAST_EXAMPLES, TRAINING_FDR, fold_of, learn
+from protinfer.peptides.rescoring.learning import LEAST_EXAMPLES, TRAINING_FDR, learn
 from protinfer.psms.score_types import ScoreType
 from protinfer.psms.table import PsmTable
 from protinfer.util.arrays import Floats, Ints, Mask, dense_rank
@@ -119,8 +120,9 @@ def _try(
     if min((confident & ~is_decoy).sum(), is_decoy.sum()) < LEAST_EXAMPLES:
         return too_few
 
-    hashes, residues = hash_strings(psms.sequences), residue_counts(psms.sequences)
-    sequences = Sequences(residues=residues, length=residues.sum(axis=1, dtype=np.int64), fold=fold_of(hashes))
+    residues = residue_counts(psms.sequences)
+    sequences = Sequences(residues=residues, length=residues.sum(axis=1, dtype=np.int64))
+    sequence = psms.sequences.take(best.peptide)
     threshold = psm_threshold(best, rank, fdr.at_most(q_value, LEVEL if before else TRAINING_FDR))
     features = peptide_features(
         best=best,
@@ -128,11 +130,13 @@ def _try(
         is_decoy=is_decoy,
         confident=confident,
         traits=gather_traits(psms, number, best, sequences=sequences, threshold=threshold, threads=threads),
-        sequence=psms.sequences.take(best.peptide),
+        sequence=sequence,
         sequences=sequences,
         threads=threads,
     )
-    learnt = learn(list(features.values()), is_decoy, rank, hashes[best.peptide], decoy_ratio, threads)
+    # Peptides that differ only in I and L have the same PSMs, so a model that has seen one has seen the other.
+    hashes = hash_strings(pc.replace_substring(sequence, "I", "L"))
+    learnt = learn(list(features.values()), is_decoy, rank, hashes, decoy_ratio, threads)
     if learnt is None:
         return too_few
 
