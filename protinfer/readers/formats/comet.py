@@ -23,7 +23,8 @@ FORMAT = Format(
             columns.Auxiliary(("ions_matched",)),
             columns.Auxiliary(("ions_total",)),
         ),
-        key=columns.Key((("scan",), ("charge",))),
+        # The mass keeps apart the spectra of runs whose files were joined.
+        key=columns.Key((("scan",), ("charge",), ("exp_neutral_mass",))),
         rank=columns.Rank(("num",)),
         details=columns.Details(
             spectrum=("scan",),

@@ -44,7 +44,7 @@ SYNOPSIS = Format(
         _LAYOUT,
         signatures=(("MSGFDB_SpecEValue",), ("MSGFDB_SpecProb",), ("ResultID", "MSGFScore")),
         runs=(columns.Run(("Dataset",)),),
-        key=columns.Key((("Scan",), ("Charge",))),
+        key=columns.Key((("Scan",), ("Charge",), ("PrecursorMZ",))),
         rank=columns.Rank(("Rank_MSGFDB_SpecEValue", "Rank_SpecEValue", "Rank_MSGFDB_SpecProb")),
     ),
     competes=True,
