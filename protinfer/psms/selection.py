@@ -16,6 +16,7 @@ from protinfer.inputs.source import Source
 from protinfer.inputs.store import score_column
 from protinfer.psms.competition import Beaten, beaten_rows, best_of_each_spectrum, one_row_of_each_psm
 from protinfer.psms.feature_choice import choose_feature
+from protinfer.psms.merged_runs import check_for_merged_runs
 from protinfer.psms.missing_values import without_one_sided_values
 from protinfer.psms.rows import PsmRows, PsmValues, row_slices, stored_columns
 from protinfer.psms.runs import RunSearch, competing_if_mix_max, find_run_searches, natural_order, runs_without_decoys
@@ -116,6 +117,7 @@ def _compete(
             rows, won = entered, np.ones(len(entered), bool)
             if search.competes:
                 won = best_of_each_spectrum(entered, break_ties=search.searched_apart)
+                check_for_merged_runs(search, entered, won, results.store.sequences, notes)
                 rows = entered.take(won)
             psms = one_row_of_each_psm(rows, further)
             beaten = list(beaten_rows(search, entered, won, psms))
