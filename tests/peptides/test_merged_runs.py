@@ -111,3 +111,12 @@ def test_nor_are_relatives_of_the_winners(change, tmp_path):
     best = psms(1)
     relatives = best.assign(score=best.score - 0.5, peptide=best.peptide.map(change))
     assert outcome(pin(pd.concat([best, relatives], ignore_index=True)), tmp_path) == (SCANS, False)
+
+
+@pytest.mark.parametrize(("n_decoys", "warns"), [(0, True), (4, False)])
+def test_each_good_decoy_that_lost_excuses_a_target(n_decoys, warns, tmp_path):
+    rows = psms(2)
+    best, others = rows[rows.run == 0], rows[rows.run == 1]
+    losers = pd.concat([others[others.label == 1][:12], others[others.label == -1][:n_decoys]])
+    losers = losers.assign(score=10, scan=best.nlargest(len(losers), "score").scan.to_numpy())
+    assert outcome(pin(pd.concat([best, losers])), tmp_path) == (SCANS, warns)

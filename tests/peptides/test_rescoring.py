@@ -84,7 +84,8 @@ def test_the_mean_of_the_splits_depends_less_on_the_folds_than_one_split(monkeyp
     assert of_all < noise() / 2
 
 
-def test_a_peptide_and_its_twin_with_l_for_i_share_their_folds():
+def test_a_peptide_and_its_twin_with_l_for_i_share_their_folds(monkeypatch):
+    monkeypatch.setattr(learning, "MOST_SPLITS", 1)
     psms = raw_runs()[0].drop(columns="retention_time")
     scores = [
         infer(own).peptides.q_value.sort_values().tolist()
@@ -249,7 +250,8 @@ def test_order_threads_collecting_and_exports_change_nothing(tmp_path):
 
 
 @pytest.mark.parametrize("how", ["features", "noise"])
-def test_the_true_error_stays_near_the_nominal_one(how):
+def test_the_true_error_stays_near_the_nominal_one(how, monkeypatch):
+    monkeypatch.setattr(learning, "MOST_SPLITS", 3)  # as in a large search, and quicker
     sizes, shares = np.array(list(simulated_lists(0, 1200, 6000, 10, how))).T
     assert sizes.min() > 300
     assert shares.mean() <= 0.01 + 2 * shares.std(ddof=1) / np.sqrt(len(shares))
