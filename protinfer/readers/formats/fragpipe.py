@@ -10,7 +10,7 @@ from protinfer.readers.format import Format
 from protinfer.readers.identifiers import runs_in_identifiers
 from protinfer.readers.measured import IntensityKind, Join
 from protinfer.readers.tabular import columns
-from protinfer.readers.tabular.table import Block, Header
+from protinfer.readers.tabular.table import Block, Header, Table
 from protinfer.util.strings import matching
 
 _ANNOTATIONS = columns.Annotations(proteins=("Protein",), genes=("Gene",), descriptions=("Protein Description",))
@@ -59,6 +59,12 @@ def _confirmed_reporters(block: Block, candidates: columns.Labelled) -> columns.
     return numeric if is_labelled and len(numeric) > 1 else {}
 
 
+def _prepare(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
+    """Without charges, a peptidoform's peaks may be of different precursors, so they are added."""
+    quantities = layout.quantities if "Charge" in table.header else replace(layout.quantities, kinds={})
+    return table, replace(layout, quantities=quantities)
+
+
 FORMAT = Format(
     "fragpipe",
     "FragPipe results",
@@ -94,6 +100,7 @@ FORMAT = Format(
         ),
         channels=columns.Channels(columns=_reporter_columns, confirm=_confirmed_reporters),
         annotations=_ANNOTATIONS,
+        prepare=_prepare,
     ),
     separators=",",
     repeats_intensity=True,
