@@ -71,12 +71,14 @@ def _look_at(run: MeasuredRun, psms: PsmTable, catalogue: Catalogue) -> _Seen:
 
 def _warn_of_mixed_samples(seen: dict[MeasuredRun, _Seen], notes: Notes) -> None:
     if lacking := [run.name for run, own in seen.items() if own.has_reporter_reagent and not run.has_reporters]:
-        tell = notes.warn if len(seen) > 1 else notes.assume  # one run is compared with nothing
-        tell(
-            "labels-not-read",
+        text = (
             f"The peptides of {count(len(lacking), 'run')} carry TMT or iTRAQ ({examples(lacking)}), but the input has "
-            "no reporter ions. Each quantity is of a whole plex. Export the reporter ions too.",
+            "no reporter ions. Each quantity is of a whole plex. Export the reporter ions too."
         )
+        if len(seen) > 1:
+            notes.warn("labels-not-read", text)
+        else:  # one run is compared with nothing
+            notes.assume("whole-plex", text)
     is_mixed = {
         run: run.has_reporters and own.share_in_both_forms >= LEAST_SHARE_OF_A_CHANNEL for run, own in seen.items()
     }

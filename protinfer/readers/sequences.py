@@ -25,7 +25,8 @@ _LINK = r"(--?|//|[+~&]|_x_)"
 _TERMINI = r"^(NH2|H|[Aa]ce?|pyro)-|-(COOH|CONH2|OH|NH2)$"
 _NO_RESIDUES = r"[bjoxz]|[A-Z]p[STY]|[STY]ph|cC|deam"
 """Lower-case letters that stand for no amino acid, and the usual short names of modifications."""
-_C_TERMINAL_END = re.compile(rb"(?:[^A-Za-z.]|(?<=\d)\.(?=\d))*+(?:\.|\Z)")
+_C_TERMINAL_END = re.compile(rb"(?>(?:[^A-Za-z.]|(?<=\d)\.(?=\d))*)(?:\.|\Z)")
+"""The group is atomic, and not possessive, since Python 3.11.2, as in Debian 12, matches a possessive group wrongly."""
 
 _DEPTH = np.zeros(256, np.int8)
 _DEPTH[list(b"[({<")] = 1

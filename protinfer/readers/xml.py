@@ -22,7 +22,7 @@ _TOO_LONG = "an attribute or text is longer than 10 MB, which is the limit. Chec
 _BLOCK_BYTES = 1 << 15
 _PROLOGUE_BYTES = 1 << 18
 """The root element starts within so many bytes."""
-_PROLOGUE = r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\])?\s*>)*+"
+_PROLOGUE = r"(?>(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\])?\s*>)*)"
 
 
 def root_name(start: str) -> str | None:

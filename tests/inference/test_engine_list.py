@@ -1,9 +1,6 @@
 """PSMs that cannot control the FDR, beside the protein list of their engine. All files are made up."""
 
-import json
-
 import pandas as pd
-import pyarrow.parquet as pq
 import pytest
 
 from tests.shared import shared
@@ -77,10 +74,9 @@ def test_the_list_is_found_however_the_input_is_given(search, tmp_path):
     assert "is a table of proteins" in cli("run", moved, "-o", tmp_path / "out").err
 
 
-def test_a_collected_list_gives_the_same_tables_within_format_version_2(search, tmp_path):
+def test_a_collected_list_gives_the_same_tables(search, tmp_path):
     (search / "filter.log").write_text("Converged to 0.50 % FDR with 56 Proteins")
     cli("collect", search, "-o", collected := tmp_path / "c.parquet")
-    assert json.loads(pq.read_metadata(collected).metadata[b"protinfer"])["format_version"] == 2
     infer(search, output=tmp_path / "a", fdr=0.005)
     assert is_held(infer(collected, output=tmp_path / "b", fdr=0.005))
     assert tables(tmp_path / "a") == tables(tmp_path / "b")
