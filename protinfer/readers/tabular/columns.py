@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from protinfer.readers.base import Q_VALUES, Kind, ReadOptions
 from protinfer.readers.measured import IntensityKind
+from protinfer.readers.numbers import FALSE
 from protinfer.readers.tabular.table import Block, Header, Table
 from protinfer.util.arrays import Floats, Mask
 
@@ -166,7 +167,7 @@ class Flag:
     """A column of marks, and a pattern for the whole of a marked cell, in any letter case."""
 
     names: Names
-    pattern: str = "false|falsch|faux|falso|no|0([.,]0)?"
+    pattern: str = "|".join(map(re.escape, FALSE))
     """By default false, also as spreadsheets in other languages save it."""
 
 
