@@ -57,14 +57,14 @@ def with_labels_of_peptides(runs: list[MeasuredRun], psms: PsmTable, notes: Note
 
 def _look_at(run: MeasuredRun, psms: PsmTable, catalogue: Catalogue) -> _Seen:
     rows = psms.stored_rows(run.search.parts if run.search and run.has_reporters else run.parts, _PEPTIDOFORMS)
-    labelled, labels = labelled_rows(rows, catalogue)
+    is_labelled, labels = labelled_rows(rows, catalogue)
     peptide, some = to_numpy(rows["peptide"]), rows.take(np.arange(0, len(rows), len(rows) // _ROWS_FOR_A_LOOK + 1))
-    heavy = np.unique(peptide[labelled])
+    heavy = np.unique(peptide[is_labelled])
     n_peptides = len(np.unique(peptide)) if len(heavy) else 1
     return _Seen(
         shifts=frozenset(own for form in labels.distinct for own in form.shifts if own[1]),
-        share_labelled=len(labelled) / max(len(rows), 1),
-        share_in_both_forms=float(np.isin(heavy, np.delete(peptide, labelled)).sum()) / n_peptides,
+        share_labelled=int(is_labelled.sum()) / max(len(rows), 1),
+        share_in_both_forms=float(np.isin(heavy, peptide[~is_labelled]).sum()) / n_peptides,
         has_reporter_reagent=2 * int(have_mark(some, HAS_REPORTER_REAGENT).sum()) > len(some),
     )
 

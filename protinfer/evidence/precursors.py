@@ -58,10 +58,9 @@ def _in_light_form(
     rows: pa.Table, written: pa.Array, listed: pa.Array, catalogue: Catalogue
 ) -> tuple[pa.Array, pa.Array]:
     """The two texts of each row's peptidoform, rewritten where it has heavy isotopes."""
-    labelled, labels = labelled_rows(rows, catalogue)
-    is_labelled = np.isin(np.arange(len(rows)), labelled)
+    is_labelled, labels = labelled_rows(rows, catalogue)
     light = pa.array([own.light_form for own in labels.distinct], pa.string()).take(labels.of_row)
-    charge_in_name = pc.replace_substring_regex(written.take(labelled), f".*?({CHARGE_AT_END.pattern})?$", r"\1")
+    charge_in_name = pc.replace_substring_regex(written.filter(is_labelled), f".*?({CHARGE_AT_END.pattern})?$", r"\1")
     light = pc.binary_join_element_wise(light, charge_in_name, "")
     return pc.replace_with_mask(written, is_labelled, light), pc.if_else(is_labelled, "", listed)
 

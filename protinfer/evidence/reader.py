@@ -12,7 +12,7 @@ from protinfer.core.signal import Combine
 from protinfer.design.measured_runs import MeasuredRun, own_precursor_peaks
 from protinfer.evidence.reporters import rows_in_all_channels, with_reporters_of_scans
 from protinfer.evidence.rows import NO_CHANNEL, LeftOut, ReporterFilters, RunEvidence
-from protinfer.peptides.counts import MOST_Q_VALUE_IN_RUN
+from protinfer.peptides.counts import most_q_value_in_run
 from protinfer.peptides.table import PeptideTable
 from protinfer.psms.labelling import labelled_rows
 from protinfer.psms.peptidoforms import PEPTIDOFORM, Catalogue
@@ -53,7 +53,7 @@ class StudyEvidence:
             sources = (part.source for part in search.parts if not part.source.measured.has_reporters)
             measures = {name: MEASURES[name] for source in sources for name in source.measures}
             rows = self._of_psms(self.psms.of_search(search, measures))
-            yield replace(rows, left_out={**rows.left_out, **self._failed_rules(rows.columns, has_reporters=False)})
+            yield replace(rows, left_out={**rows.left_out, **self._failed_rules(rows, has_reporters=False)})
 
     def intensities_of(self, run: MeasuredRun) -> RunEvidence:
         """The rows that one run's quantities come from, with their peptidoforms and charges."""
@@ -62,7 +62,7 @@ class StudyEvidence:
             channel = run.labelling.channels_of(rows.peptidoforms, self.catalogue)
             rows = replace(rows, columns=rows.columns.drop_columns("channel").append_column("channel", channel))
         if run.has_stray_labels:
-            is_labelled = np.isin(np.arange(len(rows.peptide)), labelled_rows(rows.peptidoforms, self.catalogue)[0])
+            is_labelled, _ = labelled_rows(rows.peptidoforms, self.catalogue)
             rows = replace(rows, left_out={**rows.left_out, LeftOut.STRAY_LABEL: is_labelled})
         if run.has_kind(IntensityKind.PEPTIDE):
             rows = _without_precursors(rows)
@@ -73,29 +73,30 @@ class StudyEvidence:
             intensity=measured,
             normalised=_by_channel(run, rows, normalised) if (normalised > 0).any() else measured,
             combine=Combine.SUM if run.has_reporters else of_precursors,
-            left_out={**rows.left_out, **self._failed_rules(rows.columns, has_reporters=run.has_reporters)},
+            left_out={**rows.left_out, **self._failed_rules(rows, has_reporters=run.has_reporters)},
         )
 
-    def _failed_rules(self, rows: pa.Table, *, has_reporters: bool) -> dict[LeftOut, Mask]:
+    def _failed_rules(self, rows: RunEvidence, *, has_reporters: bool) -> dict[LeftOut, Mask]:
         """The rows that each rule on `MEASURES` leaves out. A row that lacks the measure passes."""
-        has = {
-            name: to_numpy(rows[name])
-            for name in MEASURES.keys() & rows.column_names
-            if rows[name].null_count < len(rows)
+        columns, n_rows = rows.columns, len(rows.peptide)
+
+        def measure(name: str) -> Floats:
+            """The column as numbers, with 1 for true. NaN, where a row lacks it, fails no comparison."""
+            is_filled = name in columns.column_names and columns[name].null_count < n_rows
+            return to_numpy(columns[name].cast(pa.float64())) if is_filled else np.full(n_rows, np.nan)
+
+        def is_below(name: str, least: float) -> Mask:
+            values = measure(name)
+            return (values < least) & has_reporters & (values > 0).any()  # 0 throughout: it was not computed
+
+        most_q_value = most_q_value_in_run(self.peptides.level)
+        return {
+            LeftOut.PURITY: is_below("purity", self.filters.min_purity),
+            LeftOut.SIGNAL_TO_NOISE: is_below("signal_to_noise", self.filters.min_signal_to_noise),
+            LeftOut.PEAK_Q_VALUE: measure("peak_q_value") > most_q_value,
+            LeftOut.PROTEIN_Q_VALUE: measure("protein_q_value") > most_q_value,
+            LeftOut.UNUSED_BY_ENGINE: measure("is_unused") > 0,
         }
-        failed = {}
-        for reason, name, least in (
-            (LeftOut.PURITY, "purity", self.filters.min_purity),
-            (LeftOut.SIGNAL_TO_NOISE, "signal_to_noise", self.filters.min_signal_to_noise),
-        ):
-            if has_reporters and name in has and (has[name] > 0).any():  # 0 throughout: it was not computed
-                failed[reason] = has[name] < least
-        for reason, name in ((LeftOut.PEAK_Q_VALUE, "peak_q_value"), (LeftOut.PROTEIN_Q_VALUE, "protein_q_value")):
-            if name in has:
-                failed[reason] = has[name] > max(MOST_Q_VALUE_IN_RUN, self.peptides.level)
-        if "is_unused" in has:
-            failed[LeftOut.UNUSED_BY_ENGINE] = to_numpy(flat(rows["is_unused"]).fill_null(False))
-        return failed
 
     def runs_with_precursor_peaks(self, runs: Sequence[str]) -> Iterator[MeasuredRun]:
         """Where the precursor intensities of these runs of the PSMs lie.

@@ -8,7 +8,7 @@ from protinfer.core import fdr
 from protinfer.errors import InputError
 from protinfer.peptides.best_psms import BestPsms
 from protinfer.peptides.checks import check_scores
-from protinfer.peptides.counts import MOST_Q_VALUE_IN_RUN, PsmThreshold, count_psms, psm_threshold
+from protinfer.peptides.counts import PsmThreshold, count_psms, most_q_value_in_run, psm_threshold
 from protinfer.peptides.decoy_balance import check_decoys
 from protinfer.peptides.engine_fdr import EngineQValues, engine_q_values
 from protinfer.peptides.peps import (
@@ -75,7 +75,7 @@ def estimate_peptide_confidence(
     ]
     for number, of_type in enumerate(by_score_type):
         if psms.is_filtered(number) or not of_type.is_decoy.any():
-            most = max(MOST_Q_VALUE_IN_RUN, settings.peptide_fdr)
+            most = most_q_value_in_run(settings.peptide_fdr)
             thresholds[number] = replace(thresholds[number], most_q_value=most)
     check_decoys(psms, best, is_decoy, settings.decoy_ratio, notes)
     n_psms, n_above_threshold = _count_all_psms(psms, thresholds)

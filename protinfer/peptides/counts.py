@@ -15,6 +15,11 @@ MOST_Q_VALUE_IN_RUN = 0.05
 """The highest q-value of a precursor, peak or protein in one run: the most that DIA-NN advises, and Sage's level."""
 
 
+def most_q_value_in_run(peptide_fdr: float) -> float:
+    """The bound on a q-value of one run. A user who asks for a looser FDR of peptides gets that."""
+    return max(MOST_Q_VALUE_IN_RUN, peptide_fdr)
+
+
 @dataclass(frozen=True, kw_only=True)
 class PsmThreshold:
     """What a PSM must beat to be confident: the best PSM of the best peptide that is not confident."""

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from protinfer.core.isotope_labels import MAY_BE_LABELLED, Labels, labels_of
 from protinfer.psms.peptidoforms import PEPTIDOFORM, Catalogue
-from protinfer.util.arrays import Ints, Mask
+from protinfer.util.arrays import Ints, Mask, distinct_rows
 from protinfer.util.strings import flat, matching, to_numpy
 
 LIGHT, MEDIUM, HEAVY = "L", "M", "H"
@@ -30,10 +30,10 @@ class RowLabels(NamedTuple):
     def of(cls, rows: pa.Table, catalogue: Catalogue) -> "RowLabels":
         """The labels of rows with a `peptide` and a `PEPTIDOFORM`. Each distinct case is worked out once."""
         pairs = np.column_stack([to_numpy(rows["peptide"]), catalogue.number(rows)])
-        cases, of_row = np.unique(pairs, axis=0, return_inverse=True)
+        cases, of_row = distinct_rows(pairs)
         sequences = catalogue.sequences.take(cases[:, 0]).to_pylist()
         changes = (catalogue.sets[number] for number in cases[:, 1])
-        return cls(list(map(labels_of, sequences, changes)), of_row.ravel())
+        return cls(list(map(labels_of, sequences, changes)), of_row)
 
     @property
     def is_labelled(self) -> Mask:
@@ -41,11 +41,13 @@ class RowLabels(NamedTuple):
         return np.array(has_label, bool)[self.of_row]
 
 
-def labelled_rows(rows: pa.Table, catalogue: Catalogue) -> tuple[Ints, RowLabels]:
-    """The rows of known peptides that have an isotope label, and those labels."""
-    candidates = np.flatnonzero(have_mark(rows, MAY_BE_LABELLED) & (to_numpy(rows["peptide"]) >= 0))
-    labels = RowLabels.of(rows.take(candidates), catalogue)
-    return candidates[labels.is_labelled], labels._replace(of_row=labels.of_row[labels.is_labelled])
+def labelled_rows(rows: pa.Table, catalogue: Catalogue) -> tuple[Mask, RowLabels]:
+    """Which rows are of a known peptide and have an isotope label, and the labels of those rows."""
+    chosen = have_mark(rows, MAY_BE_LABELLED) & (to_numpy(rows["peptide"]) >= 0)
+    labels = RowLabels.of(rows.filter(chosen), catalogue)
+    is_confirmed = labels.is_labelled
+    chosen[chosen] = is_confirmed
+    return chosen, labels._replace(of_row=labels.of_row[is_confirmed])
 
 
 @dataclass(frozen=True)

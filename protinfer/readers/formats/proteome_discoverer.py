@@ -16,7 +16,7 @@ from protinfer.readers.tabular.annotations import note_aligned_descriptions
 from protinfer.readers.tabular.quantities import is_marked
 from protinfer.readers.tabular.reshaping import also_from_r, is_true, look_over, row_keys
 from protinfer.readers.tabular.table import Block, Table
-from protinfer.util.arrays import Mask
+from protinfer.util.arrays import Mask, are_among
 
 _ALL_PROTEINS, _MASTERS = "Protein Accessions", "Master Protein Accessions"
 _MASTERS_OF_1_4 = "Protein Group Accessions"
@@ -118,19 +118,31 @@ def _with_usage(table: Table) -> Table:
     of those rows may be the one that counts here, so a mark holds only if all of them have one.
     """
     header = table.header
-    flags = {at: flag for flag in (_NO_OBJECTION, *_NOT_USED) if (at := header.find(*flag.names)) is not None}
+    flags = header.find_all(*(flag.names for flag in (_NO_OBJECTION, *_NOT_USED)))
+    if not flags:
+        return table
+    if "First Scan" not in header:
+        return reshaping.with_columns(table, {_IS_USED: lambda block: pa.array(_is_used(block))}, needs=flags)
+
     psm = header.find_all(_RUN, ("First Scan",), ("Charge",), _LAYOUT.peptide.names)
+    of_blocks = [row_keys(block, psm)[_is_used(block)] for block in look_over(table, [*psm, *flags])]
+    used = np.concatenate([np.zeros(0, np.uint64), *of_blocks])
 
-    def is_used(block: Block) -> Mask:
-        return np.all([is_marked(block, at, flag) == (flag is _NO_OBJECTION) for at, flag in flags.items()], axis=0)
+    def has_a_used_row(block: Block) -> pa.Array:
+        return pa.array(are_among(row_keys(block, psm), used))
 
-    if not flags or "First Scan" not in header:
-        made = {_IS_USED: lambda block: pa.array(is_used(block))} if flags else {}
-        return reshaping.with_columns(table, made, needs=flags)
-    blocks = look_over(table, [*psm, *flags])
-    used = np.concatenate([np.zeros(0, np.uint64), *(row_keys(block, psm)[is_used(block)] for block in blocks)])
-    made = {_IS_USED: lambda block: pa.array(np.isin(row_keys(block, psm), used))}
-    return reshaping.with_columns(table, made, needs=psm)
+    return reshaping.with_columns(table, {_IS_USED: has_a_used_row}, needs=psm)
+
+
+def _is_used(block: Block) -> Mask:
+    """By row: `Quan Info` has no objection, and no other column marks the row as unused."""
+    header, is_used = block.table.header, np.ones(len(block), bool)
+    if (place := header.find(*_NO_OBJECTION.names)) is not None:
+        is_used &= is_marked(block, place, _NO_OBJECTION)
+    for flag in _NOT_USED:
+        if (place := header.find(*flag.names)) is not None:
+            is_used &= ~is_marked(block, place, flag)
+    return is_used
 
 
 def _with_file_sets(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
