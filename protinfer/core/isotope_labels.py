@@ -38,7 +38,8 @@ _OTHER_LABEL = "Label:"
 
 MAY_BE_LABELLED = (
     r"(?i)Label:|(Lys|Arg|Nter)(4|6|8|10)|Dimethyl:|UniMod:(995|897|481|188|259|267|199|510|330)\b"
-    r"|[\[(+_](4|6|8|10|32|34|36)(\.[01]|[\])])|K[\[(](13[246]|16[024])|R[\[(]16[26]|n\[3[357]|\+(1\.99|3\.9[89])"
+    r"|[\[(+_]((2|4|6|8|10|32|34|36)(\.[01]|[\])])|1\.99|3\.9[89])"  # shifts
+    r"|K[\[(](13[0246]|16[024])|R[\[(]16[026]|n\[3[357]"  # whole masses of residues
 )
 """A quick test of the text of a peptidoform, which every known label passes."""
 HAS_REPORTER_REAGENT = r"(?i)TMT|iTRAQ|UniMod:(737|2016|214|730)\b|[\[(+_](229\.16|304\.(19|20)|144\.10)"

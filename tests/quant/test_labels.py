@@ -189,3 +189,25 @@ def test_a_sheet_names_the_numbered_channels_of_a_deuterated_kit(order, warns, t
     result = summed(path, design=sheet)
     assert cells(result) == {"A": {"127C": 3, "127D": 4, "128N": 5}}
     assert ("channel-order-in-doubt" in codes(result)) == warns
+
+
+@pytest.mark.parametrize(
+    ("residue", "shift"),
+    [
+        ("K", 1.99407),
+        ("K", 4.025107),
+        ("K", 6.020129),
+        ("K", 8.014199),
+        ("R", 3.98814),
+        ("R", 6.020129),
+        ("R", 10.008269),
+    ],
+)
+def test_every_label_is_seen_in_every_notation_of_its_mass(residue, shift, tmp_path):
+    peptide, whole = K[:-1] + residue, shift + {"K": 128.094963, "R": 156.101111}[residue]
+    listed = {"Assigned Modifications": f"8{residue}({shift:.4f})"}
+    studies = [[fragpipe(1, peptide, intensity=1), fragpipe(2, peptide, intensity=7, more=listed)]]
+    marks = (f"{shift:+.4f}", f"{shift:+.1f}", f"{shift:+.0f}", f"{whole:.0f}")
+    studies += [forms((peptide, 1), (f"{peptide}[{mark}]", 7)) for mark in marks]
+    for rows in studies:
+        assert cells(summed(save(tmp_path / "x.tsv", rows))) == {"A": {"x_L": 1, "x_H": 7}}, rows[1]
