@@ -18,8 +18,8 @@ _ADDED_BY_FRAGPIPE = "All Mapped Proteins"
 """Every protein of the peptide, between commas. FragPipe gives DIA-NN one protein a peptide, and adds this later."""
 _USUAL_FDR = 0.01
 MOST_DISPUTED_GROUPS = 0.05
-"""The share of the library's groups that may fail the global q-value. In reports after matches between runs, 1 to 2%
-do. A library from other runs lets many false groups in, and only the global q-value shows them."""
+"""The share of the library's groups that may fail the global q-value. In four public reports, up to 3.3% do.
+A library from other runs lets many false groups in, and only the global q-value shows them."""
 
 
 def _channels(peptidoforms: pa.Array) -> pa.Array:
