@@ -36,7 +36,9 @@ def infer(
         raise InputError("export writes files, so it needs a folder. Give one as output.")
     given = paths_and_frames(inputs)
     try:
-        result = Result(*jobs.run(given, None if output is None else Path(output), checked, notes))
+        result = Result(
+            *jobs.run(given, None if output is None else Path(output), checked, notes, with_detections=True)
+        )
     finally:
         forget_pipes()
     for text in notes.warnings:

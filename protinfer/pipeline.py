@@ -2,9 +2,15 @@
 
 from protinfer.design.labels import with_labels_of_peptides
 from protinfer.design.measured_runs import find_measured_runs
+from protinfer.design.samples import Samples
 from protinfer.design.stage import find_samples
+from protinfer.detection.detections import Detections
+from protinfer.detection.naming import SampleNamer
+from protinfer.detection.rules import Judge
+from protinfer.detection.stage import detect
 from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import ReporterFilters
+from protinfer.inference.accepted import AcceptedGroups, accepted_groups
 from protinfer.inference.calibration import calibrate_patterns
 from protinfer.inference.confidence import ListSettings, estimate_group_confidence
 from protinfer.inference.engine_list import hold_to_engine_list
@@ -30,7 +36,6 @@ from protinfer.psms.score_types import ScoreChoice
 from protinfer.psms.selection import select_psms
 from protinfer.qc.quality import assess_quality
 from protinfer.quant.abundances import ShareSettings, spectral_counts, summed_intensities
-from protinfer.quant.accepted import accepted_groups
 from protinfer.quant.estimators import ESTIMATORS
 from protinfer.quant.maxquant_sums import maxquant_sums
 from protinfer.quant.quantities import QuantSettings, measure_quantities
@@ -106,7 +111,7 @@ def conclude(study: Study, model: str, options: Options, notes: Notes) -> Infere
 
 
 def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, notes: Notes) -> Analysis:
-    """From the accepted list to its matrices, all from one table of samples and one evidence, and their quality."""
+    """From the accepted list to its detections and matrices, all from one table of samples and one evidence."""
     psms, graph, sharing = inference.psms, inference.graph, options.pick(ShareSettings)
     with notes.stage("quantify", "Quantifying"):
         measured = with_labels_of_peptides(find_measured_runs(psms, notes), psms, notes)
@@ -123,6 +128,9 @@ def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, 
             with_theoretical_peptides=(options.quant is not None and ESTIMATORS[options.quant].needs_fasta)
             or "maxquant" in options.export,
         )
+    with notes.stage("detect", "Detecting"):
+        detections = _detect(inference, evidence, samples, groups, options, notes)
+    with notes.stage("quantify", "Quantifying"):
         counts = spectral_counts(evidence, samples, groups, sharing)
         intensities = summed_intensities(evidence, samples, groups, sharing)
         quantities = measure_quantities(evidence, samples, groups, options.pick(QuantSettings), notes)
@@ -139,6 +147,7 @@ def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, 
         **inference.as_fields(),
         samples=samples,
         run_evidence=evidence,
+        detections=detections,
         spectral_counts=counts,
         intensities=intensities,
         quantities=quantities,
@@ -146,3 +155,27 @@ def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, 
         maxquant_sums=further_sums,
         quality=quality,
     )
+
+
+def _detect(
+    inference: Inference,
+    evidence: StudyEvidence,
+    samples: Samples,
+    groups: AcceptedGroups,
+    options: Options,
+    notes: Notes,
+) -> Detections:
+    graph, settings = inference.graph, options.pick(PeptideSettings)
+    judge = Judge(
+        evidence=evidence,
+        graph=graph,
+        all_groups=inference.groups,
+        confidence=inference.confidence,
+        groups=groups,
+        n_samples=len(samples.runs_by_name()),
+        pooling=options.pooling,
+        settings=settings,
+    )
+    is_named = inference.naming.is_named
+    namer = SampleNamer(graph, inference.patterns, groups, is_named, options.pooling, options.pick(Settings))
+    return detect(evidence, samples, groups, judge, namer, settings, notes)

@@ -69,6 +69,12 @@ def above_first_decoy(rank: Ints, is_decoy: Mask) -> Mask:
     return rank < rank[is_decoy].min(initial=np.iinfo(rank.dtype).max)
 
 
+def clear_lead(rank: Ints, is_decoy: Mask) -> Mask:
+    """The items that are better than every decoy, if they are at least `CLEAR_LEAD`; else none."""
+    lead = above_first_decoy(rank, is_decoy)
+    return lead & (lead.sum() >= CLEAR_LEAD)
+
+
 def _count_by_rank(rank: Ints, is_decoy: Mask) -> tuple[Floats, Floats]:
     """The targets and the decoys at each rank."""
     decoys = np.bincount(rank, is_decoy).astype(float)

@@ -101,6 +101,16 @@ class Samples:
             for run in runs
         }
 
+    def runs_by_name(self) -> dict[str, list[str]]:
+        """The runs of the PSMs under each of those names."""
+        name_of = self.name_for_runs()
+        return grouped(name_of, name_of.__getitem__)
+
+    def condition_of(self, run: str) -> str:
+        """The condition of a run of the PSMs. One whose channels are of several has none."""
+        conditions = {own.condition for own in self.of_run(run) if not own.is_reference}
+        return conditions.pop() if len(conditions) == 1 else ""
+
     @cached_property
     def _by_psm_run(self) -> dict[str, list[Sample]]:
         found = defaultdict(list)

@@ -2,7 +2,18 @@
 
 from pathlib import Path
 
-from protinfer.evaluation.simulation import CHANNELS, Protein, Scenario, condition_of, log2_changes, proteome, searches
+import numpy as np
+
+from protinfer.evaluation.simulation import (
+    CHANNELS,
+    Protein,
+    Scenario,
+    condition_of,
+    log2_changes,
+    presence,
+    proteome,
+    searches,
+)
 from protinfer.util.folder import check_writable, new_file
 from protinfer.util.notes import Notes
 from protinfer.writers.tsv import write_tsv
@@ -30,6 +41,10 @@ def write_simulation(folder: Path, scenario: Scenario, notes: Notes) -> None:
         "example.design.tsv": _design(scenario),
         "example.changes.tsv": _true_changes(scenario, proteins),
     }
+    if scenario.absent or scenario.switches:
+        texts["example.absent.tsv"] = _absences(scenario, proteins)
+    else:
+        (folder / "example.absent.tsv").unlink(missing_ok=True)
     for name, lines in texts.items():
         with new_file(folder / name, []) as path:
             path.write_bytes("".join(line + "\n" for line in lines).encode())
@@ -55,8 +70,21 @@ def _design(scenario: Scenario) -> list[str]:
     return lines
 
 
+def _absences(scenario: Scenario, proteins: list[Protein]) -> list[str]:
+    """The lines of a table: the proteins of the study that each run lacks."""
+    lines = ["run\tprotein"]
+    for run in range(scenario.runs):
+        lacking = np.flatnonzero(~presence(scenario, proteins, run).any(axis=1))
+        lines += [f"simulated_{run + 1}\t{proteins[number].name}" for number in lacking if proteins[number].amount]
+    return lines
+
+
 def _true_changes(scenario: Scenario, proteins: list[Protein]) -> list[str]:
     """The lines of a table: for each present protein, its log2 ratio in each condition against the control."""
     header = "\t".join(["protein", *map(_condition_name, range(scenario.conditions))])
-    changes = zip(proteins, log2_changes(scenario, proteins).tolist(), strict=True)
+    log2 = log2_changes(scenario, proteins)
+    for number, one in enumerate(proteins):
+        if one.is_in_control is not None:
+            log2[number, 1:] = -np.inf if one.is_in_control else np.inf
+    changes = zip(proteins, log2.tolist(), strict=True)
     return [header, *("\t".join([one.name, *(f"{c:g}" for c in own)]) for one, own in changes if one.amount)]

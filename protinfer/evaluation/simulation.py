@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import repeat
 
 import numpy as np
 import pyarrow as pa
 from pyteomics import parser
+from scipy import sparse
 from scipy.special import expit
 
 from protinfer.core.decoy_tags import OWN_TAG
@@ -46,6 +48,10 @@ class Scenario:
     """Reporter ions of each run; 0 for no labels."""
     raw: bool = False
     """Whether the PSMs come without PEPs, as a search engine leaves them."""
+    absent: float = 0.0
+    """The chance that a run lacks a protein of the study."""
+    switches: float = 0.0
+    """The chance that a present gene with isoforms has one of them in the first condition, and another in the rest."""
 
 
 @dataclass(frozen=True)
@@ -55,11 +61,13 @@ class Protein:
     sequence: str
     amount: float
     """The protein's abundance; 0 if it is absent."""
+    is_in_control: bool | None = None
+    """For an isoform that switches: whether it is that of the first condition. None for any other protein."""
 
 
 def proteome(scenario: Scenario) -> list[Protein]:
     """Targets, then their decoys. Half of the genes are present, mostly as one isoform."""
-    rng = np.random.default_rng([scenario.seed, 0])
+    rng, switching = (np.random.default_rng([scenario.seed, stream]) for stream in (0, 4))
 
     def residues(length: int) -> np.ndarray:
         return rng.choice(_RESIDUES, length, p=_FREQUENCIES)
@@ -85,9 +93,35 @@ def proteome(scenario: Scenario) -> list[Protein]:
             name = f"sp|SIM{number:05d}{f'-{form}' * (form > 1)}|GENE{number}_SIM"
             about = f"{f'Isoform {form} of ' * (form > 1)}Simulated protein {number} OS=Simulated GN=GENE{number}"
             targets.append(Protein(name, about, "".join(sequence), amount))
+        if len(forms) > 1 and amounts.any() and switching.random() < scenario.switches:
+            targets[-len(forms) :] = _with_a_switch(targets[-len(forms) :], switching)
     for number in range(1, _CONTAMINANTS + 1):
         targets.append(Protein(f"CON__SIM{number}", f"Simulated contaminant {number}", "".join(residues(300)), 3.0))
     return targets + [Protein(OWN_TAG + protein.name, "", protein.sequence[::-1], 0.0) for protein in targets]
+
+
+def _with_a_switch(isoforms: list[Protein], rng: np.random.Generator) -> list[Protein]:
+    """A gene's isoforms, of which two take turns in having all of its amount."""
+    first, second = rng.choice(len(isoforms), 2, replace=False)
+    total = sum(isoform.amount for isoform in isoforms)
+    return [
+        replace(own, amount=total, is_in_control=bool(at == first))
+        if at in (first, second)
+        else replace(own, amount=0.0)
+        for at, own in enumerate(isoforms)
+    ]
+
+
+def presence(scenario: Scenario, proteins: list[Protein], run: int) -> Mask:
+    """Proteins by conditions: which the run holds. A label-free run is of one condition, and a plex of all."""
+    is_kept = np.random.default_rng([scenario.seed, 5, run]).random(len(proteins)) >= scenario.absent
+    is_control = np.arange(scenario.conditions) == 0
+    is_in_run = (np.arange(scenario.conditions) == condition_of(scenario, run)) | bool(scenario.channels)
+    is_present = np.outer(is_kept & np.array([protein.amount > 0 for protein in proteins]), is_in_run)
+    for number, protein in enumerate(proteins):
+        if protein.is_in_control is not None:
+            is_present[number] &= is_control == protein.is_in_control
+    return is_present
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,13 +130,23 @@ class _Digest:
 
     sequence: pa.Array
     proteins: pa.Array
-    signal: Floats
-    """The peptide's abundance times its ionisation efficiency."""
-    fold_change: Floats
-    """Peptides by conditions, against the first."""
+    edges: sparse.csr_array
+    """Peptides by proteins."""
+    efficiency: Floats
+    """How well the peptide ionises."""
     usual_charge: Floats
     hydrophobicity: Floats
     """The hydrophobicity, as a z-score."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Content:
+    """What one run holds of each peptide."""
+
+    signal: Floats
+    """The peptide's abundance, before any change between conditions, times its ionisation efficiency."""
+    fold_change: Floats
+    """Peptides by conditions, against that abundance."""
 
 
 def log2_changes(scenario: Scenario, proteins: list[Protein]) -> Floats:
@@ -124,12 +168,12 @@ def searches(scenario: Scenario, proteins: list[Protein]) -> Iterator[pa.Table]:
     Its charge, time and intensities are still those of the peptide that gave the spectrum.
     """
     digest, size = _digest(scenario, proteins), scenario.spectra
-    chances = np.cumsum(digest.signal)
-    for run in range(scenario.runs):
+    for run, content in enumerate(_contents(scenario, proteins, digest)):
+        chances = np.cumsum(content.signal)
         rng = np.random.default_rng([scenario.seed, 2, run])
         right = rng.random(size) < _SHARE_RIGHT
         source = np.searchsorted(chances, rng.random(size) * chances[-1], side="right")
-        chosen = np.where(right, source, rng.integers(len(digest.signal), size=size))
+        chosen = np.where(right, source, rng.integers(len(chances), size=size))
         score = np.round(rng.normal(right * _SEPARATION), 4)
         log_odds = np.log(2 * _SHARE_RIGHT / (1 - _SHARE_RIGHT)) + _SEPARATION * (score - _SEPARATION / 2)
         features = _features(rng, digest, source, right)
@@ -141,9 +185,24 @@ def searches(scenario: Scenario, proteins: list[Protein]) -> Iterator[pa.Table]:
                 "proteins": digest.proteins.take(chosen),
                 "score": score,
                 **({} if scenario.raw else {"pep": np.round(expit(-log_odds), 12)}),
-                **_intensities(rng, scenario, run, digest, source, features["charge"]),
+                **_intensities(rng, scenario, run, content, source, features["charge"]),
             }
         )
+
+
+def _contents(scenario: Scenario, proteins: list[Protein], digest: _Digest) -> Iterator[_Content]:
+    """The content of each run."""
+    amount, change = np.array([protein.amount for protein in proteins]), 2 ** log2_changes(scenario, proteins)
+
+    def content(is_present: Mask) -> _Content:
+        unchanged = digest.edges @ (amount * is_present.any(axis=1))
+        changed = digest.edges @ (amount[:, None] * change * is_present)
+        fold_change = changed / np.where(unchanged > 0, unchanged, 1)[:, None]
+        return _Content(signal=digest.efficiency * unchanged, fold_change=fold_change)
+
+    if not scenario.absent and not scenario.switches:
+        return repeat(content(np.ones(change.shape, bool)), scenario.runs)
+    return (content(presence(scenario, proteins, run)) for run in range(scenario.runs))
 
 
 def _digest(scenario: Scenario, proteins: list[Protein]) -> _Digest:
@@ -154,17 +213,14 @@ def _digest(scenario: Scenario, proteins: list[Protein]) -> _Digest:
     sequences = sorted(holders)
     lists = [holders[peptide] for peptide in sequences]
     peptide_of_edge = np.repeat(np.arange(len(lists)), list(map(len, lists)))
-    edges = incidence(peptide_of_edge, np.concatenate(lists), (len(lists), len(proteins)))
-    by_condition = np.array([[protein.amount] for protein in proteins]) * 2 ** log2_changes(scenario, proteins)
-    amounts = edges @ by_condition
     sequence = pa.array(sequences)
     residues = residue_counts(sequence)[:, [ord(letter) - ord("A") for letter in _RESIDUES]]
     hydrophobicity = residues @ _RETENTION / np.sqrt(residues.sum(axis=1))
     return _Digest(
         sequence=sequence,
         proteins=pa.array([";".join(proteins[number].name for number in numbers) for numbers in lists]),
-        signal=np.random.default_rng([scenario.seed, 1]).lognormal(0, 1.5, len(sequences)) * amounts[:, 0],
-        fold_change=amounts / np.where(amounts[:, :1] > 0, amounts[:, :1], 1),
+        edges=incidence(peptide_of_edge, np.concatenate(lists), (len(lists), len(proteins))),
+        efficiency=np.random.default_rng([scenario.seed, 1]).lognormal(0, 1.5, len(sequences)),
         usual_charge=1.0 + residues[:, np.isin(_RESIDUES, list("KRH"))].sum(axis=1),
         hydrophobicity=(hydrophobicity - hydrophobicity.mean()) / hydrophobicity.std(),
     )
@@ -180,10 +236,10 @@ def _features(rng: np.random.Generator, digest: _Digest, source: Ints, right: Ma
 
 
 def _intensities(
-    rng: np.random.Generator, scenario: Scenario, run: int, digest: _Digest, source: Ints, charge: Ints
+    rng: np.random.Generator, scenario: Scenario, run: int, content: _Content, source: Ints, charge: Ints
 ) -> dict[str, pa.Array]:
     """The precursor's intensity, which all its PSMs repeat, or else the reporter ions of each spectrum."""
-    level = _INTENSITY_SCALE * np.sqrt(digest.signal[source]) / charge
+    level = _INTENSITY_SCALE * np.sqrt(content.signal[source]) / charge
 
     def measured(fold_change: Floats, noise: Floats) -> pa.Array:
         values = level * fold_change * rng.lognormal(0, _LOADING_SCATTER) * noise
@@ -192,10 +248,12 @@ def _intensities(
     if not scenario.channels:
         precursors, precursor = np.unique(source * (charge.max() + 1) + charge, return_inverse=True)
         noise = rng.lognormal(0, _INTENSITY_NOISE, len(precursors))[precursor]
-        return {"intensity": measured(digest.fold_change[source, condition_of(scenario, run)], noise)}
+        return {"intensity": measured(content.fold_change[source, condition_of(scenario, run)], noise)}
     *labels, reference = CHANNELS[: scenario.channels]
-    fold_changes = {label: digest.fold_change[source, condition_of(scenario, run, n)] for n, label in enumerate(labels)}
-    fold_changes[reference] = digest.fold_change[source].mean(axis=1)
+    fold_changes = {
+        label: content.fold_change[source, condition_of(scenario, run, n)] for n, label in enumerate(labels)
+    }
+    fold_changes[reference] = content.fold_change[source].mean(axis=1)
     return {
         f"reporter_{label}": measured(fold_change, rng.lognormal(0, _INTENSITY_NOISE, len(source)))
         for label, fold_change in fold_changes.items()

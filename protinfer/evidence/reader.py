@@ -12,14 +12,14 @@ from protinfer.core.signal import Combine
 from protinfer.design.measured_runs import MeasuredRun, own_precursor_peaks
 from protinfer.evidence.reporters import rows_in_all_channels, with_reporters_of_scans
 from protinfer.evidence.rows import NO_CHANNEL, LeftOut, ReporterFilters, RunEvidence
-from protinfer.peptides.counts import most_q_value_in_run
+from protinfer.peptides.psm_threshold import most_q_value_in_run
 from protinfer.peptides.table import PeptideTable
 from protinfer.psms.labelling import labelled_rows
 from protinfer.psms.peptidoforms import PEPTIDOFORM, Catalogue
 from protinfer.psms.table import Psms, PsmTable
 from protinfer.readers.base import DETAILS
 from protinfer.readers.measured import MEASURES, IntensityKind, Join, channel_column
-from protinfer.util.arrays import Floats, Mask
+from protinfer.util.arrays import Floats, Ints, Mask
 from protinfer.util.strings import flat, to_numpy
 
 
@@ -37,13 +37,18 @@ class StudyEvidence:
     def has_reporters(self) -> bool:
         return any(run.has_reporters for run in self.measured)
 
+    @property
+    def has_protein_q_values_by_run(self) -> bool:
+        return all("protein_q_value" in source.measures for source in self.psms.sources)
+
     @cached_property
     def catalogue(self) -> Catalogue:
         return Catalogue(self.psms)
 
     def psms_of(self, run: str, *details: str) -> list[RunEvidence]:
-        """A run's PSMs with these `DETAILS`, an item for each engine that searched it."""
-        searches, columns = self.psms.searches_by_run.get(run, []), {name: DETAILS[name] for name in details}
+        """A run's PSMs with these `DETAILS` or `MEASURES`, an item for each engine that searched it."""
+        searches, types = self.psms.searches_by_run.get(run, []), DETAILS | MEASURES
+        columns = {name: types[name] for name in details}
         return [self._of_psms(self.psms.of_search(search, columns)) for search in searches]
 
     def psms_to_sum(self, run: str) -> Iterator[RunEvidence]:
@@ -110,6 +115,13 @@ class StudyEvidence:
             elif name == run.psm_runs[0]:
                 yield run
 
+    def peptides_in_tables_of_peaks(self, runs: Sequence[str]) -> Iterator[Ints]:
+        """The peptides whose intensities count in these runs of the PSMs, by tables beside them such as lfq.tsv."""
+        for run in dict.fromkeys(map(self._measured_by_psm_run.get, runs)):
+            if run and run.joined_by == Join.PRECURSOR:
+                rows = self.intensities_of(run)
+                yield rows.peptide[rows.counts & np.any([own > 0 for own in rows.intensity.values()], axis=0)]
+
     @cached_property
     def _measured_by_psm_run(self) -> dict[str, MeasuredRun]:
         return {name: run for run in self.measured for name in run.psm_runs}
@@ -147,9 +159,9 @@ class StudyEvidence:
     def _of_psms(self, psms: Psms) -> RunEvidence:
         """A PSM's intensity counts if the PSM is confident, has no score, or has passed its engine's own filter."""
         number, is_scored = psms.search.score_type, psms.is_scored
-        threshold, of_confident_peptide = self.peptides.psm_thresholds[number], self.peptides.confident[psms.peptide]
-        beats_threshold = threshold.is_beaten_by(psms)
-        is_poor = threshold.has_high_q_value(psms) if self.psms.is_filtered(number) else is_scored & ~beats_threshold
+        judged, of_confident_peptide = self.peptides.psm_confidence, self.peptides.confident[psms.peptide]
+        passes, threshold = judged.passes(psms), judged.thresholds[number]
+        is_poor = threshold.has_high_q_value(psms) if self.psms.is_filtered(number) else is_scored & ~passes
         repeats_intensity = self.psms.score_types[number].format.repeats_intensity or any(
             part.source.measured.kind == IntensityKind.PEPTIDE for part in psms.search.parts
         )
@@ -157,7 +169,7 @@ class StudyEvidence:
             peptide=psms.peptide,
             is_decoy=self.peptides.is_decoy[psms.peptide],
             n_spectra=psms.n_spectra * is_scored,
-            is_confident_psm=beats_threshold & of_confident_peptide,
+            is_confident_psm=passes & of_confident_peptide,
             intensity={NO_CHANNEL: psms.intensity},
             normalised={NO_CHANNEL: psms.intensity},
             combine=Combine.SUM_OF_DISTINCT if repeats_intensity else Combine.SUM,

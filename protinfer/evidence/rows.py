@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from protinfer.core.signal import Combine
-from protinfer.peptides.counts import MOST_Q_VALUE_IN_RUN
+from protinfer.core.signal import Combine, Signal, count_spectra, largest_among_engines
+from protinfer.peptides.psm_threshold import MOST_Q_VALUE_IN_RUN
 from protinfer.psms.peptidoforms import PEPTIDOFORM
 from protinfer.psms.table import Psms
 from protinfer.util.arrays import Floats, Ints, Mask
@@ -81,3 +81,8 @@ class RunEvidence:
     def counts(self) -> Mask:
         """The rows whose intensities count."""
         return ~np.logical_or.reduce(list(self.left_out.values()))
+
+
+def confident_spectra(of_engines: list[RunEvidence]) -> Signal:
+    """The spectra of one run's confident PSMs, by peptide."""
+    return largest_among_engines([count_spectra(own.peptide, own.n_confident_spectra) for own in of_engines])

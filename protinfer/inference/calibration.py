@@ -6,13 +6,21 @@ from scipy.special import expit
 
 from protinfer.inference.confidence import GroupConfidence
 from protinfer.inference.fdr_control import Basis
-from protinfer.inference.group_scores import best_first_within, mean_target_pep, pooled_log_odds
+from protinfer.inference.group_scores import mean_target_pep, pooled_log_odds
 from protinfer.inference.trial_list import TrialList
 from protinfer.models.base import Patterns, evidence_of
 from protinfer.peptides.table import PeptideTable, QKind
 from protinfer.proteins.graph import ProteinGraph
 from protinfer.proteins.grouping import NO_GROUP
-from protinfer.util.arrays import Floats, Ints, block_starts, equal_rows, first_appearances, first_of_each
+from protinfer.util.arrays import (
+    Floats,
+    Ints,
+    best_first_within,
+    block_starts,
+    equal_rows,
+    first_appearances,
+    first_of_each,
+)
 
 PROBABILITY_DECIMALS = 10
 """The decimals of a probability: few enough that a PEP of 1, which is clipped for the log odds, comes back as 0."""

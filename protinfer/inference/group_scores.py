@@ -10,9 +10,10 @@ import numpy as np
 
 from protinfer.inference.level_scores import SCORE_DECIMALS, LevelScorer
 from protinfer.models import Model
+from protinfer.peptides.peps import RankedPeptides
 from protinfer.peptides.table import PeptideTable, QKind
 from protinfer.proteins.grouping import ProteinGroups
-from protinfer.util.arrays import Floats, Ints, Mask, block_starts, order_by
+from protinfer.util.arrays import Floats, Ints, Mask, best_first_within, block_starts
 
 NO_PEPTIDE = -1
 
@@ -61,16 +62,11 @@ def unique_evidence(
     )
 
 
-def best_first_within(peptide: Ints, owner: Ints, rank: Ints) -> tuple[Ints, Ints]:
-    """Some peptides and their owners, sorted by the owner and then by `rank`, which is by peptide."""
-    order = order_by(rank[peptide])
-    order = order[order_by(owner[order])]
-    return peptide[order], owner[order]
-
-
-def mean_target_pep(peptides: PeptideTable) -> float:
+def mean_target_pep(peptides: PeptideTable | RankedPeptides) -> float:
     """The chance that a target peptide is wrong, before its score is known. Decoys are no part of that question."""
-    return float(np.clip(peptides.pep[peptides.is_scored & ~peptides.is_decoy], LEAST_PEP, MOST_PEP).mean())
+    is_scored = peptides.is_scored if isinstance(peptides, PeptideTable) else True
+    pep = peptides.pep[is_scored & ~peptides.is_decoy]
+    return float(np.clip(pep, LEAST_PEP, MOST_PEP).mean()) if len(pep) else MOST_PEP
 
 
 def pooled_log_odds(pep: Floats, is_best: Mask, prior_pep: float, pooling: float) -> Floats:

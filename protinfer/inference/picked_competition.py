@@ -5,6 +5,7 @@ so keeping only the winner leaves as many decoys as wrong targets, and drops the
 """
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.proteins.graph import Proteins
@@ -24,9 +25,7 @@ def picked_competition(proteins: Proteins, groups: ProteinGroups, rank: Ints, en
     Going down the ranking, a group drops out if the counterpart of one of its leaders leads a group that stayed.
     """
     leader = np.flatnonzero(groups.is_leader & enters[groups.group])
-    accession = proteins.base.take(leader)
-    if pc.any(pc.match_substring(accession, "|")).as_py():  # far quicker than the pattern
-        accession = pc.replace_substring_regex(accession, _UP_TO_ACCESSION, r"\1")
+    accession = pairing_accessions(proteins.base.take(leader))
     pair = to_numpy(accession.dictionary_encode().indices)
     is_decoy, group = proteins.is_decoy[leader], groups.group[leader]
 
@@ -41,6 +40,12 @@ def picked_competition(proteins: Proteins, groups: ProteinGroups, rank: Ints, en
         if beaten_by[own_group] == NOT_BEATEN and beaten_by[rival_group] == NOT_BEATEN:
             beaten_by[own_group] = rival_protein
     return np.array(beaten_by, np.int64)
+
+
+def pairing_accessions(base: pa.Array) -> pa.Array:
+    """What a target and its decoy have in common, from their names without the decoy tag."""
+    has_fields = pc.any(pc.match_substring(base, "|")).as_py()  # far quicker than the pattern
+    return pc.replace_substring_regex(base, _UP_TO_ACCESSION, r"\1") if has_fields else base
 
 
 def _contests(pair: Ints, is_decoy: Mask) -> tuple[Ints, Ints]:

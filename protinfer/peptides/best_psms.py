@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from protinfer.psms.table import Psms, PsmTable
-from protinfer.util.arrays import Floats, Ints, Mask, first_of_each
+from protinfer.util.arrays import Floats, Ints, Mask, best_first_within, block_starts, dense_rank
 from protinfer.util.notes import Notes
 
 
@@ -19,7 +19,7 @@ class BestPsms:
     q_value: Floats
     """The lowest q-value that the file gives any of the peptide's PSMs; infinite without one."""
 
-    def take(self, chosen: Mask) -> "BestPsms":
+    def take(self, chosen: Mask | Ints) -> "BestPsms":
         return BestPsms(**{name: values[chosen] for name, values in vars(self).items()})
 
 
@@ -34,9 +34,27 @@ def find_best_psms(psms: PsmTable, notes: Notes) -> list[BestPsms]:
 
 def best_of_each_peptide(psms: Psms, chosen: Mask) -> BestPsms:
     """Each peptide's best PSM among the chosen PSMs of one run."""
-    scored = np.flatnonzero(chosen & psms.is_scored)
-    best = scored[first_of_each(psms.peptide[scored], psms.pep[scored], -psms.score[scored])]
-    return BestPsms(peptide=psms.peptide[best], pep=psms.pep[best], score=psms.score[best], q_value=psms.q_value[best])
+    every = BestPsms(peptide=psms.peptide, pep=psms.pep, score=psms.score, q_value=psms.q_value)
+    return _best_among(every.take(chosen & psms.is_scored))
+
+
+def best_of_runs(of_runs: list[BestPsms]) -> BestPsms:
+    """Each peptide's best PSM in any of several runs."""
+    if len(of_runs) == 1:
+        return of_runs[0]
+    return _best_among(
+        BestPsms(**{name: np.concatenate([vars(own)[name] for own in of_runs]) for name in vars(of_runs[0])})
+    )
+
+
+def order_by_scores(psms: BestPsms | Psms) -> Ints:
+    """The rank of each entry: by the file's PEP, then by its score."""
+    return dense_rank(psms.pep, -psms.score) if psms.pep.any() else dense_rank(-psms.score)
+
+
+def _best_among(psms: BestPsms) -> BestPsms:
+    place, peptide = best_first_within(np.arange(len(psms.peptide)), psms.peptide, order_by_scores(psms))
+    return psms.take(place[block_starts(peptide)])
 
 
 class _BestSoFar:

@@ -6,9 +6,8 @@ import numpy as np
 
 from protinfer.core import fdr
 from protinfer.errors import InputError
-from protinfer.peptides.best_psms import BestPsms
+from protinfer.peptides.best_psms import BestPsms, order_by_scores
 from protinfer.peptides.checks import check_scores
-from protinfer.peptides.counts import PsmThreshold, count_psms, most_q_value_in_run, psm_threshold
 from protinfer.peptides.decoy_balance import check_decoys
 from protinfer.peptides.engine_fdr import EngineQValues, engine_q_values
 from protinfer.peptides.peps import (
@@ -16,14 +15,15 @@ from protinfer.peptides.peps import (
     PeptideSettings,
     RankedPeptides,
     merge_score_types,
-    order_by_scores,
     rank_peptides,
 )
+from protinfer.peptides.psm_confidence import judge_psms
+from protinfer.peptides.psm_threshold import PsmThreshold, most_q_value_in_run, psm_threshold
 from protinfer.peptides.rescoring.stage import Rescoring
 from protinfer.peptides.table import ConfidentBy, PeptideTable, QKind
 from protinfer.psms.score_types import ScoreType
 from protinfer.psms.table import PsmTable
-from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.arrays import Floats, Mask
 from protinfer.util.notes import Notes
 
 
@@ -78,7 +78,7 @@ def estimate_peptide_confidence(
             most = most_q_value_in_run(settings.peptide_fdr)
             thresholds[number] = replace(thresholds[number], most_q_value=most)
     check_decoys(psms, best, is_decoy, settings.decoy_ratio, notes)
-    n_psms, n_above_threshold = _count_all_psms(psms, thresholds)
+    judged = judge_psms(psms, is_decoy, thresholds, rescoring, settings)
     return PeptideTable(
         sequence=psms.sequences,
         is_decoy=is_decoy,
@@ -86,14 +86,14 @@ def estimate_peptide_confidence(
         pep=by_peptide(ranked.pep, 1.0),
         q_value=by_peptide(found.q_value, np.nan),
         confident=confident,
-        n_psms=n_psms,
-        n_confident_psms=n_above_threshold * confident,
+        n_psms=judged.n_psms,
+        n_confident_psms=judged.n_passing * confident,
         level=settings.peptide_fdr,
         decoy_ratio=settings.decoy_ratio,
         q_kind=found.q_kind,
         engine_q_values=engine if by_engine else None,
         confident_by=found.confident_by,
-        psm_thresholds=thresholds,
+        psm_confidence=judged,
         repeatable_from_peps=(is_alone and rescoring[0].score is None)
         or _is_repeatable_from_peps(ranked, found, best, settings),
         rescoring=rescoring,
@@ -156,6 +156,11 @@ def _confidence(ranked: RankedPeptides, settings: PeptideSettings, *, has_peps: 
     return _Confidence(q_kind=q_kind, q_value=q_value, confident=confident, confident_by=confident_by)
 
 
+def is_judged_by_lead(ranked: RankedPeptides, settings: PeptideSettings) -> bool:
+    """Whether these peptides, taken alone, would be too few for any error rate, but clearly lead their decoys."""
+    return _confidence(ranked, settings, has_peps=False).confident_by == ConfidentBy.LEAD
+
+
 def _by_the_engine(ranked: RankedPeptides, engine: EngineQValues, level: float) -> _Confidence:
     """Confidence by the engine's own q-values, for an input without decoys. They are sounder than a mean of PEPs.
 
@@ -175,10 +180,8 @@ def _confident(ranked: RankedPeptides, q_value: Floats, level: float) -> tuple[C
     if (by_pep := fdr.at_most(ranked.pep, level)).any():
         return ConfidentBy.PEP, by_pep
     # PEPs that were fitted from a short list cannot get low. Those of a file can, so they need no fallback.
-    if ranked.pep_source == PepSource.DECOYS:
-        lead = fdr.above_first_decoy(ranked.rank, ranked.is_decoy)
-        if lead.sum() >= fdr.CLEAR_LEAD:
-            return ConfidentBy.LEAD, lead
+    if ranked.pep_source == PepSource.DECOYS and (lead := fdr.clear_lead(ranked.rank, ranked.is_decoy)).any():
+        return ConfidentBy.LEAD, lead
     return ConfidentBy.NOTHING, np.zeros(len(q_value), bool)
 
 
@@ -201,23 +204,13 @@ def _remark_on(found: _Confidence, level: float, notes: Notes) -> None:
 def _threshold_after_rescoring(
     best: BestPsms, is_decoy: Mask, confident: Mask, settings: PeptideSettings
 ) -> PsmThreshold:
-    """The threshold for confident PSMs, in the engine's order, as only each peptide's best PSM was rescored.
+    """The study's threshold of PSMs in the engine's order, as the learnt score of a peptide is not that of a PSM.
 
     A confident peptide's best PSM always counts. The masks are indexed like `best`.
     """
     rank = order_by_scores(best)
     passes = fdr.at_most(fdr.target_decoy_q(rank, is_decoy, settings.decoy_ratio), settings.peptide_fdr)
     return replace(psm_threshold(best, rank, passes), exempt=best.take(confident & ~passes))
-
-
-def _count_all_psms(psms: PsmTable, thresholds: list[PsmThreshold]) -> tuple[Ints, Ints]:
-    """By peptide, over all runs: its scored PSMs, and those that beat their threshold."""
-    n_psms, n_above = np.zeros((2, len(psms.sequences)), np.int64)
-    for run in psms.runs:
-        of_run = list(psms.of_run(run))
-        for total, signal in ((n_psms, count_psms(of_run)), (n_above, count_psms(of_run, thresholds))):
-            total[signal.feature] += signal.amount
-    return n_psms, n_above
 
 
 def _is_repeatable_from_peps(

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betainc, pdtr
 
-from protinfer.peptides.best_psms import BestPsms, best_of_each_peptide
-from protinfer.peptides.peps import order_by_scores
+from protinfer.peptides.best_psms import BestPsms, best_of_each_peptide, order_by_scores
 from protinfer.psms.score_types import ScoreType
 from protinfer.psms.table import PsmTable
 from protinfer.util.arrays import Floats, Ints, Mask

@@ -6,7 +6,7 @@ from enum import Enum, auto
 import numpy as np
 
 from protinfer.core import fdr
-from protinfer.peptides.best_psms import BestPsms
+from protinfer.peptides.best_psms import BestPsms, order_by_scores
 from protinfer.util.arrays import Floats, Ints, Mask, dense_rank, first_of_each
 
 
@@ -24,6 +24,7 @@ class PepSource(Enum):
 class PeptideSettings:
     peptide_fdr: float = 0.01
     decoy_ratio: float = 1.0
+    workers: int = 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,9 +38,13 @@ class RankedPeptides:
     pep_source: PepSource
 
 
-def order_by_scores(best: BestPsms) -> Ints:
-    """The rank of each entry: by the file's PEP, then by its score."""
-    return dense_rank(best.pep, -best.score) if best.pep.any() else dense_rank(-best.score)
+NO_PEPTIDES = RankedPeptides(
+    peptide=np.zeros(0, int),
+    is_decoy=np.zeros(0, bool),
+    rank=np.zeros(0, int),
+    pep=np.zeros(0),
+    pep_source=PepSource.NOTHING,
+)
 
 
 def rank_peptides(

@@ -6,8 +6,8 @@ from enum import StrEnum, auto
 import pyarrow as pa
 
 from protinfer.core import fdr
-from protinfer.peptides.counts import PsmThreshold
 from protinfer.peptides.engine_fdr import EngineQValues
+from protinfer.peptides.psm_confidence import PsmConfidence
 from protinfer.peptides.rescoring.stage import Rescoring
 from protinfer.util.arrays import Floats, Ints, Mask
 
@@ -55,8 +55,7 @@ class PeptideTable:
     engine_q_values: EngineQValues | None
     """The engine's own q-values, if `q_kind` is ENGINE."""
     confident_by: ConfidentBy
-    psm_thresholds: list[PsmThreshold]
-    """For each score type, what a PSM must beat to be confident."""
+    psm_confidence: PsmConfidence
     rescoring: list[Rescoring]
     """For each score type, the outcome of rescoring."""
     repeatable_from_peps: bool

@@ -7,6 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from protinfer.design.samples import Samples
 from protinfer.evidence.reader import StudyEvidence
+from protinfer.inference.accepted import AcceptedGroups
 from protinfer.proteins.graph import ProteinGraph
 from protinfer.qc.outlier_notes import warn_of_outliers
 from protinfer.qc.outliers import (
@@ -19,7 +20,6 @@ from protinfer.qc.outliers import (
 from protinfer.qc.plexes import outlying_channels
 from protinfer.qc.runs import RunFigures, measure_runs
 from protinfer.qc.samples import SampleFigures, measure_samples
-from protinfer.quant.accepted import AcceptedGroups
 from protinfer.quant.quantities import Quantities
 from protinfer.util.notes import Notes
 

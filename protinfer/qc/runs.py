@@ -10,10 +10,10 @@ from protinfer.core.enzymes import Enzyme, Specificity, detect_enzyme, missed_cl
 from protinfer.design.conditions import Conditions
 from protinfer.design.samples import Samples
 from protinfer.evidence.reader import StudyEvidence
+from protinfer.inference.accepted import AcceptedGroups
 from protinfer.proteins.graph import ProteinGraph
 from protinfer.proteins.grouping import NO_GROUP
 from protinfer.qc.fractions import Overlap, are_fractions
-from protinfer.quant.accepted import AcceptedGroups
 from protinfer.util.arrays import Floats, Ints, Mask, distinct, ratio
 from protinfer.util.strings import to_numpy
 from protinfer.util.threads import each_in_order
@@ -57,7 +57,7 @@ def measure_runs(
     evidence: StudyEvidence, samples: Samples, groups: AcceptedGroups, graph: ProteinGraph, *, threads: int
 ) -> RunFigures:
     names, peptides = evidence.psms.runs, evidence.peptides
-    conditions = Conditions.of([_condition_of(run, samples) for run in names], (own.condition for own in samples))
+    conditions = Conditions.of([samples.condition_of(run) for run in names], (own.condition for own in samples))
     is_confident_target = peptides.confident & ~peptides.is_decoy
     targets = np.flatnonzero(is_confident_target)
     place = np.cumsum(is_confident_target) - 1
@@ -112,11 +112,6 @@ def measure_runs(
         overlap=np.array(overlaps),
         is_fraction=are_fractions(np.array(overlaps)[conditions.number], is_joined=is_joined),
     )
-
-
-def _condition_of(run: str, samples: Samples) -> str:
-    conditions = {own.condition for own in samples.of_run(run) if not own.is_reference}
-    return conditions.pop() if len(conditions) == 1 else ""
 
 
 def _missed_cleavages(sequences: pa.Array, enzyme: Enzyme | None) -> tuple[Enzyme, Mask]:

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from protinfer.core.signal import NO_SIGNAL, Signal, combine, count_spectra, largest_among_engines, sum_of_fractions
+from protinfer.core.signal import NO_SIGNAL, Signal, combine, largest_among_engines, sum_of_fractions
 from protinfer.design.measured_runs import runs_summed_by_precursor
 from protinfer.design.samples import Sample, Samples
 from protinfer.evidence.reader import StudyEvidence
-from protinfer.evidence.rows import NO_CHANNEL, RunEvidence
-from protinfer.quant.accepted import AcceptedGroups
+from protinfer.evidence.rows import NO_CHANNEL, RunEvidence, confident_spectra
+from protinfer.inference.accepted import AcceptedGroups
 from protinfer.quant.assay import Sums
 from protinfer.quant.precursors import values_of_run
 from protinfer.quant.sharing import RULES, divide
@@ -25,15 +25,9 @@ class ShareSettings:
     workers: int = 1
 
 
-def confident_spectra(evidence: StudyEvidence, run: str) -> Signal:
-    """The spectra of one run's confident PSMs, by peptide."""
-    of_engines = evidence.psms_of(run)
-    return largest_among_engines([count_spectra(own.peptide, own.n_confident_spectra) for own in of_engines])
-
-
 def spectral_counts(evidence: StudyEvidence, samples: Samples, groups: AcceptedGroups, settings: ShareSettings) -> Sums:
     def of_run(run: str, _: str) -> Signal:
-        return confident_spectra(evidence, run)
+        return confident_spectra(evidence.psms_of(run))
 
     return _divided_among_groups(of_run, samples.for_spectra(), groups, settings, threads=settings.workers)
 

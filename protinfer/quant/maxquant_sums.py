@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from protinfer.quant.accepted import sum_by_group
+from protinfer.inference.accepted import sum_by_group
 from protinfer.quant.assay import Sums
 from protinfer.quant.estimators.ibaq import divisor_of
 from protinfer.quant.quantities import Quantities

@@ -14,7 +14,7 @@ from protinfer.design.samples import Sample, Samples
 from protinfer.evidence.precursors import RunPrecursors, find_precursors, merge_spellings
 from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import NO_CHANNEL, LeftOut, RunEvidence
-from protinfer.quant.accepted import AcceptedGroups
+from protinfer.inference.accepted import AcceptedGroups
 from protinfer.quant.assay import Precursors, precision_for
 from protinfer.quant.signal_spool import SignalSpool
 from protinfer.util.arrays import Ints

@@ -9,7 +9,7 @@ from protinfer.design.samples import Samples
 from protinfer.errors import InputError
 from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import LeftOut
-from protinfer.quant.accepted import AcceptedGroups
+from protinfer.inference.accepted import AcceptedGroups
 from protinfer.quant.assay import Estimates, Precursors
 from protinfer.quant.estimation import quantify
 from protinfer.quant.estimators import ESTIMATORS

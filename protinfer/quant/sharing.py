@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from protinfer.core.signal import Signal
-from protinfer.quant.accepted import AcceptedGroups, sum_by_group
+from protinfer.inference.accepted import AcceptedGroups, sum_by_group
 from protinfer.util.arrays import Floats, entry_rows
 
 Claims = Callable[[sparse.csr_array, Signal], list[Floats]]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from protinfer.design.samples import Samples
+from protinfer.detection.detections import Detections
 from protinfer.evidence.reader import StudyEvidence
 from protinfer.inference.confidence import GroupConfidence
 from protinfer.inference.engine_list import HeldList
@@ -97,6 +98,7 @@ class Analysis(Inference):
 
     samples: Samples
     run_evidence: StudyEvidence
+    detections: Detections
     spectral_counts: Sums
     intensities: Sums | None
     quantities: Quantities | None

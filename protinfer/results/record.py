@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from protinfer._version import __version__
+from protinfer.detection.detections import Detections
 from protinfer.inference.fdr_control import Basis, FdrControl
 from protinfer.inputs.loading import checksum
 from protinfer.quant.quantities import Quantities
@@ -67,6 +68,7 @@ def run_record(analysis: Analysis, notes: Notes) -> dict[str, Any]:
         "accepted_proteins": _count(analysis.is_listed),
         "runs": len(analysis.psms.runs),
         "samples": len(analysis.samples),
+        "groups_with_evidence_by_sample": _count(analysis.detections.outcome),
     }
     if quantities := analysis.quantities:
         record["counts"] |= {
@@ -81,7 +83,22 @@ def run_record(analysis: Analysis, notes: Notes) -> dict[str, Any]:
         "fdr_doubts": list(control.doubts),
         "solver": analysis.scores.solver,
         "samples": dict(analysis.samples.spectra_columns),
+        "detections": _of_detections(analysis.detections),
         "quantities": _of_quantities(quantities) if quantities else None,
+    }
+
+
+def _of_detections(detections: Detections) -> dict[str, Any]:
+    conditions, n_detected = detections.conditions, np.count_nonzero(detections.is_detected, axis=0)
+    samples = zip(detections.samples, n_detected.tolist(), detections.causes, strict=True)
+    return {
+        "rule": str(detections.rule),
+        "samples": {
+            name: {"condition": conditions.name_of(at), "detected": detected, "why_not_controlled": cause or None}
+            for at, (name, detected, cause) in enumerate(samples)
+        },
+        "groups_in_one_condition": _count(detections.only_condition >= 0),
+        "solver": detections.solver,
     }
 
 

@@ -52,6 +52,11 @@ class Result:
         return self._frame("intensities") if "intensities" in self._tables else None
 
     @cached_property
+    def detections(self) -> "pd.DataFrame | None":
+        """detections.tsv: which accepted groups are in which sample. None for a folder of release 0.2 or earlier."""
+        return self._frame("detections") if "detections" in self._tables else None
+
+    @cached_property
     def quantities(self) -> "pd.DataFrame | None":
         """quantities.tsv: accepted groups by samples, with NaN for missing. None if nothing was measured."""
         return self._frame("quantities") if "quantities" in self._tables else None

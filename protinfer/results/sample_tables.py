@@ -1,13 +1,14 @@
 """samples.tsv and runs.tsv: what the sheet says of each, and what the check of quality found."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from protinfer.design.samples import Samples
+from protinfer.detection.detections import Detections
 from protinfer.qc.quality import Quality
 from protinfer.qc.runs import TOP_CHARGE
 from protinfer.qc.samples import SampleFigures
@@ -15,7 +16,7 @@ from protinfer.results.analysis import Analysis
 from protinfer.results.annotation_columns import free_headers
 from protinfer.results.quantity_tables import LOG2_DECIMALS
 from protinfer.results.schema import SCHEMAS
-from protinfer.util.arrays import Floats
+from protinfer.util.arrays import Floats, Ints
 from protinfer.util.notes import Notes
 
 DECIMALS = 4
@@ -27,7 +28,7 @@ QUARTILE_NAMES = ("q1", "median", "q3")
 
 def sample_tables(analysis: Analysis, notes: Notes) -> dict[str, pa.Table]:
     """The table of runs and, if there are quantities or a sheet, that of samples."""
-    tables = {"runs": _runs(analysis.quality)}
+    tables = {"runs": _runs(analysis.quality, analysis.detections)}
     if analysis.quantities or analysis.options["design"]:
         tables["samples"] = _with_covariates(_samples(analysis), analysis.samples, notes)
     return tables
@@ -40,6 +41,7 @@ def _samples(analysis: Analysis) -> pa.Table:
         "runs": [";".join(sample.runs) for sample in samples],
         **{name: [getattr(own, name) for own in samples] for name in _OF_THE_SHEET},
         "shift": np.round(quantities.shifts, LOG2_DECIMALS) + 0.0 if quantities else np.full(len(samples), np.nan),
+        **_detected(analysis.detections, [sample.psm_runs for sample in samples]),
     }
     if quantities and figures:
         scores = figures.components.scores if figures.components else np.full((len(samples), 2), np.nan)
@@ -59,7 +61,7 @@ def _with_covariates(table: pa.Table, samples: Samples, notes: Notes) -> pa.Tabl
     return table
 
 
-def _runs(quality: Quality) -> pa.Table:
+def _runs(quality: Quality, detections: Detections) -> pa.Table:
     """The table of runs. One that is a whole sample, with no other fraction or channel, has that sample's figures."""
     runs, of_runs, of_samples = quality.runs, _rules_by_name(quality, "run"), _rules_by_name(quality, "sample")
     numbers = {
@@ -82,8 +84,19 @@ def _runs(quality: Quality) -> pa.Table:
         "n_groups": runs.n_groups,
         "is_fraction": runs.is_fraction,
         "outlier": [";".join(of_runs[run] + of_samples[own]) for run, own in zip(runs.names, runs.sample, strict=True)],
+        **_detected(detections, [[run] for run in runs.names]),
     }
     return SCHEMAS["runs"].table(columns | _rounded(numbers)).take(runs.conditions.order)
+
+
+def _detected(detections: Detections, runs_of_rows: list[Sequence[str]]) -> dict[str, Ints]:
+    """The counts of detections for rows with these runs of the PSMs: those of the sample or plex of the runs."""
+    number = {run: at for at, runs in enumerate(detections.runs.values()) for run in runs}
+    sample = [next((number[run] for run in runs if run in number), -1) for runs in runs_of_rows]
+    is_detected = detections.is_detected
+    chosen = {"n_detected_groups": is_detected, "n_only_in_condition": is_detected[detections.only_condition >= 0]}
+    # -1, for a sample that has no PSMs, indexes the 0.
+    return {name: np.append(np.count_nonzero(cells, axis=0), 0)[sample] for name, cells in chosen.items()}
 
 
 def _measured(figures: SampleFigures) -> dict[str, Floats]:

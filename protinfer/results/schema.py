@@ -62,6 +62,7 @@ _OF_INTENSITIES = {
     "correlation": NUMBER,
 }
 _OF_A_SAMPLE = {**_OF_INTENSITIES, "pc1": NUMBER, "pc2": NUMBER, "condition_cv": NUMBER, "outlier": TEXT}
+_OF_DETECTIONS = {"n_detected_groups": COUNT, "n_only_in_condition": COUNT}
 _ABUNDANCES = TableSchema(
     columns={"group": COUNT, "proteins": TEXT}, counted_as="accepted_groups", always_written=False, has_samples=True
 )
@@ -187,6 +188,25 @@ SCHEMAS = {
         always_written=False,
         true_and_false=FLAGS_FOR_R,
     ),
+    "detections": TableSchema(
+        columns={
+            "group": COUNT,
+            "sample": TEXT,
+            "proteins": TEXT,
+            "q_value": NUMBER,
+            "detected": FLAG,
+            "status": TEXT,
+            "error_probability": NUMBER,
+            "n_confident_peptides": COUNT,
+            "n_confident_unique_peptides": COUNT,
+            "n_confident_psms": COUNT,
+            "only_in_condition": TEXT,
+            "fdr_controlled": FLAG,
+        },
+        counted_as="groups_with_evidence_by_sample",
+        always_written=False,
+        true_and_false=FLAGS_FOR_R,
+    ),
     "samples": TableSchema(
         columns={
             "sample": TEXT,
@@ -199,8 +219,9 @@ SCHEMAS = {
             "shift": NUMBER,
             "n_quantified_groups": COUNT,
             **_OF_A_SAMPLE,
+            **_OF_DETECTIONS,
         },
-        optional=frozenset({"n_quantified_groups", *_OF_A_SAMPLE}),
+        optional=frozenset({"n_quantified_groups", *_OF_A_SAMPLE, *_OF_DETECTIONS}),
         counted_as="samples",
         always_written=False,
         true_and_false=FLAGS_FOR_R,
@@ -221,8 +242,9 @@ SCHEMAS = {
             **_OF_INTENSITIES,
             "is_fraction": FLAG,
             "outlier": TEXT,
+            **_OF_DETECTIONS,
         },
-        optional=frozenset(_OF_INTENSITIES),
+        optional=frozenset({*_OF_INTENSITIES, *_OF_DETECTIONS}),
         counted_as="runs",
         always_written=False,
         true_and_false=FLAGS_FOR_R,

@@ -61,6 +61,13 @@ def order_by(keys: Ints) -> Ints:
     return np.sort(keys.astype(np.int64) << 32 | np.arange(len(keys))) & 0xFFFFFFFF
 
 
+def best_first_within(item: Ints, owner: Ints, rank: Ints) -> tuple[Ints, Ints]:
+    """Some items and their owners, sorted by the owner and then by `rank`, which `item` indexes."""
+    order = order_by(rank[item])
+    order = order[order_by(owner[order])]
+    return item[order], owner[order]
+
+
 def dense_rank(*keys: np.ndarray) -> Ints:
     """Rank from 0 by ascending keys, the first being the most significant. Equal keys share a rank."""
     order = np.lexsort(keys[::-1]) if len(keys) > 1 else np.argsort(keys[0])  # the latter is several times faster

@@ -20,17 +20,23 @@ _FORMULA_START = np.isin(np.arange(256), list(b"'=+-@"))
 
 def write_tsv(path: Path, table: pa.Table, *, true_and_false: tuple[str, str] | None = None) -> None:
     """Write a whole table. Flags are written as `true` and `false`, unless other words are given."""
+    write_parts(path, iter([table]), true_and_false=true_and_false)
+
+
+def write_parts(path: Path, parts: Iterator[pa.Table], *, true_and_false: tuple[str, str] | None = None) -> None:
+    """Write a table that is made a part at a time. There must be a first part, which gives the header."""
+    first = next(parts)
+    slices = (own for part in chain([first], parts) for own in _slices(part, true_and_false))
+    write_batches(path, first.column_names, slices)
+
+
+def _slices(table: pa.Table, true_and_false: tuple[str, str] | None) -> Iterator[pa.Table]:
+    """The table in slices that take little memory as text, with these words for its flags."""
     for place, field in enumerate(table.schema):
         if true_and_false and pa.types.is_boolean(field.type):
             table = table.set_column(place, field.name, pc.if_else(table.column(place), *true_and_false))
     n_rows = min(_ROWS_AT_ONCE, 1 + _CELLS_AT_ONCE // table.num_columns)
-    write_batches(path, table.schema.names, (table.slice(start, n_rows) for start in range(0, len(table), n_rows)))
-
-
-def write_parts(path: Path, parts: Iterator[pa.Table]) -> None:
-    """Write a table that is made a part at a time. There must be a first part, which gives the header."""
-    first = next(parts)
-    write_batches(path, first.column_names, chain([first], parts))
+    return (table.slice(start, n_rows) for start in range(0, len(table), n_rows))
 
 
 def write_batches(path: Path, names: list[str], batches: Iterable[pa.RecordBatch | pa.Table]) -> None:

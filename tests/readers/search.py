@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import SimpleNamespace
 
+from protinfer.core.signal import count_spectra, largest_among_engines
 from protinfer.inputs.search_results import read_search_results
 from protinfer.options import make_options
-from protinfer.peptides.counts import count_psms
 from protinfer.psms.rows import stored_columns
 from protinfer.psms.score_types import ScoreChoice
 from protinfer.psms.selection import _compete, select_psms
@@ -98,6 +98,10 @@ def select(inputs, notes, **options):
     return results, select_psms(results, checked.pick(ScoreChoice), notes, threads=1)
 
 
+def _count_psms(of_run):
+    return largest_among_engines([count_spectra(own.peptide, own.n_spectra * own.is_scored) for own in of_run])
+
+
 def read(inputs, **options):
     """The PSMs that count, best first, each with its own proteins. Also the warnings and the files used and skipped."""
     notes = Notes()
@@ -115,7 +119,7 @@ def read(inputs, **options):
             match.decoy &= bool(rows.is_decoy[i])
     return SimpleNamespace(
         matches=sorted(found.values(), key=lambda match: (match.pep, -match.score, match.peptide, match.run)),
-        n_psms=sum(int(count_psms(psms.of_run(run)).amount.sum()) for run in psms.runs),
+        n_psms=sum(int(_count_psms(psms.of_run(run)).amount.sum()) for run in psms.runs),
         runs=psms.runs,
         tags=[tag.text for tag in results.decoy_labels.tags.tags],
         formats={source.format.name for source in results.files.sources},

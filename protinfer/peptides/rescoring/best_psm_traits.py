@@ -1,8 +1,9 @@
 """One pass over the PSMs of a score type, for all that rescoring wants to know of each peptide.
 
-Only each peptide's best PSM is kept, so memory follows the peptides.
+Only each peptide's best PSM is kept here, so memory follows the peptides.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,13 +13,13 @@ import pyarrow.compute as pc
 from protinfer.core.flanks import without_flanks
 from protinfer.inputs.store import score_column
 from protinfer.peptides.best_psms import BestPsms
-from protinfer.peptides.counts import PsmThreshold
+from protinfer.peptides.psm_threshold import PsmThreshold
 from protinfer.peptides.rescoring.elution import elution_errors, time_or_scan
 from protinfer.psms.runs import RunSearch
 from protinfer.psms.score_types import ScoreType
 from protinfer.psms.table import Psms, PsmTable
 from protinfer.readers.base import DETAILS, Kind, Score
-from protinfer.util.arrays import DistinctPairs, Floats, Ints, first_of_each, have_ties
+from protinfer.util.arrays import DistinctPairs, Floats, Ints, Mask, first_of_each, have_ties
 from protinfer.util.strings import flat, hash_strings, mix, to_numpy
 from protinfer.util.threads import each_in_order
 
@@ -34,18 +35,26 @@ class Sequences:
     residues: np.ndarray
     """The counts of residues, as peptides by letters."""
     length: Ints
+    missed_cleavages: Ints
+    n_basic_residues: Ints
 
 
 @dataclass(frozen=True, kw_only=True)
-class Traits:
-    """What rescoring knows of each peptide, indexed like the best PSMs. NaN where the input does not say."""
+class PsmTraits:
+    """What rescoring knows of some PSMs, each on its own. NaN where the input does not say."""
 
+    peptide: Ints
     scores: dict[Score, Floats]
-    """The best PSM's scores. `charge`, `modification_marks` and `elution_error` are that PSM's too."""
     charge: Floats
     modification_marks: Floats
     """The characters that the peptidoform takes beyond the sequence: 0 without a modification."""
     elution_error: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Traits(PsmTraits):
+    """What rescoring knows of each peptide: the traits of its best PSM, and how often it was seen again."""
+
     second_best: Floats
     """The second-best PSM's value of what ranks first, such that higher is better; minus infinity without one."""
     n_psms: Ints
@@ -70,9 +79,19 @@ class _OfRun:
 
 
 def gather_traits(
-    psms: PsmTable, score_type: int, best: BestPsms, *, sequences: Sequences, threshold: PsmThreshold, threads: int
+    psms: PsmTable,
+    score_type: int,
+    best: BestPsms,
+    *,
+    sequences: Sequences,
+    threshold: PsmThreshold,
+    keep: Callable[[Psms, PsmTraits, Mask], None],
+    threads: int,
 ) -> Traits:
-    """The traits of each peptide under one score type. PSMs that beat `threshold` count as confident."""
+    """The traits of each peptide under one score type. PSMs that beat `threshold` count as confident.
+
+    `keep` is handed each run's scored PSMs, their traits, and which of them are confident.
+    """
     searches = [search for search in psms.searches if search.score_type == score_type]
     scores = _scores_of_all_files(psms.score_types[score_type])
     size, ranks_by_pep = len(best.peptide), bool(best.pep.any())
@@ -84,8 +103,16 @@ def gather_traits(
         own = psms.of_search(search, columns).scored()
         row, charge = row_of[own.peptide], to_numpy(own.columns["charge"].cast(pa.float64()))
         form, marks = _peptidoforms(own, sequences.length[own.peptide])
-        of_scores = (to_numpy(own.columns[score_column(score)]) for score in scores)
-        values = [*of_scores, charge, marks, _elution(own, marks, sequences, threshold)]
+        is_confident = threshold.is_beaten_by(own)
+        traits = PsmTraits(
+            peptide=own.peptide,
+            scores={score: to_numpy(own.columns[score_column(score)]) for score in scores},
+            charge=charge,
+            modification_marks=marks.astype(float),
+            elution_error=_elution(own, marks, sequences, is_confident),
+        )
+        keep(own, traits, is_confident)
+        values = [*traits.scores.values(), charge, traits.modification_marks, traits.elution_error]
         is_as_good = (own.pep == best.pep[row]) & (own.score == best.score[row])
         chosen = _one_of_each_peptide(np.flatnonzero(is_as_good), row, values)
         return _OfRun(
@@ -113,6 +140,7 @@ def gather_traits(
         forms.add(run.row, run.form)
     *score_values, charge, marks, elution = np.ascontiguousarray(of_best.T)
     return Traits(
+        peptide=best.peptide,
         scores=dict(zip(scores, score_values, strict=True)),
         charge=charge,
         modification_marks=marks,
@@ -133,12 +161,12 @@ def _scores_of_all_files(score_type: ScoreType) -> list[Score]:
     return sorted(set.intersection(*of_each), key=lambda score: (score.name, score.kind))
 
 
-def _elution(psms: Psms, marks: Ints, sequences: Sequences, threshold: PsmThreshold) -> Floats:
+def _elution(psms: Psms, marks: Ints, sequences: Sequences, is_confident: Mask) -> Floats:
     time = time_or_scan(psms.columns["retention_time"], psms.columns["spectrum"])
     residues, length = sequences.residues.take(psms.peptide, axis=0), sequences.length[psms.peptide]
     predictors = np.column_stack([residues, marks.astype(np.int16), _saturation(length)])
     form = psms.peptide.astype(np.int64) << 32 | marks
-    return elution_errors(time, predictors, form, threshold.is_beaten_by(psms))
+    return elution_errors(time, predictors, form, is_confident)
 
 
 def _saturation(length: Ints) -> Ints:

@@ -1,4 +1,4 @@
-"""The features of each peptide.
+"""The features of each peptide, and of each PSM.
 
 None may come from a peptide's proteins, its neighbours in them, or the order of its residues. Those tell a wrong
 target from a decoy, so the q-values would be too low, and nothing would show it.
@@ -8,14 +8,16 @@ import re
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from protinfer.core.enzymes import detect_enzyme
 from protinfer.peptides.best_psms import BestPsms
-from protinfer.peptides.rescoring.best_psm_traits import Sequences, Traits
+from protinfer.peptides.rescoring.best_psm_traits import PsmTraits, Sequences, Traits
+from protinfer.peptides.rescoring.elution import residue_counts
 from protinfer.psms.telltale_features import counts_specific_ends, is_about_proteins, is_about_residue_order
 from protinfer.readers.base import MASS_ERROR_DA, MASS_ERROR_PPM, Kind, Score, normal_name
 from protinfer.util.arrays import Floats, Ints, Mask
-from protinfer.util.threads import helpers
+from protinfer.util.strings import to_numpy
 
 LEAST_KNOWN = 0.5
 """The least share of the peptides that must have a value for a feature to be used."""
@@ -37,31 +39,45 @@ Features = dict[str, Floats]
 
 
 def peptide_features(
-    *,
-    best: BestPsms,
-    rank: Ints,
-    is_decoy: Mask,
-    confident: Mask,
-    traits: Traits,
-    sequence: pa.Array,
-    sequences: Sequences,
-    threads: int = 1,
+    *, best: BestPsms, rank: Ints, is_decoy: Mask, confident: Mask, traits: Traits, sequences: Sequences
 ) -> Features:
     """The usable features. All but `sequences` are indexed like `best`; `rank` and `confident` are the engine's."""
-    with helpers(threads) as pool:
-        of_sequence = pool.submit(_sequence_features, sequence, sequences.residues[best.peptide], traits, confident)
-        features = {
-            "log rank": _log_rank(rank),
-            **_engine_features(_fair_scores(traits.scores, is_decoy, confident), confident),
-            **_repetition_features(best, traits),
-            **of_sequence.result(),
-            "elution error": np.log1p((traits.elution_error / USUAL_ELUTION_ERROR) ** 2),
-        }
-    return {name: values for name, values in features.items() if _is_usable(values, is_decoy)}
+    features = {
+        "log rank": _log_rank(rank),
+        **_engine_features(_fair_scores(traits.scores, is_decoy, confident), confident),
+        **_repetition_features(best, traits),
+        **_sequence_features(sequences, traits, confident),
+    }
+    return {name: values for name, values in features.items() if is_usable(values, is_decoy)}
+
+
+def psm_features(*, rank: Ints, confident: Mask, traits: PsmTraits, sequences: Sequences) -> Features:
+    """The features of one run's PSMs. Repetition is left out: it shows that a peptide is real, not that a PSM is right.
+
+    The rank is a share of the run, so that it means the same in runs of any size.
+    """
+    return {
+        "log rank": _log_rank(rank) - np.log1p(len(rank)),
+        **_engine_features(traits.scores, confident),
+        **_sequence_features(sequences, traits, confident),
+    }
+
+
+def describe_sequences(sequence: pa.Array, confident: Ints) -> Sequences:
+    """What rescoring takes from all sequences. The `confident` peptides show the enzyme."""
+    residues, enzyme = residue_counts(sequence), detect_enzyme(sequence.take(confident))
+    return Sequences(
+        residues=residues,
+        length=to_numpy(pc.binary_length(sequence)),
+        # Each residue at which the enzyme cuts counts, but for the one at the peptide's end. So do K and R before P,
+        # since a decoy has the residues of its target in another order.
+        missed_cleavages=np.maximum(_count_of(enzyme.after + enzyme.before, residues) - 1, 0),
+        n_basic_residues=_count_of(BASIC_RESIDUES, residues),
+    )
 
 
 def _log_rank(rank: Ints) -> Floats:
-    """The logarithm of the number of peptides that are at least as good, which suits a score of any scale."""
+    """The logarithm of the number of items that are at least as good, which suits a score of any scale."""
     return np.log(np.cumsum(np.bincount(rank))[rank])
 
 
@@ -125,31 +141,30 @@ def _repetition_features(best: BestPsms, traits: Traits) -> Features:
     }
 
 
-def _sequence_features(sequence: pa.Array, residues: np.ndarray, traits: Traits, confident: Mask) -> Features:
-    enzyme = detect_enzyme(sequence.filter(confident))
-    # Each residue at which the enzyme cuts counts, but for the one at the peptide's end. So do K and R before P, since
-    # a decoy has the residues of its target in another order.
-    missed_cleavages = np.maximum(_count_of(enzyme.after + enzyme.before, residues) - 1, 0)
-    length = residues.sum(axis=1, dtype=np.int64)
-    surplus = traits.charge - _count_of(BASIC_RESIDUES, residues)
+def _sequence_features(sequences: Sequences, traits: PsmTraits, confident: Mask) -> Features:
+    """Features of the sequence, and of how well the PSM's charge and time suit it."""
+    length = sequences.length[traits.peptide]
+    surplus = traits.charge - sequences.n_basic_residues[traits.peptide]
     known = confident & np.isfinite(surplus)
     return {
         "length": length.astype(float),
         "log length": np.log1p(length),
-        "missed cleavages": missed_cleavages.astype(float),
+        "missed cleavages": sequences.missed_cleavages[traits.peptide].astype(float),
         "modifications": np.log1p(traits.modification_marks),
         "charge": traits.charge,
         "charge less K, R and H": surplus,
         "unusual charge": np.abs(surplus - (np.median(surplus[known]) if known.any() else 0)),
+        "elution error": np.log1p((traits.elution_error / USUAL_ELUTION_ERROR) ** 2),
     }
 
 
 def _count_of(letters: str, residues: np.ndarray) -> Ints:
     """By peptide: how many of its residues are among these letters."""
-    return residues[:, [ord(letter) - ord("A") for letter in letters]].sum(axis=1, dtype=np.int64)
+    return residues[:, [ord(letter) - ord("A") for letter in letters]].sum(axis=1, dtype=np.int32)
 
 
-def _is_usable(values: Floats, is_decoy: Mask) -> bool:
+def is_usable(values: Floats, is_decoy: Mask) -> bool:
+    """Whether a feature varies, and is known often enough and alike for targets and decoys."""
     known = np.isfinite(values)
     if known.all():
         return bool(values.min() < values.max())

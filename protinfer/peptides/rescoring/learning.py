@@ -5,6 +5,7 @@ has seen it, or the model could overfit the wrong targets and tell them from the
 fold is chance, and can change the length of a list by several percent, so the score is the mean over several splits.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,6 +49,43 @@ class Learnt:
 
 
 @dataclass(frozen=True, kw_only=True)
+class FoldModels:
+    """A linear model for each fold, which has learnt from the other folds."""
+
+    weights: Floats
+    """Folds by features."""
+    offsets: Floats
+
+    def score(self, standard: Iterable[np.ndarray], split: Keys) -> Floats:
+        """The score of each item by the model of its fold. `standard` has the standardised features."""
+        fold = _fold(split)
+        score = self.offsets[fold]
+        for feature, weight_by_fold in zip(standard, self.weights.T, strict=True):
+            score += weight_by_fold.take(fold) * feature
+        return score
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scale:
+    """The mean and the standard deviation of a feature among the examples."""
+
+    mean: float
+    deviation: float
+
+    @classmethod
+    def of(cls, feature: Floats) -> "Scale":
+        known = np.isfinite(feature)
+        values = feature if known.all() else feature[known]
+        return cls(mean=values.mean(), deviation=values.std() or 1)
+
+    def standardised(self, feature: Floats) -> np.ndarray:
+        """The feature as clipped z-scores. A missing value becomes the mean, for targets and decoys alike."""
+        standard = ((feature - self.mean) / self.deviation).astype(np.float32)
+        standard[~np.isfinite(feature)] = 0
+        return np.clip(standard, -MOST_DEVIATIONS, MOST_DEVIATIONS, out=standard)
+
+
+@dataclass(frozen=True, kw_only=True)
 class _Model:
     weights: Floats
     offset: float
@@ -57,11 +95,12 @@ def learn(
     features: list[Floats], is_decoy: Mask, first_rank: Ints, sequence_hash: Keys, decoy_ratio: float, threads: int = 1
 ) -> Learnt | None:
     """A cross-validated score, or None if there are too few examples. Each feature and each array is by peptide."""
-    standard = list(each_in_order(_standardised, features, threads))
+    standard = list(each_in_order(lambda feature: Scale.of(feature).standardised(feature), features, threads))
 
     def learn_in_split(number: int) -> Learnt | None:
         split = mix(sequence_hash, np.full(len(sequence_hash), number, np.uint64))
-        return _cross_validated(standard, is_decoy, first_rank, split, decoy_ratio)
+        models = learn_in_folds(standard, is_decoy, first_rank, split, decoy_ratio)
+        return Learnt(score=models.score(standard, split), weights=models.weights.mean(axis=0)) if models else None
 
     n_splits = min(MOST_SPLITS, EXAMPLES_IN_ALL_SPLITS // min(len(is_decoy), MOST_EXAMPLES))
     splits = [learnt for learnt in each_in_order(learn_in_split, range(n_splits), threads) if learnt]
@@ -73,14 +112,14 @@ def learn(
     )
 
 
-def _cross_validated(
+def learn_in_folds(
     standard: list[np.ndarray], is_decoy: Mask, first_rank: Ints, split: Keys, decoy_ratio: float
-) -> Learnt | None:
-    """The score under one split, in which each fold is scored by a model of the others.
+) -> FoldModels | None:
+    """The models of one split into folds, or None if one has too few examples.
 
-    `split` is a hash for each peptide, which decides its fold and, in a large search, whether it is an example.
+    `split` is a hash of each item's peptide, which decides its fold and, in a large search, whether it is an example.
     """
-    fold = (split % np.uint64(FOLDS)).astype(np.intp)
+    fold = _fold(split)
     one_in = np.uint64(np.ceil(len(fold) / MOST_EXAMPLES))
     is_example = split // np.uint64(FOLDS) % one_in == 0
     models = []
@@ -91,11 +130,13 @@ def _cross_validated(
         if model is None:
             return None
         models.append(model)
-    weights = np.array([model.weights for model in models])
-    score = np.array([model.offset for model in models])[fold]
-    for feature, weight_by_fold in zip(standard, weights.T, strict=True):
-        score += weight_by_fold.take(fold) * feature
-    return Learnt(score=score, weights=weights.mean(axis=0))
+    return FoldModels(
+        weights=np.array([own.weights for own in models]), offsets=np.array([own.offset for own in models])
+    )
+
+
+def _fold(split: Keys) -> Ints:
+    return (split % np.uint64(FOLDS)).astype(np.intp)
 
 
 def _scaled_model(examples: Floats, is_decoy: Mask, rank: Ints, decoy_ratio: float) -> _Model | None:
@@ -105,15 +146,6 @@ def _scaled_model(examples: Floats, is_decoy: Mask, rank: Ints, decoy_ratio: flo
         return None
     zero, one = np.quantile((examples @ weights)[is_decoy], DECOY_ANCHORS)
     return _Model(weights=weights / (one - zero), offset=-zero / (one - zero)) if one > zero else None
-
-
-def _standardised(feature: Floats) -> np.ndarray:
-    """The feature as clipped z-scores. A missing value becomes the mean, for targets and decoys alike."""
-    known = np.isfinite(feature)
-    values = feature if known.all() else feature[known]
-    standard = ((feature - values.mean()) / (values.std() or 1)).astype(np.float32)
-    standard[~known] = 0
-    return np.clip(standard, -MOST_DEVIATIONS, MOST_DEVIATIONS, out=standard)
 
 
 def _train(features: Floats, is_decoy: Mask, rank: Ints, decoy_ratio: float) -> Floats | None:

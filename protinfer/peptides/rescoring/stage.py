@@ -1,6 +1,6 @@
 """Rescoring: which score types get it, and whether what was learnt is kept."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,16 +9,15 @@ from threadpoolctl import threadpool_limits
 
 from protinfer.core import fdr
 from protinfer.errors import InputError
-from protinfer.peptides.best_psms import BestPsms
-from protinfer.peptides.counts import psm_threshold
+from protinfer.peptides.best_psms import BestPsms, order_by_scores
 from protinfer.peptides.decoy_balance import worst_peptides
-from protinfer.peptides.peps import order_by_scores
-from protinfer.peptides.rescoring.best_psm_traits import Sequences, gather_traits
-from protinfer.peptides.rescoring.elution import residue_counts
-from protinfer.peptides.rescoring.features import peptide_features
+from protinfer.peptides.psm_threshold import psm_threshold
+from protinfer.peptides.rescoring.best_psm_traits import gather_traits
+from protinfer.peptides.rescoring.features import describe_sequences, peptide_features
 from protinfer.peptides.rescoring.learning import LEAST_EXAMPLES, TRAINING_FDR, learn
+from protinfer.peptides.rescoring.psm_scores import PsmFeatures, PsmScores
 from protinfer.psms.score_types import ScoreType
-from protinfer.psms.table import PsmTable
+from protinfer.psms.table import Psms, PsmTable
 from protinfer.util.arrays import Floats, Ints, Mask, dense_rank
 from protinfer.util.notes import Notes, count
 from protinfer.util.strings import hash_strings
@@ -46,6 +45,8 @@ class Rescoring:
     format: str
     score: Floats | None = None
     """The learnt score of each best PSM; higher is better. None where the engine's order is kept."""
+    psm_scores: PsmScores | None = None
+    """The learnt scores of all PSMs, from a model of their own. None where that is no better than the engine's."""
     reason: str = ""
     """Why the engine's order is kept."""
     accepted_before: int | None = None
@@ -53,11 +54,20 @@ class Rescoring:
     accepted_after: int | None = None
     weights: dict[str, float] | None = None
 
+    def as_ranked(self, psms: Psms) -> Psms:
+        """One run's PSMs with the scores that rank them best: the learnt ones, if there are any."""
+        if self.psm_scores is None:
+            return psms
+        score = np.full(len(psms.peptide), -np.inf)
+        score[psms.is_scored] = self.psm_scores.of(psms.search)
+        return replace(psms, pep=np.where(psms.is_scored, 0, np.inf), score=score)
+
     def as_record(self) -> dict[str, Any]:
         """The entry under `rescoring` in run.json."""
         return {
             "format": self.format,
             "used": self.score is not None,
+            "used_for_psms": self.psm_scores is not None,
             "reason": self.reason or None,
             "peptides_before": self.accepted_before,
             "peptides_after": self.accepted_after,
@@ -78,7 +88,7 @@ def rescore(
         else:
             # BLAS gets one thread, as sums over several differ in their last digits.
             with notes.stage("rescore", "Rescoring peptides"), threadpool_limits(1, user_api="blas"):
-                outcome = _try(psms, number, own, is_decoy[own.peptide], settings, notes)
+                outcome = _try(psms, number, own, is_decoy, settings, notes)
             _remark_on(outcome, score_type, notes)
         if outcome.score is None and score_type.n_candidates > 1:
             notes.warn(
@@ -106,10 +116,10 @@ def _reason_not_to_try(score_type: ScoreType, is_decoy: Mask, settings: RescoreS
 
 
 def _try(
-    psms: PsmTable, number: int, best: BestPsms, is_decoy: Mask, settings: RescoreSettings, notes: Notes
+    psms: PsmTable, number: int, best: BestPsms, peptide_is_decoy: Mask, settings: RescoreSettings, notes: Notes
 ) -> Rescoring:
-    """Learn a score for one score type, and keep it if it is better and unbiased. `is_decoy` is indexed like `best`."""
-    decoy_ratio, threads = settings.decoy_ratio, settings.workers
+    """Learn a score for one score type, and keep it if it is better and unbiased."""
+    is_decoy, decoy_ratio, threads = peptide_is_decoy[best.peptide], settings.decoy_ratio, settings.workers
     score_type, rank = psms.score_types[number], order_by_scores(best)
     name, q_value = score_type.format.name, fdr.target_decoy_q(rank, is_decoy, decoy_ratio)
     before = int((fdr.at_most(q_value, LEVEL) & ~is_decoy).sum())
@@ -120,23 +130,19 @@ def _try(
     if min((confident & ~is_decoy).sum(), is_decoy.sum()) < LEAST_EXAMPLES:
         return too_few
 
-    residues = residue_counts(psms.sequences)
-    sequences = Sequences(residues=residues, length=residues.sum(axis=1, dtype=np.int64))
-    sequence = psms.sequences.take(best.peptide)
-    threshold = psm_threshold(best, rank, fdr.at_most(q_value, LEVEL if before else TRAINING_FDR))
-    features = peptide_features(
-        best=best,
-        rank=rank,
-        is_decoy=is_decoy,
-        confident=confident,
-        traits=gather_traits(psms, number, best, sequences=sequences, threshold=threshold, threads=threads),
-        sequence=sequence,
-        sequences=sequences,
-        threads=threads,
-    )
+    sequences = describe_sequences(psms.sequences, best.peptide[confident])
     # Peptides that differ only in I and L have the same PSMs, so a model that has seen one has seen the other.
-    hashes = hash_strings(pc.replace_substring(sequence, "I", "L"))
-    learnt = learn(list(features.values()), is_decoy, rank, hashes, decoy_ratio, threads)
+    hashes = hash_strings(pc.replace_substring(psms.sequences, "I", "L"))
+    searches = [search for search in psms.searches if search.score_type == number]
+    of_psms = PsmFeatures(searches, sequences, sequence_hash=hashes, is_decoy=peptide_is_decoy)
+    threshold = psm_threshold(best, rank, fdr.at_most(q_value, LEVEL if before else TRAINING_FDR))
+    traits = gather_traits(
+        psms, number, best, sequences=sequences, threshold=threshold, keep=of_psms.add, threads=threads
+    )
+    features = peptide_features(
+        best=best, rank=rank, is_decoy=is_decoy, confident=confident, traits=traits, sequences=sequences
+    )
+    learnt = learn(list(features.values()), is_decoy, rank, hashes[best.peptide], decoy_ratio, threads)
     if learnt is None:
         return too_few
 
@@ -155,6 +161,7 @@ def _try(
     return Rescoring(
         format=name,
         score=None if reason else learnt.score,
+        psm_scores=None if reason else of_psms.learn(list(features), LEVEL, decoy_ratio, threads),
         reason=reason,
         accepted_before=before,
         accepted_after=after,

@@ -8,7 +8,7 @@ import pyarrow as pa
 from scipy import sparse
 
 from protinfer.design.samples import Sample
-from protinfer.quant.abundances import confident_spectra
+from protinfer.evidence.rows import confident_spectra
 from protinfer.quant.assay import Estimates, Sums
 from protinfer.quant.sharing import razor_peptides
 from protinfer.results.analysis import Analysis
@@ -113,7 +113,9 @@ def _counts_by_sample(job: ExportJob, owned: dict[str, sparse.csr_array]) -> dic
     analysis = job.analysis
     columns: dict[str, dict[str, Ints]] = {kind: {} for kind in owned}
     for sample in analysis.spectral_counts.samples:
-        seen = np.unique(np.concatenate([confident_spectra(analysis.run_evidence, run).feature for run in sample.runs]))
+        seen = np.unique(
+            np.concatenate([confident_spectra(analysis.run_evidence.psms_of(run)).feature for run in sample.runs])
+        )
         for kind, peptides in owned.items():
             holders = peptides[seen].indices
             columns[kind][f"{_COUNTS[kind]} {sample.name}"] = np.bincount(holders, minlength=peptides.shape[1])

@@ -7,6 +7,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from protinfer.results.detection_table import detection_parts
 from protinfer.results.schema import plain_type
 from protinfer.util.strings import flat, nan_as_null
 from protinfer.writers.exports import ExportJob
@@ -17,6 +18,7 @@ from protinfer.writers.exports.sites import sites_table
 def write(path: Path, job: ExportJob) -> None:
     for name, table in job.tables.items():
         _write(path.with_stem(name), iter([table]))
+    _write(path.with_stem("detections"), detection_parts(job.analysis))
     if "psms" in job.exports:
         _write(path.with_stem("psms"), psm_tables(job))
     if "sites" in job.exports:

@@ -1,12 +1,10 @@
-"""Which PSMs are confident themselves, and how many each peptide has."""
+"""The threshold of PSMs that the study's confident peptides set."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from protinfer.core.signal import Signal, count_spectra, largest_among_engines
 from protinfer.peptides.best_psms import BestPsms
 from protinfer.psms.table import Psms
 from protinfer.util.arrays import Ints, Mask
@@ -68,13 +66,3 @@ def psm_threshold(best: BestPsms, rank: Ints, confident: Mask, *, is_alone: bool
         return NO_THRESHOLD
     first = failed[np.argmin(rank[failed])]
     return PsmThreshold(pep=best.pep[first], score=best.score[first])
-
-
-def count_psms(of_run: Iterable[Psms], thresholds: list[PsmThreshold] | None = None) -> Signal:
-    """The scored PSMs of one run or, with a threshold for each score type, those that beat it."""
-    counts = []
-    for psms in of_run:
-        threshold = thresholds[psms.search.score_type] if thresholds else NO_THRESHOLD
-        counted = threshold.is_beaten_by(psms)
-        counts.append(count_spectra(psms.peptide[counted], psms.n_spectra[counted]))
-    return largest_among_engines(counts)

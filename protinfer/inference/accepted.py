@@ -17,6 +17,8 @@ from protinfer.util.strings import to_numpy
 
 @dataclass(frozen=True, kw_only=True)
 class AcceptedGroups:
+    group: Ints
+    """By row: the group's place among all groups."""
     features: pa.Table
     """The labels, best first: the `group`'s number, its `representative` and, for iBAQ, its numbers of peptides."""
     holders: sparse.csr_array
@@ -47,6 +49,7 @@ def accepted_groups(
     row = np.full(len(groups) + 1, NO_GROUP, np.int32)  # the last entry is the one that NO_GROUP indexes
     row[accepted] = np.arange(len(accepted))
     return AcceptedGroups(
+        group=accepted,
         features=pa.table(features),
         holders=holders,
         is_counted=confident & (np.diff(holders.indptr) > 0),

@@ -1,0 +1,1 @@
+"""Which accepted groups are in which sample, and whom they name there (docs/detections.md)."""
