@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from protinfer.psms.table import Psms, PsmTable
-from protinfer.util.arrays import Floats, Ints, Mask, best_first_within, block_starts, dense_rank
+from protinfer.util.arrays import Floats, Ints, Mask, block_starts, dense_rank, order_by
 from protinfer.util.notes import Notes
 
 
@@ -53,8 +53,15 @@ def order_by_scores(psms: BestPsms | Psms) -> Ints:
 
 
 def _best_among(psms: BestPsms) -> BestPsms:
-    place, peptide = best_first_within(np.arange(len(psms.peptide)), psms.peptide, order_by_scores(psms))
-    return psms.take(place[block_starts(peptide)])
+    psms = psms.take(order_by(psms.peptide))
+    is_first = block_starts(psms.peptide)
+    starts = np.flatnonzero(is_first)
+    pep = np.minimum.reduceat(psms.pep, starts)
+    has_best_pep = psms.pep == pep[np.cumsum(is_first) - 1]
+    score = np.maximum.reduceat(np.where(has_best_pep, psms.score, -np.inf), starts)
+    return BestPsms(
+        peptide=psms.peptide[starts], pep=pep, score=score, q_value=np.minimum.reduceat(psms.q_value, starts)
+    )
 
 
 class _BestSoFar:

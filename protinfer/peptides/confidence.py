@@ -1,6 +1,7 @@
 """How far each peptide can be trusted: its q-value, and whether it is confident. docs/method.md has the rules."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -79,6 +80,7 @@ def estimate_peptide_confidence(
             thresholds[number] = replace(thresholds[number], most_q_value=most)
     check_decoys(psms, best, is_decoy, settings.decoy_ratio, notes)
     judged = judge_psms(psms, is_decoy, thresholds, rescoring, settings)
+    is_unchanged = is_alone and rescoring[0].score is None
     return PeptideTable(
         sequence=psms.sequences,
         is_decoy=is_decoy,
@@ -94,8 +96,7 @@ def estimate_peptide_confidence(
         engine_q_values=engine if by_engine else None,
         confident_by=found.confident_by,
         psm_confidence=judged,
-        repeatable_from_peps=(is_alone and rescoring[0].score is None)
-        or _is_repeatable_from_peps(ranked, found, best, settings),
+        is_repeatable_from_peps=cache(lambda: is_unchanged or _is_repeatable_from_peps(ranked, found, best, settings)),
         rescoring=rescoring,
     )
 

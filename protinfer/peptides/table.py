@@ -1,5 +1,6 @@
 """The peptides, as all later stages see them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum, auto
 
@@ -58,8 +59,9 @@ class PeptideTable:
     psm_confidence: PsmConfidence
     rescoring: list[Rescoring]
     """For each score type, the outcome of rescoring."""
-    repeatable_from_peps: bool
-    """Whether a run on one file with these PEPs and ranks would find the same PEPs and confident peptides."""
+    is_repeatable_from_peps: Callable[[], bool]
+    """Whether a run on one file with these PEPs and ranks would find the same PEPs and confident peptides.
+    Only exports ask, so it is worked out then."""
 
     def __len__(self) -> int:
         return len(self.sequence)

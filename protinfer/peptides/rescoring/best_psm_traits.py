@@ -72,6 +72,7 @@ class _OfRun:
     leading: Floats
     charge: Ints
     form: Ints
+    """A hash of the modifications, or 0 without any."""
     as_good_as_best: Ints
     """Places of PSMs: one for each peptide that has its best scores in this run."""
     values: np.ndarray
@@ -127,7 +128,7 @@ def gather_traits(
     of_best: np.ndarray = np.full((size, len(scores) + 3), np.nan)
     has_best, second_best = np.zeros(size, bool), np.full(size, -np.inf)
     n_psms, n_runs = np.zeros((2, size), np.int32)
-    charges, forms = DistinctPairs(), DistinctPairs()
+    charge_bits, has_plain_form, modified_forms = np.zeros(size, np.uint64), np.zeros(size, bool), DistinctPairs()
     for run in each_in_order(look_at, searches, threads):
         is_new = ~has_best[run.row[run.as_good_as_best]]  # among runs that tie, the first gives the best PSM
         chosen = run.as_good_as_best[is_new]
@@ -136,8 +137,9 @@ def gather_traits(
         np.maximum.at(second_best, run.row, run.leading)
         np.add.at(n_psms, run.row, np.int32(1))
         n_runs[run.row] += 1  # once for a peptide, however often it is among the rows
-        charges.add(run.row, run.charge)
-        forms.add(run.row, run.form)
+        np.bitwise_or.at(charge_bits, run.row, np.uint64(1) << run.charge.astype(np.uint64) % np.uint64(64))
+        has_plain_form[run.row[run.form == 0]] = True
+        modified_forms.add(run.row[run.form != 0], run.form[run.form != 0])
     *score_values, charge, marks, elution = np.ascontiguousarray(of_best.T)
     return Traits(
         peptide=best.peptide,
@@ -148,8 +150,8 @@ def gather_traits(
         second_best=second_best,
         n_psms=n_psms,
         n_runs=n_runs,
-        n_charges=np.bincount(charges.result()[0], minlength=size),
-        n_forms=np.bincount(forms.result()[0], minlength=size),
+        n_charges=np.bitwise_count(charge_bits).astype(np.int32),
+        n_forms=has_plain_form + np.bincount(modified_forms.result()[0], minlength=size),
     )
 
 

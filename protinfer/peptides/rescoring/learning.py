@@ -76,11 +76,11 @@ class Scale:
     def of(cls, feature: Floats) -> "Scale":
         known = np.isfinite(feature)
         values = feature if known.all() else feature[known]
-        return cls(mean=values.mean(), deviation=values.std() or 1)
+        return cls(mean=float(values.mean()), deviation=float(values.std()) or 1)
 
     def standardised(self, feature: Floats) -> np.ndarray:
         """The feature as clipped z-scores. A missing value becomes the mean, for targets and decoys alike."""
-        standard = ((feature - self.mean) / self.deviation).astype(np.float32)
+        standard = ((feature - self.mean) / self.deviation).astype(np.float32, copy=False)
         standard[~np.isfinite(feature)] = 0
         return np.clip(standard, -MOST_DEVIATIONS, MOST_DEVIATIONS, out=standard)
 

@@ -18,7 +18,6 @@ from protinfer.psms.table import Psms
 from protinfer.util.arrays import Floats, Mask, dense_rank, order_with_few_ties
 from protinfer.util.spool import Spool
 from protinfer.util.strings import Keys, mix, to_numpy
-from protinfer.util.threads import each_in_order
 
 MOST_EXAMPLES = 30_000
 """About the most PSMs to learn from, out of all runs. That is over a thousand for each weight."""
@@ -60,7 +59,7 @@ class PsmFeatures:
             examples.append_column(_PEP, [psms.pep[chosen]]).append_column(_SCORE, [psms.score[chosen]])
         )
 
-    def learn(self, allowed: list[str], level: float, decoy_ratio: float, threads: int) -> PsmScores | None:
+    def learn(self, allowed: list[str], level: float, decoy_ratio: float) -> PsmScores | None:
         """The PSMs' scores by the `allowed` features, or None unless more pass at `level` than in the engine's order.
 
         A PSM's fold is that of its peptide, so its model has seen no PSM of that peptide in any run.
@@ -83,15 +82,11 @@ class PsmFeatures:
         before, after = (fdr.passing_targets(order, is_decoy, level, decoy_ratio).sum() for order in orders)
         if after <= before:
             return None
-
-        def score_run(search: RunSearch) -> Floats:
-            own = next(self._spool.read(search))
-            standard = (scale.standardised(_feature(own, name)) for name, scale in scales.items())
-            return models.score(standard, self._hash[to_numpy(own[_PEPTIDE])])
-
         scores: Spool[RunSearch] = Spool()
-        for search, learnt in zip(self._searches, each_in_order(score_run, self._searches, threads), strict=True):
-            scores.append(search, pa.record_batch({"score": learnt}))
+        for search in self._searches:
+            own = next(self._spool.read(search))
+            of_run = (scale.standardised(_feature(own, name)) for name, scale in scales.items())
+            scores.append(search, pa.record_batch({"score": models.score(of_run, self._hash[to_numpy(own[_PEPTIDE])])}))
         return PsmScores(scores)
 
 

@@ -21,6 +21,7 @@ from protinfer.psms.table import Psms, PsmTable
 from protinfer.util.arrays import Floats, Ints, Mask, dense_rank
 from protinfer.util.notes import Notes, count
 from protinfer.util.strings import hash_strings
+from protinfer.util.threads import helpers
 
 LEVEL = 0.01
 """The FDR at which the two orders are compared. It is fixed, so that --peptide-fdr changes no q-value."""
@@ -142,7 +143,10 @@ def _try(
     features = peptide_features(
         best=best, rank=rank, is_decoy=is_decoy, confident=confident, traits=traits, sequences=sequences
     )
-    learnt = learn(list(features.values()), is_decoy, rank, hashes[best.peptide], decoy_ratio, threads)
+    with helpers(threads) as pool:
+        learning = pool.submit(of_psms.learn, list(features), LEVEL, decoy_ratio)
+        learnt = learn(list(features.values()), is_decoy, rank, hashes[best.peptide], decoy_ratio, threads)
+        psm_scores = learning.result()
     if learnt is None:
         return too_few
 
@@ -161,7 +165,7 @@ def _try(
     return Rescoring(
         format=name,
         score=None if reason else learnt.score,
-        psm_scores=None if reason else of_psms.learn(list(features), LEVEL, decoy_ratio, threads),
+        psm_scores=None if reason else psm_scores,
         reason=reason,
         accepted_before=before,
         accepted_after=after,

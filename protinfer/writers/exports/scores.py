@@ -86,7 +86,7 @@ def _combined(analysis: Analysis, notes: Notes) -> list[PsmScore]:
     def of_peptide(values: np.ndarray, psms: pa.Table) -> pa.Array:
         return pa.array(values[to_numpy(psms["peptide"])], mask=~to_numpy(psms["scored"]))
 
-    if not peptides.repeatable_from_peps:
+    if not peptides.is_repeatable_from_peps():
         notes.warn(
             "export-not-repeatable",
             "The inputs' scores were combined in a way that one mzIdentML or mzTab file cannot record, so a run on "
