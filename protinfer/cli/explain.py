@@ -15,6 +15,7 @@ from protinfer.util.notes import count, shorten
 
 if TYPE_CHECKING:
     from protinfer.explain.amounts import Amounts
+    from protinfer.explain.detections import GroupDetections
     from protinfer.explain.lookup import Finder, Found
     from protinfer.explain.story import Narrator, Story
 
@@ -34,10 +35,11 @@ def explain(
     """Say why a protein is in the list, or what kept it out."""
     prepare_process()
     from protinfer.explain.amounts import amounts_of, tables_to_explain
+    from protinfer.explain.detections import GroupDetections, samples_of
     from protinfer.explain.lookup import PADDING, Finder, has_genes
     from protinfer.explain.phrases import not_found_advice
     from protinfer.explain.story import Narrator
-    from protinfer.results.stored import read_folder, read_not_comparable
+    from protinfer.results.stored import read_detections, read_folder, read_not_comparable
 
     queries = [re.sub(PADDING, "", name.encode(errors="replace").decode()) for name in names]
     if not all(queries):
@@ -49,6 +51,9 @@ def explain(
     finder, options = Finder(tables, narrator.script.is_listed), record["options"]
     unit = unit_of(options["level"])
     findings = {query: finder.find(query) for query in queries}
+    told = [found.rows[0] for found in findings.values() if found and found.way.table == "proteins"]
+    groups, samples = [tables["proteins"]["group"][row].as_py() for row in told], samples_of(record)
+    rows = read_detections(folder, record, groups) if samples and groups else None
     for number, (query, found) in enumerate((query, found) for query, found in findings.items() if found):
         if number:
             typer.echo("\n")
@@ -57,14 +62,31 @@ def explain(
         else:
             first, *others = found.rows.tolist()
             _print_story(narrator.story(first))
+            protein = tables["proteins"].slice(first, 1).to_pylist()[0]
+            if rows is not None and protein["accepted"]:
+                _print_detections(GroupDetections(rows, samples, protein, tables["proteins"]), all_samples=all_samples)
             if amounts:
-                _print_amounts(amounts, tables["proteins"]["group"][first].as_py(), all_samples=all_samples)
+                _print_amounts(amounts, protein["group"], all_samples=all_samples)
             if others:
                 typer.echo(f"\n'{shorten(query)}' also fits {count(len(others), 'other')}:")
                 _print_answers(others, narrator, _MOST_OTHERS)
     if missing := [query for query, found in findings.items() if not found]:
         misses = " It ".join(_miss(query, finder, unit) for query in missing)
         raise InputError(f"{folder}: {misses} {not_found_advice(options, has_genes=has_genes(tables['proteins']))}")
+
+
+def _print_detections(detections: "GroupDetections", *, all_samples: bool) -> None:
+    typer.echo("\n" + wrapped("", shorten(detections.text(), LONGEST_LINE), sys.stdout.isatty()))
+    by_sample, by_condition = detections.by_sample(), detections.by_condition()
+    if all_samples or _fit_in_a_list(n_samples=len(by_sample) - 1, n_conditions=len(by_condition) - 1):
+        print_table(by_sample, indent="  ")
+    else:
+        print_table(by_condition, indent="  ", numbers_from=1)
+
+
+def _fit_in_a_list(*, n_samples: int, n_conditions: int) -> bool:
+    """Whether to list each sample. A summary of conditions that hardly have two samples would be no shorter."""
+    return n_samples <= max(_MOST_SAMPLES, 2 * n_conditions)
 
 
 def _print_amounts(amounts: "Amounts", group: int, *, all_samples: bool) -> None:
@@ -74,8 +96,7 @@ def _print_amounts(amounts: "Amounts", group: int, *, all_samples: bool) -> None
     if group not in amounts.group_numbers:
         return
     row, n_samples = amounts.group_numbers.index(group), len(amounts.samples)
-    # A summary of conditions that hardly have two samples would be no shorter.
-    if all_samples or n_samples <= max(_MOST_SAMPLES, 2 * len(amounts.conditions.names)):
+    if all_samples or _fit_in_a_list(n_samples=n_samples, n_conditions=len(amounts.conditions.names)):
         typer.echo(f"\n{amounts.title} of group {group} in each sample:")
         table = amounts.by_sample(row)
         print_table(table, indent="  ", numbers_from=len(table[0]) - 1)

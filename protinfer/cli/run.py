@@ -64,6 +64,8 @@ def _outcome(record: dict[str, Any]) -> list[str]:
     if contaminants := counts["accepted_contaminant_groups"]:
         others = counts["accepted_groups"] - contaminants
         lines.append(f"Of these, {count(contaminants, 'contaminant')} and {count(others, 'other')}.")
+    if len(samples := record["detections"]["samples"]) > 1:
+        lines.append(_detected(samples, record["detections"]["groups_in_one_condition"]))
     if record["quantities"]:
         lines.append(
             f"{count(counts['quantified_groups'], 'group')} quantified in {count(counts['samples'], 'sample')}."
@@ -71,9 +73,18 @@ def _outcome(record: dict[str, Any]) -> list[str]:
     return lines
 
 
+def _detected(samples: dict[str, Any], n_in_one_condition: int) -> str:
+    least, most = (extreme(own["detected"] for own in samples.values()) for extreme in (min, max))
+    text = f"{least:,}" + f" to {most:,}" * (most > least) + f" detected in each of {len(samples):,} samples"
+    text += f", and {n_in_one_condition:,} in one condition only" * bool(n_in_one_condition)
+    is_controlled = not any(own["why_not_controlled"] for own in samples.values())
+    return text + ("." if is_controlled else ". The error by sample is NOT controlled: see the warnings.")
+
+
 def _files(record: dict[str, Any], output: Path) -> list[str]:
     purposes = {
         "protein_list.tsv": "the list to report, a row for each accepted group",
+        "detections.tsv": "which of them are in which sample",
         "quantities.tsv": "their quantities, a column for each sample",
         "report.html": "open this in a browser",
     }

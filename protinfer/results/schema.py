@@ -62,7 +62,7 @@ _OF_INTENSITIES = {
     "correlation": NUMBER,
 }
 _OF_A_SAMPLE = {**_OF_INTENSITIES, "pc1": NUMBER, "pc2": NUMBER, "condition_cv": NUMBER, "outlier": TEXT}
-_OF_DETECTIONS = {"n_detected_groups": COUNT, "n_only_in_condition": COUNT}
+OF_DETECTIONS = {"n_detected_groups": COUNT, "n_only_in_condition": COUNT}
 _ABUNDANCES = TableSchema(
     columns={"group": COUNT, "proteins": TEXT}, counted_as="accepted_groups", always_written=False, has_samples=True
 )
@@ -219,9 +219,9 @@ SCHEMAS = {
             "shift": NUMBER,
             "n_quantified_groups": COUNT,
             **_OF_A_SAMPLE,
-            **_OF_DETECTIONS,
+            **OF_DETECTIONS,
         },
-        optional=frozenset({"n_quantified_groups", *_OF_A_SAMPLE, *_OF_DETECTIONS}),
+        optional=frozenset({"n_quantified_groups", *_OF_A_SAMPLE, *OF_DETECTIONS}),
         counted_as="samples",
         always_written=False,
         true_and_false=FLAGS_FOR_R,
@@ -242,9 +242,9 @@ SCHEMAS = {
             **_OF_INTENSITIES,
             "is_fraction": FLAG,
             "outlier": TEXT,
-            **_OF_DETECTIONS,
+            **OF_DETECTIONS,
         },
-        optional=frozenset({*_OF_INTENSITIES, *_OF_DETECTIONS}),
+        optional=frozenset({*_OF_INTENSITIES, *OF_DETECTIONS}),
         counted_as="runs",
         always_written=False,
         true_and_false=FLAGS_FOR_R,

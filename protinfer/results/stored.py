@@ -61,24 +61,41 @@ def read_folder(
 
 
 def read_not_comparable(folder: Path, record: dict[str, Any]) -> pa.Table:
-    """The rows of quantity_details.tsv that are not comparable. It may have many millions, so it is read in pieces."""
-    path, schema = folder / "quantity_details.tsv", SCHEMAS["quantity_details"]
-    columns = pa.schema({name: schema.columns[name] for name in ("group", "sample", "is_connected")})
+    """The rows of quantity_details.tsv that are not comparable."""
+    columns = "group", "sample", "is_connected"
     if record["quantities"].get("not_comparable", {}).get("values") == 0:
-        return columns.empty_table()
-    kept, n_rows = [], 0
+        return _schema_of("quantity_details", columns).empty_table()
+    return _read_some_rows(folder, record, "quantity_details", columns, lambda batch: pc.invert(batch["is_connected"]))
+
+
+def read_detections(folder: Path, record: dict[str, Any], groups: list[int]) -> pa.Table:
+    """The rows of detections.tsv for these groups."""
+    columns = "group", "sample", "proteins", "q_value", "detected", "status", "only_in_condition"
+    wanted = pa.array(groups, pa.int64())
+    return _read_some_rows(folder, record, "detections", columns, lambda batch: pc.is_in(batch["group"], wanted))
+
+
+def _read_some_rows(
+    folder: Path, record: dict[str, Any], stem: str, names: Iterable[str], is_kept: Callable[[pa.RecordBatch], pa.Array]
+) -> pa.Table:
+    """Some rows and columns of a table that may have many millions of rows, and so is read in pieces."""
+    path, columns, kept, n_rows = folder / f"{stem}.tsv", _schema_of(stem, names), [], 0
     try:
         parse = arrow_csv.ParseOptions(delimiter="\t", newlines_in_values=True)
-        convert = arrow_csv.ConvertOptions(column_types=columns, include_columns=columns.names, null_values=[])
+        convert = arrow_csv.ConvertOptions(column_types=columns, include_columns=columns.names, null_values=[""])
         with path.open("rb") as file:
             for batch in arrow_csv.open_csv(file, parse_options=parse, convert_options=convert):
-                kept.append(batch.filter(pc.invert(batch["is_connected"])))
+                kept.append(batch.filter(is_kept(batch)))
                 n_rows += len(batch)
-        if n_rows != (n_written := record["counts"][schema.counted_as]):
+        if n_rows != (n_written := record["counts"][SCHEMAS[stem].counted_as]):
             raise ValueError(f"it is cut off, or has other than its {n_written:,} rows")
     except (OSError, KeyError, ValueError) as error:
         raise _damaged(path, error) from None
     return pa.table(list(map(_restored, pa.Table.from_batches(kept, columns).columns)), columns.names)
+
+
+def _schema_of(stem: str, names: Iterable[str]) -> pa.Schema:
+    return pa.schema({name: SCHEMAS[stem].columns[name] for name in names})
 
 
 def _match_name_before_0_3(record: dict[str, Any]) -> str:

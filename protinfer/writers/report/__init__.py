@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from protinfer.core.levels import unit_of
 from protinfer.explain.amounts import amounts_of
+from protinfer.explain.detections import samples_of
 from protinfer.explain.lookup import PADDING, WAYS, has_genes
 from protinfer.explain.phrases import not_found_advice
 from protinfer.models import MODELS
@@ -20,6 +21,7 @@ from protinfer.results.schema import FORMULA
 from protinfer.writers.report.amounts import amount_columns
 from protinfer.writers.report.charts import acceptance_chart, score_chart
 from protinfer.writers.report.contents import contents_of
+from protinfer.writers.report.detections import detection_columns
 from protinfer.writers.report.folders import without_folders
 from protinfer.writers.report.methods import methods_paragraph, references
 from protinfer.writers.report.packing import packed_size
@@ -33,6 +35,8 @@ def write_report(path: Path, result: Analysis, tables: Mapping[str, pa.Table], r
     of_samples, about_amounts = {"quality": quality_columns(result.quality, tables)}, None
     if amounts:
         of_samples["amounts"], about_amounts = amount_columns(amounts)
+    if samples_of(record):
+        of_samples["detections"] = detection_columns(result, record)
     contents = contents_of(result, tables, record, packed_size(of_samples))
     methods = methods_paragraph(record, control, result.peptides.confident_by == ConfidentBy.Q_VALUE)
     if MODELS[model].ranks_groups:

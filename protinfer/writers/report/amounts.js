@@ -2,10 +2,10 @@
 
 const MOST_LISTED_SAMPLES = 200;
 
-function amountTable(header, rows, numbersFrom) {
+function sampleTable(label, header, rows, numbersFrom) {
   const line = (tag) => (cells) => html("tr", {}, ...cells.map((cell, i) => html(tag, { class: i >= numbersFrom ? "n" : null }, cell)));
   const table = html("table", {}, html("thead", {}, line("th")(header)), html("tbody", {}, ...rows.slice(0, MOST_LISTED_SAMPLES).map(line("td"))));
-  return html("div", { class: "long", tabindex: 0, role: "region", "aria-label": "Amounts" }, table);
+  return html("div", { class: "long", tabindex: 0, role: "region", "aria-label": label }, table);
 }
 
 // `texts` has the `value` of each point as written, and may have its `low` and `high`. `shown` is what the pointer reads.
@@ -27,7 +27,7 @@ function amountsBySample(amounts, about, row) {
   return {
     title: `${about.title} of its group in each sample`,
     chart: amountChart(about, names, conditions, { value }, shown),
-    table: amountTable(header, names.map((name, i) => cells(name, conditions[i], shown[i])), header.length - 1),
+    table: sampleTable("Amounts", header, names.map((name, i) => cells(name, conditions[i], shown[i])), header.length - 1),
     caption: `Found in ${number(nFound)} of ${count(names.length, "sample")}.${about.areCounts || names.length < 2 ? "" : " The scale is logarithmic."}${cut}`,
     hasNotComparable: isNotComparable.some(Boolean),
   };
@@ -43,7 +43,7 @@ function amountsByCondition(amounts, about, row) {
   return {
     title: `${about.title} of its group by condition`,
     chart: amountChart(about, names, [], { low, value, high }, shown(value)),
-    table: amountTable(["condition", ...Object.keys(counts), "lower quartile", "median", "upper quartile"], names.map(cells), 1),
+    table: sampleTable("Amounts", ["condition", ...Object.keys(counts), "lower quartile", "median", "upper quartile"], names.map(cells), 1),
     hasNotComparable,
   };
 }

@@ -5,6 +5,9 @@ from pathlib import PurePath
 from typing import Any
 
 from protinfer.core.levels import unit_of
+from protinfer.detection.detections import Rule
+from protinfer.detection.rules import MOST_ERROR_PROBABILITY
+from protinfer.explain.detections import caveat, samples_of
 from protinfer.explain.figures import percent
 from protinfer.explain.story import listing
 from protinfer.inference.fdr_control import Basis, FdrControl
@@ -40,6 +43,7 @@ def methods_paragraph(record: Mapping[str, Any], control: FdrControl, confident_
         _grouping(record, confident_by_q_value),
         _model(record),
         _list(record, control),
+        _detections(record),
         _quantities(record),
     )
     return " ".join(filter(None, steps))
@@ -74,6 +78,8 @@ def _rescoring(record: Mapping[str, Any]) -> str:
         f"Each peptide's best {record['match_name']} was rescored from {n_features} features of its match, its "
         "sequence and its repeated identification, by semi-supervised ridge logistic regression of confident "
         "targets against decoys, with three-fold cross-validation (after Käll et al. 2007)."
+    ) + " A second such model, without the features of repetition, scored all matches within each run." * any(
+        entry["used_for_psms"] for entry in used
     )
 
 
@@ -154,6 +160,22 @@ def _held_to(engine_list: Mapping[str, Any]) -> str:
         f"Groups were kept if they had a confident unique peptide of a protein that {engine}'s own protein list "
         f"accepted; the false discovery rate is that of {engine}{assumed}."
     )
+
+
+def _detections(record: Mapping[str, Any]) -> str:
+    if not (samples := samples_of(record)):
+        return ""
+    level, text = record["options"]["fdr"], "An accepted group counted as detected in a sample if a unique peptide"
+    text += f" had a confident {record['match_name']} there"
+    if record["detections"]["rule"] == Rule.DECOYS:
+        text += (
+            f", and the group had a q-value of at most {level:g} and an error probability of at most "
+            f"{max(level, MOST_ERROR_PROBABILITY):g} in a competition of the accepted groups with their decoys within "
+            "that sample"
+        )
+    elif record["detections"]["rule"] == Rule.ENGINE:
+        text += f", and the search engine's protein q-value in that run was at most {level:g}"
+    return f"{text}. {caveat(samples)}".strip()
 
 
 def _quantities(record: Mapping[str, Any]) -> str:

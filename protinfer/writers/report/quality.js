@@ -11,6 +11,10 @@ const shareTick = (share) => `${short(100 * share)}%`;
 // A column has a `title`, the `values` to sort by, and the `text` of a row. One that is empty throughout is left out.
 const textColumn = (title, values) => values.some(Boolean) && { title, values, text: (row) => values[row] };
 const numberColumn = (title, values, write) => hasAny(values) && { title, values, isNumber: true, text: (row) => orEmpty(write)(values[row]) };
+const detectionColumns = ({ n_detected_groups, n_only_in_condition }) => [
+  numberColumn("Detected", n_detected_groups, number),
+  n_only_in_condition.some(Boolean) && numberColumn("Only in its condition", n_only_in_condition, number),
+];
 
 // A table that can be sorted, and searched by its texts. It opens with the outliers.
 function listing({ id, noun, file, columns, outlier, rules }) {
@@ -71,6 +75,7 @@ function runParts(runs, about) {
   const charts = () => [
     strip("Confident peptides", runs.n_confident_peptides, false),
     strip("Accepted groups with a unique peptide", runs.n_groups, false),
+    strip("Groups detected in the run's sample", runs.n_detected_groups, false),
     strip(`Decoys among all ${about.matches}`, runs.decoy_share, true),
     strip(`Contaminants among confident ${about.matches}`, runs.contaminant_share, true),
     strip(`Missed cleavages (${about.enzyme})`, runs.missed_cleavage_share, true),
@@ -84,6 +89,7 @@ function runParts(runs, about) {
     numberColumn(`Confident ${about.matches}`, runs.n_confident_psms, number),
     numberColumn("Confident peptides", runs.n_confident_peptides, number),
     numberColumn("Groups", runs.n_groups, number),
+    ...detectionColumns(runs),
     numberColumn("Decoys", runs.decoy_share, percent),
     numberColumn("Contaminants", runs.contaminant_share, percent),
     numberColumn("Missed cleavages", runs.missed_cleavage_share, percent),
@@ -143,6 +149,7 @@ function sampleParts(quality, about) {
   const columns = [
     { title: "Sample", values: samples.sample, text: (sample) => samples.sample[sample] },
     textColumn("Condition", samples.condition),
+    ...detectionColumns(samples),
     numberColumn("Quantified groups", samples.n_quantified_groups, number),
     samples.n_not_comparable.some(Boolean) && numberColumn("Measured, but not comparable", samples.n_not_comparable, number),
     numberColumn("Missing", samples.missing_share, percent),

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from protinfer.qc.outliers import RULES
 from protinfer.qc.quality import Quality
-from protinfer.results.schema import SCHEMAS
+from protinfer.results.schema import OF_DETECTIONS, SCHEMAS
 from protinfer.util.notes import count
 from protinfer.util.strings import to_numpy
 from protinfer.writers.report.packing import pack, pack_decimals
@@ -22,7 +22,7 @@ def quality_columns(quality: Quality, tables: Mapping[str, pa.Table]) -> dict[st
     if (figures := quality.samples) is None:
         return {"runs": _packed(tables["runs"])}
     samples = tables["samples"].select(list(SCHEMAS["samples"].columns))  # without the sheet's further columns
-    repeated = set(samples.column_names) - {"sample", "condition", "outlier"}
+    repeated = set(samples.column_names) - {"sample", "condition", "outlier", *OF_DETECTIONS}
     order, conditions = figures.conditions.order, figures.conditions
     columns = {
         "runs": _packed(tables["runs"].drop_columns(list(repeated.intersection(tables["runs"].column_names)))),

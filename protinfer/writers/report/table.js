@@ -2,7 +2,9 @@
 // stands for, the peptide that was sought, and whether the query names it.
 
 // A column has the `text` of a row, may have another text that is `saved`, and sorts by its `key` if it is numeric.
-function tableColumns({ about, groups, proteins, members }) {
+function tableColumns(result) {
+  const { about, groups, proteins, members } = result;
+  const nDetected = detectionsByGroup(result, "n_detected", ""), onlyIn = detectionsByGroup(result, "only_in", "");
   const counts = (title, values) => {
     const key = (row) => values[row.group];
     return { title, key, text: (row) => number(key(row)), saved: key };
@@ -29,6 +31,8 @@ function tableColumns({ about, groups, proteins, members }) {
     counts("Unique", groups.n_unique_peptides),
     counts(capitalised(about.matches), groups.n_psms),
     counts("Cluster", groups.cluster_size),
+    result.detections && figures("Samples", nDetected.map(String)),
+    onlyIn.some(Boolean) && { title: "Only in", text: (row) => onlyIn[row.group] },
   ].filter(Boolean);
 }
 
@@ -36,6 +40,8 @@ const kindOf = ({ groups }, group) => (groups.is_decoy[group] ? "decoys" : group
 
 function filteredRows(result, show) {
   const rows = Array.from(result.groups.number, (_, group) => ({ group, protein: result.groups.first[group], exact: false }));
+  const onlyIn = detectionsByGroup(result, "only_in", "");
+  if (show === "one-condition") return rows.filter((row) => onlyIn[row.group]);
   return rows.filter((row) => show === "all" || show === kindOf(result, row.group));
 }
 
