@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from protinfer.core import fdr
+from protinfer.core.match_names import PSM
 from protinfer.detection.competition import compete, pairs_of_peptides
 from protinfer.detection.detections import Rule
 from protinfer.evidence.reader import StudyEvidence
@@ -25,6 +26,7 @@ MOST_ERROR_PROBABILITY = 1 - ALL_BUT_CERTAIN
 nearly all accepted groups it has room for every doubtful one. But a detection is read on its own."""
 
 NO_Q_VALUES_BY_RUN = "the input has neither sound decoys nor its engine's protein q-values by run"
+UNMARKED_MATCHES = "its values may include matches between runs that are not marked as such"
 SEVERAL_RUNS = "the engine's FDR holds in each run, but the errors of a sample's runs add up"
 
 
@@ -68,9 +70,14 @@ class Judge:
             q_value, error = study.q_value[group], study.error_probability[group]
             return Verdict(q_value=q_value, error_probability=error, passes=all_pass, cause=study.control.cause)
         if self.rule == Rule.CONFIDENT_PSM:
-            return Verdict(q_value=unknown, error_probability=unknown, passes=all_pass, cause=NO_Q_VALUES_BY_RUN)
+            cause = NO_Q_VALUES_BY_RUN + f", and {UNMARKED_MATCHES}" * self._may_hide_matches
+            return Verdict(q_value=unknown, error_probability=unknown, passes=all_pass, cause=cause)
         verdict = self._by_decoys(ranked, has_confident_psm) if self.rule == Rule.DECOYS else self._by_the_engine(runs)
         return replace(verdict, cause="; ".join(filter(None, [verdict.cause, *study.control.doubts])))
+
+    @cached_property
+    def _may_hide_matches(self) -> bool:
+        return self.evidence.psms.match_name != PSM and not self.evidence.marks_matches
 
     @cached_property
     def _pair_of_peptide(self) -> Ints:

@@ -24,7 +24,7 @@ class SamplePeptides:
 
 
 def read_sample(evidence: StudyEvidence, runs: list[str], settings: PeptideSettings) -> SamplePeptides:
-    of_runs = [evidence.psms_of(run) for run in runs]
+    of_runs = [evidence.spectra_of(run) for run in runs]
     searches = [own for of_run in of_runs for own in of_run]
     without_spectra = [own.peptide[own.counts & (own.n_spectra == 0)] for own in searches]
     return SamplePeptides(

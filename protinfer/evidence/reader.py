@@ -42,6 +42,11 @@ class StudyEvidence:
         return all("protein_q_value" in source.measures for source in self.psms.sources)
 
     @cached_property
+    def marks_matches(self) -> bool:
+        """Whether the PSMs are the rows of a table of peaks, which marks some as matches between runs."""
+        return any("is_matched" in source.measures for source in self.psms.sources)
+
+    @cached_property
     def catalogue(self) -> Catalogue:
         return Catalogue(self.psms)
 
@@ -51,8 +56,17 @@ class StudyEvidence:
         columns = {name: types[name] for name in details}
         return [self._of_psms(self.psms.of_search(search, columns)) for search in searches]
 
+    def spectra_of(self, run: str) -> list[RunEvidence]:
+        """The same, where a peak that its table marks as a match between runs has no spectrum."""
+        if not self.marks_matches:
+            return self.psms_of(run)
+        return [
+            replace(own, n_spectra=own.n_spectra * ~to_numpy(own.columns["is_matched"].fill_null(False)))
+            for own in self.psms_of(run, "is_matched")
+        ]
+
     def psms_to_sum(self, run: str) -> Iterator[RunEvidence]:
-        """The same for plain sums of intensities, which also lack the rows that the engine would not quantify."""
+        """A run's PSMs for plain sums of intensities, which lack the rows that the engine would not quantify."""
         for search in self.psms.searches_by_run.get(run, []):
             # Beside reporter ions, the measures are about those, and not about the precursor's intensity.
             sources = (part.source for part in search.parts if not part.source.measured.has_reporters)

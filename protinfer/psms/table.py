@@ -41,7 +41,7 @@ class Psms(PsmValues):
         arrays: dict[str, Any] = {
             name: values[kept] for name, values in vars(self).items() if isinstance(values, np.ndarray)
         }
-        return replace(self, columns=self.columns.filter(kept), **arrays)
+        return replace(self, columns=self.columns.filter(kept) if self.columns.num_columns else self.columns, **arrays)
 
 
 @dataclass(frozen=True, kw_only=True)

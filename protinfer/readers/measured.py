@@ -16,6 +16,7 @@ MEASURES = {
     "peak_q_value": pa.float64(),
     "protein_q_value": pa.float64(),
     "is_unused": pa.bool_(),
+    "is_matched": pa.bool_(),
 }
 """What a row may have besides its intensity. `Quantities` in `tabular/columns.py` says what each is."""
 

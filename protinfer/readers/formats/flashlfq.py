@@ -45,6 +45,7 @@ _LAYOUT = columns.Layout(
         intensity=(_INTENSITY,),
         kinds={_INTENSITY: IntensityKind.HIGHEST_PEAK},
         peak_q_value=(_Q_VALUE,),
+        is_matched=("Peak Detection Type",),
         unused=(
             columns.Flag((_IS_AMBIGUOUS,), "true"),
             columns.Flag(("Full Sequences Mapped",), r"([2-9]|[1-9]\d+)([.,]0)?"),

@@ -124,7 +124,10 @@ IONS = Format(
             precursor_mz=("M/Z",),
         ),
         quantities=columns.Quantities(
-            intensity=("Intensity",), normalised=("Intensity",), of_runs=columns.like("(?!.*MaxLFQ)(.+)[ ._]Intensity")
+            intensity=("Intensity",),
+            normalised=("Intensity",),
+            of_runs=columns.like("(?!.*MaxLFQ)(.+)[ ._]Intensity"),
+            measures_of_runs={"is_matched": columns.like("(.+)[ ._]Match[ ._]Type")},
         ),
         annotations=_ANNOTATIONS,
     ),

@@ -191,7 +191,7 @@ class Quantities:
     q_value_of_runs: Callable[[Header], Labelled] | None = None
     """Finds the column of each run's own q-value, in such a table."""
     measures_of_runs: Mapping[str, Callable[[Header], Labelled]] = field(default_factory=dict)
-    """By a number of `MEASURES`, such as `protein_q_value`: finds its column for each run."""
+    """By one of `MEASURES`, such as `protein_q_value`: finds its column for each run."""
     unused_in_runs: Callable[[Header], Labelled] | None = None
     """Finds a column for each run that is true where the value was not measured, but imputed."""
     purity: Names = ()
@@ -204,6 +204,8 @@ class Quantities:
     """The q-value of this very intensity, as of one channel or of a match between runs."""
     protein_q_value: Names = ()
     """The q-value of the row's protein in the row's run alone."""
+    is_matched: Names = ()
+    """In a table of peaks without scores: a column whose cell ends in MBR for a match between runs."""
     unused: tuple[Flag, ...] = ()
     """The marks on rows that the engine identified, but does not use for its own quantities."""
     n_spectra: Names = ()

@@ -21,8 +21,8 @@ from protinfer.util.arrays import Floats, Ints, Mask
 from protinfer.util.notes import examples
 from protinfer.util.strings import map_distinct, matching, to_numpy
 
-_NUMBERS = ("purity", "peak_q_value", "protein_q_value")
-"""The `MEASURES` that a column of the same name in `Quantities` gives as numbers."""
+_PLAIN_MEASURES = ("purity", "peak_q_value", "protein_q_value", "is_matched")
+"""The `MEASURES` that one column, of the same name in `Quantities`, gives."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +61,7 @@ class QuantityReader:
         header, columns, channels = table.header, layout.quantities, layout.channels
         self._table, self._layout = table, layout
         self._intensity, self._normalised = find(columns.intensity), find(columns.normalised)
-        self._numbers = {name: place for name in _NUMBERS if (place := find(getattr(columns, name))) is not None}
+        self._plain = {name: place for name in _PLAIN_MEASURES if (place := find(getattr(columns, name))) is not None}
         self._signal_to_noise = list(columns.signal_to_noise(header).values()) if columns.signal_to_noise else []
         self._flags = [(place, flag) for flag in columns.unused if (place := find(flag.names)) is not None]
         self._n_spectra = find(columns.n_spectra)
@@ -117,7 +117,7 @@ class QuantityReader:
                 self._normalised_name = self._first_present(self._layout.quantities.normalised)
         if (channel := self._row_channels(block)) is not None:
             measures["channel"] = channel
-        measures |= {name: pa.array(self._measure(block, name, place)) for name, place in self._numbers.items()}
+        measures |= {name: pa.array(self._measure(block, name, place)) for name, place in self._plain.items()}
         if self._signal_to_noise:
             ratios = np.array([loose_numbers(block, place) for place in self._signal_to_noise])
             mean = np.nan_to_num(ratios).mean(axis=0)  # a reporter without a peak has an empty cell
@@ -142,10 +142,12 @@ class QuantityReader:
         return next((name for name in names if name in self._table.header or self._pivot.runs), "")
 
     def _measure(self, block: Block, name: str, place: int | None) -> np.ndarray:
-        if name == "is_unused":
-            return np.zeros(len(block), bool) if place is None else is_true(block, place)
         if place is None:
-            return np.full(len(block), np.nan)
+            return np.zeros(len(block), bool) if name.startswith("is_") else np.full(len(block), np.nan)
+        if name == "is_unused":
+            return is_true(block, place)
+        if name == "is_matched":
+            return is_marked(block, place, Flag((), ".*MBR"))
         values = block.numbers(place, fraction=name.endswith("q_value"))
         return self._layout.quantities.purity_from(values) if name == "purity" else values
 

@@ -5,7 +5,7 @@ const MOST_LISTED_SAMPLES = 200;
 function sampleTable(label, header, rows, numbersFrom) {
   const line = (tag) => (cells) => html("tr", {}, ...cells.map((cell, i) => html(tag, { class: i >= numbersFrom ? "n" : null }, cell)));
   const table = html("table", {}, html("thead", {}, line("th")(header)), html("tbody", {}, ...rows.slice(0, MOST_LISTED_SAMPLES).map(line("td"))));
-  return html("div", { class: "long", tabindex: 0, role: "region", "aria-label": label }, table);
+  return html("div", { class: "long by-sample", tabindex: 0, role: "region", "aria-label": label }, table);
 }
 
 // `texts` has the `value` of each point as written, and may have its `low` and `high`. `shown` is what the pointer reads.

@@ -13,7 +13,7 @@ const textColumn = (title, values) => values.some(Boolean) && { title, values, t
 const numberColumn = (title, values, write) => hasAny(values) && { title, values, isNumber: true, text: (row) => orEmpty(write)(values[row]) };
 const detectionColumns = ({ n_detected_groups, n_only_in_condition }) => [
   numberColumn("Detected", n_detected_groups, number),
-  n_only_in_condition.some(Boolean) && numberColumn("Only in its condition", n_only_in_condition, number),
+  n_only_in_condition.some(Boolean) && numberColumn("Condition only", n_only_in_condition, number),
 ];
 
 // A table that can be sorted, and searched by its texts. It opens with the outliers.

@@ -27,12 +27,12 @@ function tableColumns(result) {
     ofMember("Description", proteins.description),
     figures("Group score", groups.score),
     groups.facts.q.some(Boolean) && figures("q-value", groups.facts.q),
+    result.detections && figures("Samples", nDetected.map(String)),
+    onlyIn.some(Boolean) && { title: "Only in", text: (row) => onlyIn[row.group] },
     counts("Peptides", groups.n_peptides),
     counts("Unique", groups.n_unique_peptides),
     counts(capitalised(about.matches), groups.n_psms),
     counts("Cluster", groups.cluster_size),
-    result.detections && figures("Samples", nDetected.map(String)),
-    onlyIn.some(Boolean) && { title: "Only in", text: (row) => onlyIn[row.group] },
   ].filter(Boolean);
 }
 
