@@ -58,6 +58,22 @@ def frame(proteins, pep=0.0):
     )
 
 
+def passing_psms(psms, result):
+    """By row of a plain table with `run`, `peptide` and `pep`: it beats all weak peptides, or passes 1% in its run."""
+    peptides = result.peptides.set_index("peptide")
+    passes = psms.pep < psms.pep[~psms.peptide.map(peptides.confident)].min()
+    for _, own in psms.groupby("run"):
+        is_decoy = own.peptide.map(peptides.is_decoy).groupby(own.pep)
+        rate = (is_decoy.sum().cumsum() + 1) / (is_decoy.size() - is_decoy.sum()).cumsum()
+        passes[own.index[own.pep <= rate.index[rate <= 0.01].max()]] = True
+    return passes & psms.peptide.map(peptides.confident)
+
+
+def example_psms(**how):
+    runs = (pd.read_csv(path, sep="\t", **how).assign(run=path.stem) for path in sorted(EXAMPLE.iterdir()))
+    return pd.concat(runs, ignore_index=True)
+
+
 def tables(folder):
     """The bytes of each table in a result folder."""
     return {path.name: path.read_bytes() for path in sorted(folder.glob("*.tsv"))}

@@ -63,10 +63,10 @@ def explain(
             first, *others = found.rows.tolist()
             _print_story(narrator.story(first))
             protein = tables["proteins"].slice(first, 1).to_pylist()[0]
-            if rows is not None and protein["accepted"]:
-                _print_detections(GroupDetections(rows, samples, protein, tables["proteins"]), all_samples=all_samples)
             if amounts:
                 _print_amounts(amounts, protein["group"], all_samples=all_samples)
+            if rows is not None and protein["accepted"]:
+                _print_detections(GroupDetections(rows, samples, protein, tables["proteins"]), all_samples=all_samples)
             if others:
                 typer.echo(f"\n'{shorten(query)}' also fits {count(len(others), 'other')}:")
                 _print_answers(others, narrator, _MOST_OTHERS)

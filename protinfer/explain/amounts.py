@@ -22,7 +22,7 @@ NOT_COMPARABLE = "measured, but not comparable"
 NO_QUARTILE = "not comparable"
 """The quartiles of a condition that has only such values."""
 NOT_COMPARABLE_ADVICE = (
-    'Where it is "measured, but not comparable", the group was detected, but no shared precursor or reference channel '
+    'Where it is "measured, but not comparable", the group was found, but no shared precursor or reference channel '
     "links that value to those of the other samples. It is not absent there: do not impute a value."
 )
 

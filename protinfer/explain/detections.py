@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.detection.detections import Outcome
+from protinfer.errors import InputError
 from protinfer.explain.figures import figure
 from protinfer.explain.phrases import MOST_NAMES
 from protinfer.explain.story import listing
@@ -63,7 +64,9 @@ class GroupDetections:
         ].to_pylist()
         rows = rows.filter(pc.equal(rows["group"], member["group"]))
         self._rows, self._samples = {row["sample"]: row for row in rows.to_pylist()}, samples
-        for row in self._rows.values():
+        for sample, row in self._rows.items():
+            if sample not in samples or row["status"].upper() not in Outcome.__members__:
+                raise InputError("detections.tsv was changed after the run. Restore it, or run again.")
             row["added"] = [name for name in row["proteins"].split(";") if name not in named]
         self._detected = [name for name, row in self._rows.items() if row["detected"]]
         self._naming = [name for name, row in self._rows.items() if member["protein"] in row["added"]]

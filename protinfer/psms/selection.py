@@ -52,7 +52,7 @@ def select_psms(results: SearchResults, choice: ScoreChoice, notes: Notes, *, th
         on_decoy_rows, on_other_rows = DistinctPairs(), DistinctPairs()
         spool: Spool[RunSearch] = Spool()
         beaten: dict[Source, Counter[LeftOut]] = {source: Counter() for source in results.files.sources}
-        n_lost = n_unscored = 0
+        n_psms, n_lost, n_unscored = [0] * len(score_types), 0, 0
         for winners in ahead(_compete(results, score_types, searches, notes), pool):
             rows, flagged = winners.rows, winners.rows.flagged_decoy
             spool.append(winners.search, pa.record_batch({n: getattr(winners.psms, n) for n in _KEPT_OF_A_PSM}))
@@ -62,6 +62,7 @@ def select_psms(results: SearchResults, choice: ScoreChoice, notes: Notes, *, th
             on_other_rows.add(rows.peptide[~flagged], rows.protein_list[~flagged])
             for source, numbers in winners.beaten:
                 beaten[source].update(numbers)
+            n_psms[winners.search.score_type] += len(winners.psms)
             n_lost += winners.n_lost_rows
             n_unscored += int(np.isinf(rows.pep).sum())
 
@@ -75,6 +76,7 @@ def select_psms(results: SearchResults, choice: ScoreChoice, notes: Notes, *, th
         sequences=results.store.sequences.take(stored),
         score_types=score_types,
         searches=searches,
+        n_psms=n_psms,
         listed_proteins=listed,
         runs_without_decoys=runs_without_decoys(searches),
         side_tables=results.side_tables,

@@ -76,6 +76,8 @@ class PsmTable:
     score_types: list[ScoreType]
     searches: list[RunSearch]
     """The searches, in the order of their runs."""
+    n_psms: list[int]
+    """The number of PSMs of each score type."""
     listed_proteins: ListedProteins
     runs_without_decoys: list[str]
     """Runs that lack decoys although others have them."""

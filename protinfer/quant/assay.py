@@ -100,7 +100,7 @@ class Precursors(Assay[sparse.csc_array]):
 class CellState(IntEnum):
     """What is known of a group in a sample."""
 
-    NOT_DETECTED = 0
+    NOT_MEASURED = 0
     MEASURED = 1
     NOT_COMPARABLE = 2
     """Measured, but no precursor or reference links the value to the group's values in other samples. `maxlfq` gives
@@ -133,7 +133,7 @@ class Estimates(Assay[Floats]):
             samples=precursors.samples,
             value=np.full(shape, np.nan, order="F"),
             n_precursors=np.zeros(shape, np.min_scalar_type(most_precursors)),
-            state=np.full(shape, CellState.NOT_DETECTED, np.uint8),
+            state=np.full(shape, CellState.NOT_MEASURED, np.uint8),
             standard_error=np.full(shape, np.nan, precision_for(shape[0] * shape[1])) if with_errors else None,
         )
 
@@ -141,7 +141,7 @@ class Estimates(Assay[Floats]):
         """Fill in these rows' numbers of precursors, and the states that follow from them."""
         self.n_precursors[rows] = n_precursors
         if_measured = np.where(is_comparable, CellState.MEASURED, CellState.NOT_COMPARABLE)
-        self.state[rows] = np.where(n_precursors > 0, if_measured, CellState.NOT_DETECTED)
+        self.state[rows] = np.where(n_precursors > 0, if_measured, CellState.NOT_MEASURED)
 
     @property
     def not_comparable(self) -> Mask:

@@ -40,7 +40,7 @@ def _details(estimates: Estimates) -> pa.Table:
     numbers = numbers.astype(np.min_scalar_type(numbers.max(initial=0)))
 
     def of_groups(rows: slice) -> pa.Table:
-        cells = group, sample = np.nonzero(estimates.state[rows] != CellState.NOT_DETECTED.value)
+        cells = group, sample = np.nonzero(estimates.state[rows] != CellState.NOT_MEASURED.value)
         columns = {
             "group": numbers[rows][group],
             "sample": pa.DictionaryArray.from_arrays(sample.astype(np.min_scalar_type(len(samples))), samples),

@@ -8,9 +8,8 @@ import pytest
 
 from benchmarks.decoy_methods import Search, false_share, simulated_pin
 from protinfer.core.enzymes import ENZYMES
-from protinfer.peptides.rescoring.best_psm_traits import Traits
-from protinfer.peptides.rescoring.elution import residue_counts
-from protinfer.peptides.rescoring.features import _sequence_features
+from protinfer.peptides.rescoring.best_psm_traits import PsmTraits
+from protinfer.peptides.rescoring.features import _sequence_features, describe_sequences
 from protinfer.psms.telltale_features import is_about_proteins, is_about_residue_order
 from protinfer.readers.base import Kind, Score
 from tests.support import infer
@@ -49,9 +48,12 @@ def test_no_feature_of_the_sequence_changes_with_the_order_of_its_residues(enzym
     middles = ["".join(rng.choice(list("GSTPP"), 12)) + cut * (number % 3 == 0) + "P" for number in range(200)]
     targets = ["G" + middle + cut if enzyme.after else cut + middle + "G" for middle in middles]
     sequences = pa.array(targets + ["".join(rng.permutation(list(target))) for target in targets])
-    known = {"charge": np.full(400, 2.0), "modification_marks": np.zeros(400)}
-    traits = Traits(**dict.fromkeys(Traits.__annotations__) | known)
-    features = _sequence_features(sequences, residue_counts(sequences), traits, np.arange(400) < 200)
+    known = {"charge": np.full(400, 2.0), "modification_marks": np.zeros(400), "elution_error": np.zeros(400)}
+    traits, described = (
+        PsmTraits(peptide=np.arange(400), scores={}, **known),
+        describe_sequences(sequences, np.arange(200)),
+    )
+    features = _sequence_features(described, traits, np.arange(400) < 200)
     assert features["missed cleavages"][:3].tolist() == [1, 0, 0]
     for values in features.values():
         assert values[:200].tolist() == values[200:].tolist()

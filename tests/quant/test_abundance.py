@@ -7,7 +7,7 @@ from benchmarks.sharing import misplaced
 from protinfer import InputError
 from protinfer.options import SHARES
 from tests.shared import shared
-from tests.support import EXAMPLE, infer, sequence
+from tests.support import EXAMPLE, example_psms, infer, passing_psms, sequence
 
 HOLDERS = {"a": "A", "a2": "A", "b": "B", "s": "A;B"}
 
@@ -45,9 +45,8 @@ def test_each_column_adds_up_to_the_signal_of_accepted_confident_peptides(share)
     accepted = set(result.groups.query("accepted").group.astype(str))
     assert set(result.spectral_counts.group.astype(str)) == accepted
     counted = result.peptides[[not accepted.isdisjoint(cell.split(";")) for cell in result.peptides.groups]]
-    runs = pd.concat(pd.read_csv(path, sep="\t").assign(run=path.stem) for path in EXAMPLE.iterdir())
-    bar = runs.score[runs.peptide.isin(result.peptides.query("not confident").peptide)].max()
-    rows = runs[(runs.score > bar) & runs.peptide.isin(counted.peptide)]
+    runs = example_psms()
+    rows = runs[passing_psms(runs, result) & runs.peptide.isin(counted.peptide)]
     assert dict(result.spectral_counts.iloc[:, 2:].sum()) == pytest.approx(dict(rows.groupby("run").size()))
     assert dict(result.intensities.iloc[:, 2:].sum()) == pytest.approx(dict(rows.groupby("run").intensity.sum()))
     assert counted.n_confident_psms.sum() == len(rows) < counted.query("confident").n_psms.sum()

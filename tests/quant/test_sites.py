@@ -15,7 +15,7 @@ from protinfer import InputError
 from protinfer.core.localization import probability_of
 from protinfer.core.peptidoforms import SHIFTS, common_name, named, parse
 from tests.quant.studies import cells, evidence, fragpipe, fragpipe_ion, sage, sage_lfq, save
-from tests.support import EXAMPLE, EXAMPLE_FASTA, infer
+from tests.support import EXAMPLE, EXAMPLE_FASTA, example_psms, infer, passing_psms
 
 #            1        10        20        30
 PROTEIN = "MASTDEKGGSYFPRWWSDEKWWSDEKQQTAC"
@@ -59,7 +59,7 @@ def test_a_worked_case(tmp_path):
 
 def test_seeded_modifications_against_a_plain_loop(tmp_path):
     chance = random.Random(1)
-    psms = pd.concat(pd.read_csv(path, sep="\t", nrows=700).assign(run=path.stem) for path in sorted(EXAMPLE.iterdir()))
+    psms = example_psms(nrows=700)
     psms["sequence"] = psms.peptide
     psms["peptide"] = [re.sub("[ST]", lambda s: s[0] + "[+79.966]" * (chance.random() < 0.2), p) for p in psms.peptide]
     sites, result = sites_of(psms.drop(columns="sequence"), tmp_path, EXAMPLE_FASTA, distinct_il=True)
@@ -67,9 +67,8 @@ def test_seeded_modifications_against_a_plain_loop(tmp_path):
     entries = dict(re.findall(r">(\S+).*\n(\w+)", EXAMPLE_FASTA.read_text()))
     accepted = set(result.groups.proteins[result.groups.accepted].str.split(";").explode())
     peptides = result.peptides.set_index("peptide")
-    threshold = psms.pep[~psms.sequence.map(peptides.confident) & psms.sequence.map(peptides.is_decoy).notna()].min()
     expected = defaultdict(list)
-    for psm in psms[psms.pep < threshold].itertuples():
+    for psm in psms[passing_psms(psms.assign(peptide=psms.sequence), result)].itertuples():
         for protein in accepted & set(peptides.proteins[psm.sequence].split(";")):
             for number, mark in enumerate(re.finditer(r"\[", psm.peptide)):
                 position = entries[protein].index(psm.sequence) + mark.start() - number * len("[+79.966]")

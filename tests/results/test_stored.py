@@ -39,17 +39,21 @@ def test_a_result_folder_opens_whole(version):
         expected = pd.read_csv(folder / f"{file}.tsv", sep="\t", dtype={"groups": str}).dropna(axis=1, how="all")
         found = getattr(result, name)[expected.columns]
         pd.testing.assert_frame_equal(found.mask(found == ""), expected, check_dtype=False)
+    assert result.detections is None
     done = cli("explain", folder, result.groups.representative[0])
     assert "In the list, in group 1" in done.out
 
 
 @pytest.mark.parametrize("version", VERSIONS)
-def test_a_collected_file_gives_its_peptides_and_its_list(version):
+def test_a_collected_file_gives_its_peptides_and_its_list(version, monkeypatch):
     stored = protinfer.load(STORED / version / "result")
     result = infer(STORED / version / "collected.parquet", fdr=0.1, peptide_fdr=0.05)
     columns = ["peptide", "pep", "q_value", "is_decoy", "n_psms"]
     pd.testing.assert_frame_equal(result.peptides[columns], stored.peptides[columns])
     assert list(result.groups.query("accepted").representative) == list(stored.groups.query("accepted").representative)
+    # The stored results counted only the PSMs that beat the study's threshold.
+    monkeypatch.setattr("protinfer.peptides.psm_confidence.passing_in_run", lambda psms, *_: False)
+    result = infer(STORED / version / "collected.parquet", fdr=0.1, peptide_fdr=0.05)
     assert dict(result.intensities.iloc[:, 2:].sum()) == pytest.approx(dict(stored.intensities.iloc[:, 2:].sum()))
 
 

@@ -14,7 +14,7 @@ from protinfer.peptides.rescoring.best_psm_traits import PsmTraits, Sequences
 from protinfer.peptides.rescoring.features import is_usable, psm_features
 from protinfer.peptides.rescoring.learning import Scale, learn_in_folds
 from protinfer.psms.runs import RunSearch
-from protinfer.psms.table import Psms
+from protinfer.psms.table import Psms, PsmTable
 from protinfer.util.arrays import Floats, Mask, dense_rank, order_with_few_ties
 from protinfer.util.spool import Spool
 from protinfer.util.strings import Keys, mix, to_numpy
@@ -38,9 +38,11 @@ class PsmScores:
 class PsmFeatures:
     """The features of all scored PSMs of one score type, which wait on disk, and some of them as examples."""
 
-    def __init__(self, searches: list[RunSearch], sequences: Sequences, *, sequence_hash: Keys, is_decoy: Mask) -> None:
-        self._searches, self._sequences, self._hash, self._is_decoy = searches, sequences, sequence_hash, is_decoy
-        self._one_in = np.uint64(np.ceil(sum(search.n_rows for search in searches) / MOST_EXAMPLES))
+    def __init__(self, psms: PsmTable, score_type: int, sequences: Sequences, *, hashes: Keys, is_decoy: Mask) -> None:
+        """`hashes`, which decide the folds, and `is_decoy` are by peptide."""
+        self._searches = [search for search in psms.searches if search.score_type == score_type]
+        self._sequences, self._hash, self._is_decoy = sequences, hashes, is_decoy
+        self._one_in = np.uint64(np.ceil(psms.n_psms[score_type] / MOST_EXAMPLES))
         self._spool: Spool[RunSearch] = Spool()
         self._examples: list[pa.Table] = []
 

@@ -134,8 +134,7 @@ def _try(
     sequences = describe_sequences(psms.sequences, best.peptide[confident])
     # Peptides that differ only in I and L have the same PSMs, so a model that has seen one has seen the other.
     hashes = hash_strings(pc.replace_substring(psms.sequences, "I", "L"))
-    searches = [search for search in psms.searches if search.score_type == number]
-    of_psms = PsmFeatures(searches, sequences, sequence_hash=hashes, is_decoy=peptide_is_decoy)
+    of_psms = PsmFeatures(psms, number, sequences, hashes=hashes, is_decoy=peptide_is_decoy)
     threshold = psm_threshold(best, rank, fdr.at_most(q_value, LEVEL if before else TRAINING_FDR))
     traits = gather_traits(
         psms, number, best, sequences=sequences, threshold=threshold, keep=of_psms.add, threads=threads

@@ -1,13 +1,13 @@
 // Where a group was detected: its columns of the table of groups, and its section of the panel. See detections.py.
 
 // One of the values that detections.py has for each accepted group, by the page's groups. Others get `otherwise`.
-function detectionsByGroup({ detections, groups }, name, otherwise) {
-  const values = new Map(Array.from(detections?.group ?? [], (group, row) => [group, detections[name][row]]));
+function detectionsByGroup({ amounts, detections, groups }, name, otherwise) {
+  const values = new Map(Array.from(detections ? amounts.group : [], (group, row) => [group, detections[name][row]]));
   return Array.from(groups.number, (group) => values.get(Number(group)) ?? otherwise);
 }
 
-function detectionSection({ detections, groups, proteins }, { protein }) {
-  const row = detections ? detections.group.indexOf(Number(groups.number[proteins.group[protein]])) : -1;
+function detectionSection({ amounts, detections, groups, proteins }, { protein }) {
+  const row = detections ? amounts.group.indexOf(Number(groups.number[proteins.group[protein]])) : -1;
   if (row < 0) return null;
   const { sample, condition, answers, subsets } = detections, subset = subsets.name.indexOf(proteins.name[protein]);
   const starts = offsets(subsets.n_samples), naming = new Set(subset < 0 ? [] : subsets.sample.slice(starts[subset], starts[subset + 1]));

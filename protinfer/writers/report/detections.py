@@ -14,7 +14,7 @@ from protinfer.writers.report.packing import pack
 
 
 def detection_columns(result: Analysis, record: Mapping[str, Any]) -> dict[str, Any]:
-    """The packed columns. Samples go by condition, and only the best groups have the outcome of each."""
+    """The packed columns, by the groups of the amounts. Only the best groups have the outcome in each sample."""
     detections, accepted = result.detections, result.accepted_groups
     conditions, n_samples = detections.conditions, len(detections.samples)
     n_whole, n_detected = MOST_VALUES // n_samples, np.count_nonzero(detections.is_detected, axis=1)
@@ -28,7 +28,6 @@ def detection_columns(result: Analysis, record: Mapping[str, Any]) -> dict[str, 
     n_carried = np.zeros_like(n_naming)
     n_carried[of_whole_groups] = np.diff(naming.indptr)
     return {
-        "group": pack(result.group_number[accepted]),
         "n_detected": pack(n_detected),
         "only_in": pack(pa.array(only_in, pa.string())),
         "sentence": pack(pa.array(sentences, pa.string()).dictionary_encode()),

@@ -149,10 +149,10 @@ function sampleParts(quality, about) {
   const columns = [
     { title: "Sample", values: samples.sample, text: (sample) => samples.sample[sample] },
     textColumn("Condition", samples.condition),
-    ...detectionColumns(samples),
     numberColumn("Quantified groups", samples.n_quantified_groups, number),
     samples.n_not_comparable.some(Boolean) && numberColumn("Measured, but not comparable", samples.n_not_comparable, number),
     numberColumn("Missing", samples.missing_share, percent),
+    ...detectionColumns(samples),
     spread("log2 intensity (quartiles)", "intensity"),
     spread("Normalised", "normalised"),
     numberColumn("Correlation", samples.correlation, fixed(3)),
