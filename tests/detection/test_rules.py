@@ -37,13 +37,18 @@ LOOSE = {"fdr": 0.25, "peptide_fdr": 0.25}
 def test_q_values_by_hand():
     """decoy_Z does not pass in the study, and decoy_A loses to A. decoy_E beats E, and is the one decoy that counts."""
     some = run("some", A=0.001, decoy_Z=0.002, B=0.003, decoy_A=0.004, C=0.005, D=0.006, decoy_E=0.007, F=0.008, E=0.01)
-    result = infer(pd.DataFrame(ALL + run("all", decoy_Y=0.001) + some), **LOOSE)
+    result = infer(pd.DataFrame(ALL + run("all", decoy_Y=0.001) + some), fdr=0.25, peptide_fdr=0.9)
     expected = dict.fromkeys("ABCD", 1 / 4) | {"F": 2 / 5, "E": np.nan}
     assert of_sample(result, "some", "q_value") == pytest.approx(expected, nan_ok=True)
     assert of_sample(result, "some", "detected") == {name: name in "ABCD" for name in "ABCDEF"}
     assert of_sample(result, "some", "error_probability")["C"] == 0.005
     assert result.detections.fdr_controlled.all()
     assert list(result.runs.n_detected_groups) == [8, 4]
+
+
+def test_more_decoys_in_the_database_divide_the_q_values():
+    result = infer(pd.DataFrame(ALL + run("some", A=0.001, B=0.001)), decoy_ratio=2, **LOOSE)
+    assert of_sample(result, "some", "q_value") == dict.fromkeys("AB", 1 / 4)
 
 
 def test_a_tie_with_the_decoy_goes_to_neither():
@@ -246,6 +251,15 @@ def test_a_match_between_runs_has_a_quantity_and_is_no_detection(files, tmp_path
         ]
         assert result.quantities.query("proteins == 'A'").y.notna().all()
         assert "not marked" not in said(result)
+
+
+def test_a_match_between_runs_gives_no_q_value(tmp_path):
+    """With decoys too, though all peaks of such a table rank alike."""
+    names = [*(f"P{n}" for n in range(8)), "rev_Z"]
+    kinds = {name: {"x Match Type": "MS/MS", "y Match Type": "MBR" if name == "P0" else "MS/MS"} for name in names}
+    rows = [fragpipe_ion(sequence(name), name, x=5, y=5) | kinds[name] for name in names]
+    q_value = of_sample(infer(save(tmp_path / "combined_ion.tsv", rows), **LOOSE, decoy_tag="rev_"), "y", "q_value")
+    assert [name for name, own in q_value.items() if np.isnan(own)] == ["P0"]
 
 
 def test_a_table_that_marks_no_matches_says_so(tmp_path):

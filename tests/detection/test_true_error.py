@@ -35,7 +35,7 @@ def test_the_error_by_sample_in_simulated_studies(n_samples, n_studies, raw):
 
 @pytest.mark.parametrize("channels", [0, 5])
 def test_a_simulated_run_lacks_what_its_truth_says(tmp_path, channels):
-    flags = ["--absent", 0.3, "--switches", 0.5, "--isoforms", 1, "--runs", 2, "--genes", 300, "--spectra", 20_000]
+    flags = ["--absent", 0.3, "--switches", 0.5, "--isoforms", 1, "--runs", 8, "--genes", 300, "--spectra", 20_000]
     assert cli("simulate", "-o", tmp_path, "--channels", channels, *flags).code == 0
     present, absent = (
         (tmp_path / "example.truth.txt").read_text().split(),
@@ -43,9 +43,11 @@ def test_a_simulated_run_lacks_what_its_truth_says(tmp_path, channels):
     )
     change = pd.read_table(tmp_path / "example.changes.tsv", index_col=0).treated
     assert (change == np.inf).sum() == (change == -np.inf).sum() > 10
+    assert absent.protein.isin(steady := change.index[np.isfinite(change)]).sum() / len(steady) == pytest.approx(
+        8 * 0.3, rel=0.15
+    )
     for name, only_elsewhere in (("simulated_1", np.inf), ("simulated_2", -np.inf)):
         psms, lacking = pd.read_table(tmp_path / f"example/{name}.tsv"), set(absent.protein[absent.run == name])
-        assert 0.2 < change.index[np.isfinite(change)].isin(lacking).mean() < 0.4
         assert (set(change.index[change == only_elsewhere]) <= lacking) == (not channels)
         certain = psms.proteins[psms.score > 4.5].str.split(";")
         assert len(certain) > 500

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from protinfer.evaluation.simulation import Scenario, proteome, searches
-from protinfer.peptides.rescoring import psm_scores
+from protinfer.peptides.rescoring import learning, psm_scores
 from tests.quant.studies import plain
 from tests.support import infer, sequence, tables
 
@@ -53,19 +53,24 @@ def test_rescoring_lifts_the_psms_that_are_not_their_peptides_best(tmp_path):
     assert confident.proteins.str.split(";").map(present.isdisjoint).mean() < 0.01
 
 
-def test_a_psm_is_scored_by_a_model_that_has_not_seen_its_peptide(monkeypatch):
-    """That folds are held out is tested with the peptides' model. Here, a peptide's PSMs must share their hash."""
-    learn, seen = psm_scores.learn_in_folds, {}
-
-    def spy(standard, is_decoy, rank, split, decoy_ratio):
-        seen["split"] = split
-        return learn(standard, is_decoy, rank, split, decoy_ratio)
-
-    monkeypatch.setattr(psm_scores, "learn_in_folds", spy)
+def test_a_psm_is_scored_in_the_fold_that_its_peptide_had_in_training(monkeypatch):
+    """That a fold is held out is tested with the peptides' model. Here all PSMs are examples, and are scored twice."""
+    score, splits = learning.FoldModels.score, []
+    monkeypatch.setattr(learning.FoldModels, "score", lambda *given: splits.append(given[2]) or score(*given))
     study = pd.concat(runs(True)[:6])
-    infer(study)
-    assert len(seen["split"]) == len(study)
-    assert len(np.unique(seen["split"])) == study.peptide.str.replace("I", "L").nunique()
+    infer(study, threads=1)
+    of_examples, *of_runs = splits[:7]
+    assert sorted(of_examples) == sorted(np.concatenate(of_runs))
+    assert len(np.unique(of_examples)) == study.peptide.str.replace("I", "L").nunique()
+
+
+def test_a_sample_is_judged_by_the_learnt_scores(monkeypatch):
+    """Turned upside down they find nothing, though the engine's scores still give confident PSMs."""
+    assert infer(runs(True)[:3]).runs.n_detected_groups.min() > 100
+    learnt = psm_scores.PsmScores.of
+    monkeypatch.setattr(psm_scores.PsmScores, "of", lambda *given: -learnt(*given))
+    figures = infer(runs(True)[:3]).runs
+    assert figures.n_groups.min() > 100 and figures.n_detected_groups.max() < 10
 
 
 def test_the_engines_order_stays_where_the_features_add_nothing():
