@@ -26,6 +26,7 @@ MOST_ERROR_PROBABILITY = 1 - ALL_BUT_CERTAIN
 nearly all accepted groups it has room for every doubtful one. But a detection is read on its own."""
 
 NO_Q_VALUES_BY_RUN = "the input has neither sound decoys nor its engine's protein q-values by run"
+NO_OWN_DECOYS = "a run of the sample has no decoys under its own name"
 UNMARKED_MATCHES = "its values may include matches between runs that are not marked as such"
 SEVERAL_RUNS = "the engine's FDR holds in each run, but the errors of a sample's runs add up"
 
@@ -69,15 +70,17 @@ class Judge:
         if self.rule == Rule.LIST:
             q_value, error = study.q_value[group], study.error_probability[group]
             return Verdict(q_value=q_value, error_probability=error, passes=all_pass, cause=study.control.cause)
-        if self.rule == Rule.CONFIDENT_PSM:
-            cause = NO_Q_VALUES_BY_RUN + f", and {UNMARKED_MATCHES}" * self._may_hide_matches
+        if cause := self._why_no_q_values(runs):
             return Verdict(q_value=unknown, error_probability=unknown, passes=all_pass, cause=cause)
         verdict = self._by_decoys(ranked, has_confident_psm) if self.rule == Rule.DECOYS else self._by_the_engine(runs)
         return replace(verdict, cause="; ".join(filter(None, [verdict.cause, *study.control.doubts])))
 
-    @cached_property
-    def _may_hide_matches(self) -> bool:
-        return self.evidence.psms.match_name != PSM and not self.evidence.marks_matches
+    def _why_no_q_values(self, runs: list[str]) -> str:
+        if self.rule == Rule.CONFIDENT_PSM:
+            may_hide_matches = self.evidence.psms.match_name != PSM and not self.evidence.marks_matches
+            return NO_Q_VALUES_BY_RUN + f", and {UNMARKED_MATCHES}" * may_hide_matches
+        lacks_decoys = self.rule == Rule.DECOYS and not self.evidence.runs_lacking_own_decoys.isdisjoint(runs)
+        return NO_OWN_DECOYS if lacks_decoys else ""
 
     @cached_property
     def _pair_of_peptide(self) -> Ints:

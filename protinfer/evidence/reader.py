@@ -16,6 +16,7 @@ from protinfer.peptides.psm_threshold import most_q_value_in_run
 from protinfer.peptides.table import PeptideTable
 from protinfer.psms.labelling import labelled_rows
 from protinfer.psms.peptidoforms import PEPTIDOFORM, Catalogue
+from protinfer.psms.runs import lacking_own_decoys
 from protinfer.psms.table import Psms, PsmTable
 from protinfer.readers.base import DETAILS
 from protinfer.readers.measured import MEASURES, IntensityKind, Join, channel_column
@@ -40,6 +41,10 @@ class StudyEvidence:
     @property
     def has_protein_q_values_by_run(self) -> bool:
         return all("protein_q_value" in source.measures for source in self.psms.sources)
+
+    @cached_property
+    def runs_lacking_own_decoys(self) -> set[str]:
+        return {search.run for search in lacking_own_decoys(self.psms.searches)}
 
     @cached_property
     def marks_matches(self) -> bool:

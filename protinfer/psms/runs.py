@@ -91,11 +91,16 @@ def competing_if_mix_max(search: RunSearch, results: SearchResults) -> RunSearch
     return replace(search, competes=is_mix_max, searched_apart=is_mix_max)
 
 
-def runs_without_decoys(searches: list[RunSearch]) -> list[str]:
-    """Runs with no decoy where the share of decoys in the others leads one to expect many."""
+def lacking_own_decoys(searches: list[RunSearch]) -> list[RunSearch]:
+    """Searches with no decoy where the share of decoys in the others leads one to expect many."""
     with_decoys = [search for search in searches if search.n_decoy_rows]
     share = sum(search.n_decoy_rows for search in with_decoys) / max(sum(search.n_rows for search in with_decoys), 1)
-    lacking = [s for s in searches if not s.n_decoy_rows and s.n_rows * share >= DECOYS_TO_BE_MISSED]
+    return [s for s in searches if not s.n_decoy_rows and s.n_rows * share >= DECOYS_TO_BE_MISSED]
+
+
+def runs_without_decoys(searches: list[RunSearch]) -> list[str]:
+    """The runs of those searches whose decoys are nowhere in the input."""
+    lacking = lacking_own_decoys(searches)
     only_decoys = [search for search in searches if search.n_decoy_rows == search.n_rows]
 
     def n_files(some: list[RunSearch], score_type: int) -> int:

@@ -139,11 +139,12 @@ def test_every_count_has_a_row_and_the_folder_has_the_same_table(tmp_path):
 
 
 def test_a_short_list_is_not_controlled_and_the_run_says_where():
-    many = run("many", **{f"P{n}": 1e-4 for n in range(150)}, decoy_P0=0.9)
-    few = run("few", P0=0.001, P1=0.02, decoy_P2=0.03, P3=0.04) + run("blank", decoy_P5=0.5, P6=0.6)
+    many = run("many", **{f"P{n}": 1e-4 for n in range(250)}, decoy_P0=0.9)
+    few = run("few", P0=0.0005, P1=0.02) + run("late", decoy_P2=0.001, P3=0.002) + run("blank", decoy_P5=0.5, P6=0.6)
     result = infer(pd.DataFrame(many + few))
-    assert of_sample(result, "few", "detected") == {"P0": True, "P1": False, "P3": False}
-    assert dict(result.detections.groupby("sample").fdr_controlled.all()) == {"many": True, "few": False, "blank": True}
+    assert of_sample(result, "few", "detected") == {"P0": True, "P1": False}
+    assert of_sample(result, "late", "status") == {"P3": "not_significant"}
+    assert set(result.detections.query("not fdr_controlled")["sample"]) == {"few"}
     assert "not controlled in 1 sample (few): there are too few groups" in said(result)
     assert result.record["fdr_controlled"]
 
@@ -161,6 +162,15 @@ def test_a_doubt_of_the_list_holds_for_the_samples():
     psms = example_psms()
     result = infer(psms[(psms.run != "simulated_1") | ~psms.proteins.str.startswith("decoy_")])
     assert not result.detections.fdr_controlled.any()
+
+
+def test_a_sample_whose_decoys_go_by_another_name_is_not_controlled():
+    psms = example_psms()
+    psms.loc[psms.proteins.str.startswith("decoy_"), "run"] += "_reversed"
+    result = infer(psms)
+    assert result.record["fdr_controlled"]
+    assert result.detections.detected.any() and not result.detections.fdr_controlled.any()
+    assert result.detections.q_value.isna().all()
 
 
 def test_one_sample_has_the_list():
