@@ -1,6 +1,7 @@
 """How much of the shared signal each --share rule gives to absent proteins: python -m benchmarks.sharing DATA"""
 
 import sys
+import tempfile
 from pathlib import Path
 
 import pandas as pd
@@ -15,17 +16,16 @@ POOLS = {"B": "_poolB", "C": "_poolA"}
 
 def misplaced(folder, share):
     """By run. All nine runs are inferred together, so that the proteins of both pools are accepted."""
-    result = protinfer.infer(folder, share=share)
-    rows = pd.concat(pd.read_csv(path, sep="\t", usecols=range(5), index_col=False) for path in folder.iterdir())
-    rows["peptide"] = rows.peptide.str.replace("[^A-Z]", "", regex=True)
-    rows = rows[rows.score > rows.score[rows.peptide.isin(result.peptides.query("not confident").peptide)].max()]
+    with tempfile.TemporaryDirectory() as out:
+        result = protinfer.infer(folder, share=share, export=["psms"], output=out)
+        rows = pd.read_table(Path(out, "psms.tsv")).query("is_confident_psm")
     counts = result.spectral_counts.set_index("group")
     accepted, cells = set(counts.index), zip(result.peptides.peptide, result.peptides.groups, strict=True)
     holders = {peptide: accepted & set(map(int, cell.split(";"))) for peptide, cell in cells}
     shares = {}
     for run in (run for run in counts.columns if run[0] in POOLS):
         absent = set(counts.index[~counts.proteins.str.contains(POOLS[run[0]])])
-        groups = [holders[peptide] for peptide in rows.peptide[rows.PSMId.str.startswith(run)]]
+        groups = [holders[peptide] for peptide in rows.peptide[rows.run == run]]
         several, alone = sum(len(g) > 1 for g in groups), sum(len(g) == 1 and g <= absent for g in groups)
         shares[run] = (counts[run][list(absent)].sum() - alone) / several
     return shares
