@@ -176,6 +176,8 @@ def _detect(
         pooling=options.pooling,
         settings=settings,
     )
-    is_named = inference.naming.is_named
-    namer = SampleNamer(graph, inference.patterns, groups, is_named, options.pooling, options.pick(Settings))
+    is_named, of_solver = inference.naming.is_named, options.pick(Settings)
+    namer = SampleNamer(
+        graph, inference.patterns, groups, is_named=is_named, pooling=options.pooling, settings=of_solver
+    )
     return detect(evidence, samples, groups, judge, namer, settings, notes)

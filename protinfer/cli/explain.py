@@ -51,8 +51,9 @@ def explain(
     finder, options = Finder(tables, narrator.script.is_listed), record["options"]
     unit = unit_of(options["level"])
     findings = {query: finder.find(query) for query in queries}
+    proteins, samples = tables["proteins"], samples_of(record)
     told = [found.rows[0] for found in findings.values() if found and found.way.table == "proteins"]
-    groups, samples = [tables["proteins"]["group"][row].as_py() for row in told], samples_of(record)
+    groups = [proteins["group"][row].as_py() for row in told if proteins["accepted"][row].as_py()]
     rows = read_detections(folder, record, groups) if samples and groups else None
     for number, (query, found) in enumerate((query, found) for query, found in findings.items() if found):
         if number:
@@ -62,24 +63,24 @@ def explain(
         else:
             first, *others = found.rows.tolist()
             _print_story(narrator.story(first))
-            protein = tables["proteins"].slice(first, 1).to_pylist()[0]
+            protein = proteins.slice(first, 1).to_pylist()[0]
             if amounts:
                 _print_amounts(amounts, protein["group"], all_samples=all_samples)
             if rows is not None and protein["accepted"]:
-                _print_detections(GroupDetections(rows, samples, protein, tables["proteins"]), all_samples=all_samples)
+                _print_detections(GroupDetections(rows, samples, protein, proteins), all_samples=all_samples)
             if others:
                 typer.echo(f"\n'{shorten(query)}' also fits {count(len(others), 'other')}:")
                 _print_answers(others, narrator, _MOST_OTHERS)
     if missing := [query for query, found in findings.items() if not found]:
         misses = " It ".join(_miss(query, finder, unit) for query in missing)
-        raise InputError(f"{folder}: {misses} {not_found_advice(options, has_genes=has_genes(tables['proteins']))}")
+        raise InputError(f"{folder}: {misses} {not_found_advice(options, has_genes=has_genes(proteins))}")
 
 
 def _print_detections(detections: "GroupDetections", *, all_samples: bool) -> None:
     typer.echo("\n" + wrapped("", shorten(detections.text(), LONGEST_LINE), sys.stdout.isatty()))
-    by_sample, by_condition = detections.by_sample(), detections.by_condition()
-    if all_samples or _fit_in_a_list(n_samples=len(by_sample) - 1, n_conditions=len(by_condition) - 1):
-        print_table(by_sample, indent="  ")
+    by_condition = detections.by_condition()
+    if all_samples or _fit_in_a_list(n_samples=len(detections.samples), n_conditions=len(by_condition) - 1):
+        print_table(detections.by_sample(), indent="  ")
     else:
         print_table(by_condition, indent="  ", numbers_from=1)
 

@@ -42,6 +42,7 @@ class SampleNamer:
         graph: ProteinGraph,
         patterns: Patterns,
         groups: AcceptedGroups,
+        *,
         is_named: Mask,
         pooling: float,
         settings: Settings,

@@ -11,7 +11,7 @@ from protinfer.detection.competition import compete, pairs_of_peptides
 from protinfer.detection.detections import Rule
 from protinfer.evidence.reader import StudyEvidence
 from protinfer.inference.accepted import AcceptedGroups
-from protinfer.inference.confidence import GroupConfidence
+from protinfer.inference.confidence import GroupConfidence, passing_in_short_list
 from protinfer.inference.fdr_control import Basis, FdrControl
 from protinfer.inference.naming import ALL_BUT_CERTAIN
 from protinfer.peptides.confidence import is_judged_by_lead
@@ -92,8 +92,8 @@ class Judge:
         level, n_groups = self.confidence.level, len(has_confident_psm)
         passes = fdr.at_most(winners.q_value, level)
         if is_short := not passes.any():
-            is_strong = fdr.at_most(winners.own_error, level) | is_judged_by_lead(ranked, self.settings)
-            passes = fdr.above_first_decoy(winners.rank, winners.is_decoy) & is_strong
+            by_lead = is_judged_by_lead(ranked, self.settings)
+            passes = passing_in_short_list(winners.rank, winners.is_decoy, winners.own_error, level, by_lead=by_lead)
         else:
             passes &= fdr.at_most(winners.own_error, max(level, MOST_ERROR_PROBABILITY))
 
@@ -102,14 +102,12 @@ class Judge:
             full[winners.pair[is_accepted]] = values[is_accepted]
             return full
 
-        is_uncontrolled = (
-            is_short and (by_group(passes, False) & has_confident_psm).any()
-        )  # an empty list has no errors
+        has_detections = (by_group(passes, False) & has_confident_psm).any()  # an empty list has no errors
         return Verdict(
             q_value=by_group(winners.q_value, np.nan),
             error_probability=by_group(winners.own_error, np.nan),
             passes=by_group(passes, False),
-            cause=FdrControl(basis=Basis.FEW_GROUPS).cause if is_uncontrolled else "",
+            cause=FdrControl(basis=Basis.FEW_GROUPS).cause if is_short and has_detections else "",
         )
 
     def _by_the_engine(self, runs: list[str]) -> Verdict:

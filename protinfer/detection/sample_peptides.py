@@ -40,9 +40,8 @@ def _ranked(evidence: StudyEvidence, searches: list[RunEvidence], settings: Pept
     for own in searches:
         assert own.psms
         number = own.psms.search.score_type
-        if len(
-            (best := best_of_each_peptide(peptides.rescoring[number].as_ranked(own.psms), own.n_spectra > 0)).peptide
-        ):
+        best = best_of_each_peptide(peptides.rescoring[number].as_ranked(own.psms), own.n_spectra > 0)
+        if len(best.peptide):
             best_psms[number].append(best)
     by_score_type = []
     for number, of_runs in sorted(best_psms.items()):

@@ -63,7 +63,7 @@ class GroupDetections:
             "protein"
         ].to_pylist()
         rows = rows.filter(pc.equal(rows["group"], member["group"]))
-        self._rows, self._samples = {row["sample"]: row for row in rows.to_pylist()}, samples
+        self._rows, self.samples = {row["sample"]: row for row in rows.to_pylist()}, samples
         for sample, row in self._rows.items():
             if sample not in samples or row["status"].upper() not in Outcome.__members__:
                 raise InputError("detections.tsv was changed after the run. Restore it, or run again.")
@@ -74,8 +74,8 @@ class GroupDetections:
     def text(self) -> str:
         only_in = next((row["only_in_condition"] for row in self._rows.values()), "")
         of_subset = subset_sentence(len(self._naming)) if self._naming else ""
-        of_group = group_sentence(len(self._detected), only_in, len(self._samples))
-        return " ".join(filter(None, [of_group, of_subset, caveat(self._samples)]))
+        of_group = group_sentence(len(self._detected), only_in, len(self.samples))
+        return " ".join(filter(None, [of_group, of_subset, caveat(self.samples)]))
 
     def by_sample(self) -> list[list[str]]:
         """A table with its header, ordered by condition, and without its empty columns."""
@@ -90,14 +90,14 @@ class GroupDetections:
 
     def by_condition(self) -> list[list[str]]:
         table, chosen = [["condition", "samples", "detected in", "named in"]], (self._detected, self._naming)
-        detected, naming = (Counter(self._samples[name]["condition"] for name in names) for names in chosen)
+        detected, naming = (Counter(self.samples[name]["condition"] for name in names) for names in chosen)
         for condition, names in self._by_condition().items():
             n_naming = f"{naming[condition]:,}" if self._naming else ""
             table.append([condition or "(none)", f"{len(names):,}", f"{detected[condition]:,}", n_naming])
         return _without_empty_columns(table)
 
     def _by_condition(self) -> dict[str, list[str]]:
-        return grouped(self._samples, lambda name: self._samples[name]["condition"])
+        return grouped(self.samples, lambda name: self.samples[name]["condition"])
 
 
 def _without_empty_columns(table: list[list[str]]) -> list[list[str]]:

@@ -188,15 +188,21 @@ def _by_decoys(contenders: _Contenders, q_value: Floats, level: float, decoy_rat
     return _ErrorRates(error_probability=error, q_value=q_value, passes=fdr.at_most(q_value, level), basis=Basis.DECOYS)
 
 
+def passing_in_short_list(rank: Ints, is_decoy: Mask, own_error: Floats, level: float, *, by_lead: bool) -> Mask:
+    """The groups that pass where no q-value reaches the level: those above every decoy whose own error is as low.
+
+    With `by_lead`, the peptides too were judged by the first decoy, and have no PEP that could be low enough. The
+    caller then asks for a confident peptide instead.
+    """
+    return fdr.above_first_decoy(rank, is_decoy) & (fdr.at_most(own_error, level) | by_lead)
+
+
 def _of_a_short_list(
     contenders: _Contenders, q_value: Floats, level: float, notes: Notes, *, by_lead: bool
 ) -> _ErrorRates:
-    """Error rates where no q-value reaches the level, as in a pull-down. Strong groups that beat every decoy pass.
-
-    With `by_lead`, the peptides too were judged by the first decoy, and have no PEP that could be low enough.
-    """
-    is_strong = contenders.has_confident_peptide if by_lead else fdr.at_most(contenders.own_error, level)
-    passes = fdr.above_first_decoy(contenders.rank, contenders.is_decoy) & is_strong
+    """Error rates where no q-value reaches the level, as in a pull-down."""
+    passes = passing_in_short_list(contenders.rank, contenders.is_decoy, contenders.own_error, level, by_lead=by_lead)
+    passes &= contenders.has_confident_peptide | (not by_lead)
     if passes.any():
         strength = "a confident peptide" if by_lead else f"an error probability of at most {level:g}"
         notes.warn(
