@@ -24,6 +24,7 @@ MOST_EXAMPLES = 30_000
 
 _PEPTIDE, _PEP, _SCORE = "(peptide)", "(pep)", "(score)"
 """The columns beside the features."""
+_EXAMPLES = "examples"
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,8 @@ class PsmFeatures:
         self._searches = [search for search in psms.searches if search.score_type == score_type]
         self._sequences, self._hash, self._is_decoy = sequences, hashes, is_decoy
         self._one_in = np.uint64(np.ceil(psms.n_psms[score_type] / MOST_EXAMPLES))
-        self._spool: Spool[RunSearch] = Spool()
-        self._examples: list[pa.Table] = []
+        # The examples wait there too. Small blocks that stayed in memory would keep each run's large ones from reuse.
+        self._spool: Spool[RunSearch | str] = Spool()
 
     def add(self, psms: Psms, traits: PsmTraits, confident: Mask) -> None:
         """Take in the scored PSMs of one run."""
@@ -56,17 +57,15 @@ class PsmFeatures:
         batch = batch.append_column(_PEPTIDE, pa.array(psms.peptide))
         self._spool.append(psms.search, batch)
         chosen = np.flatnonzero(mix(mix(self._hash[psms.peptide], psms.pep), psms.score) % self._one_in == 0)
-        examples = pa.table(batch.take(chosen))
-        self._examples.append(
-            examples.append_column(_PEP, [psms.pep[chosen]]).append_column(_SCORE, [psms.score[chosen]])
-        )
+        examples = batch.take(chosen).append_column(_PEP, pa.array(psms.pep[chosen]))
+        self._spool.append(_EXAMPLES, examples.append_column(_SCORE, pa.array(psms.score[chosen])))
 
     def learn(self, allowed: list[str], level: float, decoy_ratio: float) -> PsmScores | None:
         """The PSMs' scores by the `allowed` features, or None unless more pass at `level` than in the engine's order.
 
         A PSM's fold is that of its peptide, so its model has seen no PSM of that peptide in any run.
         """
-        examples = pa.concat_tables(self._examples, promote_options="default")
+        examples = pa.concat_tables(map(pa.table, self._spool.read(_EXAMPLES)), promote_options="default")
         # Sorted, so that no sum depends on the order of the input's rows.
         keys = (to_numpy(examples[name]) for name in (_SCORE, _PEPTIDE, *sorted(examples.column_names)))
         examples = examples.take(order_with_few_ties(*map(np.nan_to_num, keys)))
