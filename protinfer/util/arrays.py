@@ -57,8 +57,11 @@ def order_with_few_ties(first: np.ndarray, *tie_breakers: np.ndarray) -> Ints:
 
 
 def order_by(keys: Ints) -> Ints:
-    """A stable argsort of numbers from 0 to 2^31. Packed with their places they can take numpy's fastest sort."""
-    return np.sort(keys.astype(np.int64) << 32 | np.arange(len(keys))) & 0xFFFFFFFF
+    """A stable argsort of numbers from 0 to 2^31. Sixteen bits at a time, they can take numpy's radix sort."""
+    order = np.argsort(keys.astype(np.uint16), kind="stable")
+    if keys.max(initial=0) >= 1 << 16:
+        order = order[np.argsort((keys >> 16).astype(np.uint16)[order], kind="stable")]
+    return order
 
 
 def best_first_within(item: Ints, owner: Ints, rank: Ints) -> tuple[Ints, Ints]:
