@@ -37,7 +37,7 @@ def infer(
     given = paths_and_frames(inputs)
     try:
         result = Result(
-            *jobs.run(given, None if output is None else Path(output), checked, notes, with_detections=True)
+            *jobs.run(given, None if output is None else Path(output), checked, notes, with_long_tables=True)
         )
     finally:
         forget_pipes()

@@ -15,7 +15,7 @@ from protinfer.readers.decoding import ENCODING_CODE, Decoding
 from protinfer.readers.fasta import check_fasta
 from protinfer.readers.sheets import read_sheet
 from protinfer.results.analysis import Study
-from protinfer.results.detection_table import detection_parts
+from protinfer.results.long_tables import long_tables
 from protinfer.results.record import write_record
 from protinfer.util.folder import check_writable, new_file, new_result
 from protinfer.util.notes import Notes
@@ -26,11 +26,11 @@ if TYPE_CHECKING:
 
 
 def run(
-    inputs: Inputs, output: Path | None, options: Options, notes: Notes, *, with_detections: bool = False
+    inputs: Inputs, output: Path | None, options: Options, notes: Notes, *, with_long_tables: bool = False
 ) -> tuple[dict[str, pa.Table], dict[str, Any]]:
     """Infer and quantify proteins. Returns the tables by the stem of their file, and the record.
 
-    The detections may have many millions of rows, so they are returned only if asked for.
+    The long tables may have many millions of rows, so they are returned only if asked for.
     """
     _fail_early(output, options)
     decoding = Decoding(encoding=options.encoding, role="the sample sheet", tell=notes.add)
@@ -41,8 +41,8 @@ def run(
     with ExitStack() as stack:
         folder = output and stack.enter_context(new_result(output, "run.json", _input_files(study, options)))
         tables, record = make_result(analysis, folder, options.export, notes, threads=options.workers)
-    if with_detections:
-        tables["detections"] = pa.concat_tables(detection_parts(analysis))
+    if with_long_tables:
+        tables |= {name: pa.concat_tables(parts) for name, parts in long_tables(analysis).items()}
     return tables, record
 
 

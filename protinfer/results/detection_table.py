@@ -1,4 +1,4 @@
-"""detections.tsv, with the columns of schema.py. A large study has many millions of rows, so it is made in parts."""
+"""detections.tsv, with the columns of schema.py."""
 
 from collections.abc import Iterator
 

@@ -1,5 +1,6 @@
 """The tables of quantities, with the columns of schema.py."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ LOG2_DECIMALS = 6
 
 
 def quantity_tables(analysis: Analysis, protein_list: pa.Table) -> dict[str, pa.Table]:
-    """The tables of quantities, if there are any."""
+    """The matrix of quantities, if there are any."""
     quantities = analysis.quantities
     if quantities is None:
         return {}
@@ -30,12 +31,19 @@ def quantity_tables(analysis: Analysis, protein_list: pa.Table) -> dict[str, pa.
         "quantities": SCHEMAS["quantities"].table(
             about | {"n_precursors": n_precursors}, dict(zip(estimates.samples.names, estimates.value.T, strict=True))
         ),
-        "quantity_details": _details(estimates),
     }
 
 
-def _details(estimates: Estimates) -> pa.Table:
-    """A row for each measured cell. A large study has many millions, so they are made in pieces, in narrow types."""
+def not_comparable_rows(estimates: Estimates) -> pa.Table:
+    """The rows of quantity_details.tsv that are not comparable, with the columns that say so."""
+    group, sample = np.nonzero(estimates.not_comparable)
+    names = pa.DictionaryArray.from_arrays(sample, pa.array(estimates.samples.names, pa.string()))
+    numbers = estimates.features["group"].take(group)
+    return pa.table({"group": numbers, "sample": names, "is_connected": np.zeros(len(group), bool)})
+
+
+def detail_parts(estimates: Estimates) -> Iterator[pa.Table]:
+    """quantity_details.tsv: a row for each measured cell, in narrow types."""
     numbers, samples = to_numpy(estimates.features["group"]), pa.array(estimates.samples.names, pa.string())
     numbers = numbers.astype(np.min_scalar_type(numbers.max(initial=0)))
 
@@ -54,4 +62,4 @@ def _details(estimates: Estimates) -> pa.Table:
                 columns[name] = np.round(errors[rows][cells].astype(np.float64), LOG2_DECIMALS)
         return SCHEMAS["quantity_details"].table(columns)
 
-    return pa.concat_tables(map(of_groups, pieces(max(len(numbers), 1), len(samples))))
+    return map(of_groups, pieces(max(len(numbers), 1), len(samples)))

@@ -1,6 +1,6 @@
 """The result folder of a run: its tables, exports, report and record."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from protinfer.results.analysis import Analysis
 from protinfer.results.annotation_columns import annotation_headers, with_annotation
-from protinfer.results.detection_table import detection_parts
+from protinfer.results.long_tables import long_tables
 from protinfer.results.quantity_tables import quantity_tables
 from protinfer.results.record import run_record, write_record
 from protinfer.results.sample_tables import sample_tables
@@ -27,7 +27,7 @@ def make_result(
 ) -> tuple[dict[str, pa.Table], dict[str, Any]]:
     """Make the tables, by the stem of their file, and the record. With a folder, write them and the report there.
 
-    The detections are not among the tables, as they are written a part at a time.
+    The long tables are not among them, as those are written a part at a time.
     """
     with notes.stage("write", "Making the tables"), helpers(threads) as pool:
         # The peptides take as long as all the rest, and the report does without them. So a helper starts on them.
@@ -42,8 +42,8 @@ def make_result(
         if folder:
             notes.progress("Writing")
             largest_first = sorted(tables, key=lambda name: -len(tables[name]) * tables[name].num_columns)
-            writers = [partial(_write_table, folder, name, [tables[name]]) for name in largest_first]
-            with meanwhile([partial(_write_table, folder, "detections", detection_parts(analysis)), *writers], pool):
+            parts = long_tables(analysis) | {name: iter([tables[name]]) for name in largest_first}
+            with meanwhile([partial(_write_table, folder, *own) for own in parts.items()], pool):
                 if exports:
                     with_peptides = tables | {"peptides": peptides.result()}
                     job = ExportJob(analysis=analysis, tables=with_peptides, exports=exports, notes=notes)
@@ -59,9 +59,9 @@ def make_result(
 def _peptides(analysis: Analysis, folder: Path | None) -> pa.Table:
     table = peptides_table(analysis)
     if folder:
-        _write_table(folder, "peptides", [table])
+        _write_table(folder, "peptides", iter([table]))
     return table
 
 
-def _write_table(folder: Path, name: str, parts: Iterable[pa.Table]) -> None:
-    write_parts(folder / f"{name}.tsv", iter(parts), true_and_false=SCHEMAS[name].true_and_false)
+def _write_table(folder: Path, name: str, parts: Iterator[pa.Table]) -> None:
+    write_parts(folder / f"{name}.tsv", parts, true_and_false=SCHEMAS[name].true_and_false)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from protinfer.results.detection_table import detection_parts
+from protinfer.results.long_tables import long_tables
 from protinfer.results.schema import plain_type
 from protinfer.util.strings import flat, nan_as_null
 from protinfer.writers.exports import ExportJob
@@ -18,7 +18,8 @@ from protinfer.writers.exports.sites import sites_table
 def write(path: Path, job: ExportJob) -> None:
     for name, table in job.tables.items():
         _write(path.with_stem(name), iter([table]))
-    _write(path.with_stem("detections"), detection_parts(job.analysis))
+    for name, parts in long_tables(job.analysis).items():
+        _write(path.with_stem(name), parts)
     if "psms" in job.exports:
         _write(path.with_stem("psms"), psm_tables(job))
     if "sites" in job.exports:

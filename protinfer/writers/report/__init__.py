@@ -16,6 +16,7 @@ from protinfer.explain.phrases import not_found_advice
 from protinfer.models import MODELS
 from protinfer.peptides.table import ConfidentBy, QKind
 from protinfer.results.analysis import Analysis
+from protinfer.results.quantity_tables import not_comparable_rows
 from protinfer.results.record import fdr_control_of
 from protinfer.results.schema import FORMULA
 from protinfer.writers.report.amounts import amount_columns
@@ -30,6 +31,8 @@ from protinfer.writers.report.quality import about_quality, quality_columns, qua
 
 
 def write_report(path: Path, result: Analysis, tables: Mapping[str, pa.Table], record: Mapping[str, Any]) -> None:
+    if result.quantities:
+        tables = {**tables, "quantity_details": not_comparable_rows(result.quantities.groups)}
     amounts, record = amounts_of(tables, record), without_folders(record)
     model, confidence, control = result.model, result.confidence, fdr_control_of(record)
     of_samples, about_amounts = {"quality": quality_columns(result.quality, tables)}, None
