@@ -131,9 +131,10 @@ def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, 
     with notes.stage("detect", "Detecting"):
         detections = _detect(inference, evidence, samples, groups, options, notes)
     with notes.stage("quantify", "Quantifying"):
+        # The quantities come first, so that the sums can reuse their working memory.
+        quantities = measure_quantities(evidence, samples, groups, options.pick(QuantSettings), notes)
         counts = spectral_counts(evidence, samples, groups, sharing)
         intensities = summed_intensities(evidence, samples, groups, sharing)
-        quantities = measure_quantities(evidence, samples, groups, options.pick(QuantSettings), notes)
         sites, further_sums = None, None
         if "sites" in options.export and graph.sites:
             sites = measure_sites(

@@ -152,7 +152,6 @@ class Blocks:
     def __init__(self, precursors: Precursors, groups: pa.Table, shifts: Floats, *, threads: int = 1) -> None:
         self.precursors, self._groups, self._factors, self._threads = precursors, groups, np.exp2(shifts), threads
         matrix, n_samples = precursors.value, len(precursors.samples)
-        self._sample = np.repeat(np.arange(n_samples, dtype=np.min_scalar_type(n_samples)), np.diff(matrix.indptr))
         n_precursors = int(precursors.n_of_each_group(len(groups)).sum())
         n_values = min(matrix.nnz, n_precursors * n_samples)
         n_blocks = 1 + max(n_precursors * min(n_samples, MOST_COUNTED_SAMPLES), n_values) // BLOCK_SIZE
@@ -186,7 +185,7 @@ class Blocks:
 
     def _block(self, positions: Ints) -> Block:
         matrix, n_samples = self.precursors.value, len(self.precursors.samples)
-        precursor, sample = matrix.indices[positions], self._sample[positions].astype(np.int64)
+        precursor, sample = matrix.indices[positions], np.searchsorted(matrix.indptr, positions, side="right") - 1
         place = self._rank_of_precursor[precursor] * n_samples + sample
         order = np.argsort(place)
         if not block_starts(place[order]).all():
