@@ -1,6 +1,6 @@
 """Simulated searches of 1,000 and 10,000 runs, with intensities and without PEPs: python -m benchmarks.scale
 
-Runs are written, collected and deleted a hundred at a time. Even so it needs some 35 GB in the temporary folder.
+Runs are written, collected and deleted a hundred at a time. Even so it needs some 45 GB in the temporary folder.
 """
 
 import argparse
