@@ -121,6 +121,8 @@ def presence(scenario: Scenario, proteins: list[Protein], run: int) -> Mask:
     for number, protein in enumerate(proteins):
         if protein.is_in_control is not None:
             is_present[number] &= is_control == protein.is_in_control
+    if not is_present.any():  # the spectra must come from something: the last target, which is a contaminant
+        is_present[len(proteins) // 2 - 1] = is_in_run
     return is_present
 
 

@@ -53,3 +53,9 @@ def test_a_simulated_run_lacks_what_its_truth_says(tmp_path, channels):
         assert len(certain) > 500
         assert all(set(names) & set(present) - lacking for names in certain)
     assert cli("simulate", "-o", tmp_path, "--switches", 0.5, "--conditions", 1).code == 2
+
+
+def test_a_simulated_run_that_would_lack_everything_keeps_a_contaminant(tmp_path):
+    assert cli("simulate", "-o", tmp_path, "--genes", 10, "--absent", 0.9, "--runs", 12, "--spectra", 10).code == 0
+    n_lacking = pd.read_table(tmp_path / "example.absent.tsv").groupby("run").size()
+    assert n_lacking.max() == len((tmp_path / "example.truth.txt").read_text().split()) - 1
