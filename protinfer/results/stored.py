@@ -85,6 +85,8 @@ def _read_some_rows(
         convert = arrow_csv.ConvertOptions(column_types=columns, include_columns=columns.names, null_values=[""])
         with path.open("rb") as file:
             for batch in arrow_csv.open_csv(file, parse_options=parse, convert_options=convert):
+                if any(own.null_count and not pa.types.is_floating(own.type) for own in batch.columns):
+                    raise ValueError("it has an empty cell where a group or a flag belongs")
                 kept.append(batch.filter(is_kept(batch)))
                 n_rows += len(batch)
         if n_rows != (n_written := record["counts"][SCHEMAS[stem].counted_as]):

@@ -114,8 +114,11 @@ def test_explain_tells_where_a_group_is_detected_and_who_names_a_subset(folder, 
 
 def test_explain_refuses_a_table_that_was_changed(folder):
     path = folder / "detections.tsv"
-    whole = path.read_text()
-    for changed in (whole[: whole.rindex("\n", 0, -1) + 1], whole.replace("\tdetected\t", "\tfine\t", 2)):
+    whole, renamed_and_blanked = (
+        path.read_text(),
+        [("\tdetected\t", "\tfine\t", 2), ("\tTRUE\t", "\t\t", 1), ("\n1\t", "\n\t", 1)],
+    )
+    for changed in (whole[: whole.rindex("\n", 0, -1) + 1], *(whole.replace(*own) for own in renamed_and_blanked)):
         path.write_text(changed)
         assert cli("explain", folder, "A", "C").code == 2
     path.write_text(whole.replace("only_weak_psms", "weak"))
