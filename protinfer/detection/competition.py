@@ -57,7 +57,8 @@ def pairs_of_peptides(graph: ProteinGraph, groups: ProteinGroups, accepted: Ints
 def _common_pair(graph: ProteinGraph, pair: Ints, has_counterpart: Mask) -> Ints:
     """By peptide: the `pair` that all its proteins have, or NO_PAIR. The arrays are by protein.
 
-    A counterpart without any PSM is in no group, and would have joined this one had the peptide been its own.
+    Proteins whose counterpart has no PSM are passed over. Take a peptide of decoy_A and decoy_B, where B has none. A
+    confident target peptide of A and B would put B into A's group and be unique there, so the decoy's counts too.
     """
     counts = has_counterpart[graph.edges.indices]
     peptide, pair = entry_rows(graph.edges)[counts], pair[graph.edges.indices[counts]]
@@ -71,10 +72,12 @@ def compete(ranked: RankedPeptides, pair_of_peptide: Ints, *, pooling: float, de
     """Score both sides of each pair like groups, from the sample's own peptides, and give the winners q-values."""
     pair = pair_of_peptide[ranked.peptide]
     has_pair = pair != NO_PAIR
-    paired, side = best_first_within(np.flatnonzero(has_pair), (2 * pair + ranked.is_decoy)[has_pair], ranked.rank)
+    side = 2 * pair + ranked.is_decoy  # a number for each side, with a pair's target just before its decoy
+    paired, side = best_first_within(np.flatnonzero(has_pair), side[has_pair], ranked.rank)
     is_best = block_starts(side)
-    z = pooled_log_odds(ranked.pep[paired], is_best, mean_target_pep(ranked), pooling)
-    best = paired[is_best]
+
+    # From here on, arrays are by side. Equal scores go by the best peptide, as in the study.
+    z, best = pooled_log_odds(ranked.pep[paired], is_best, mean_target_pep(ranked), pooling), paired[is_best]
     rank = dense_rank(-z, ranked.rank[best])
     wins = _beats_other_side(pair[best], rank)
     rank, is_decoy = rank[wins], ranked.is_decoy[best[wins]]

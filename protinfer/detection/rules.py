@@ -31,6 +31,10 @@ UNMARKED_MATCHES = "its values may include matches between runs that are not mar
 SEVERAL_RUNS = "the engine's FDR holds in each run, but the errors of a sample's runs add up"
 
 
+def most_error_probability(level: float) -> float:
+    return max(level, MOST_ERROR_PROBABILITY)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
     """Arrays are by accepted group. One that passes is detected if it has a confident PSM of a unique peptide."""
@@ -95,7 +99,7 @@ class Judge:
             by_lead = is_judged_by_lead(ranked, self.settings)
             passes = passing_in_short_list(winners.rank, winners.is_decoy, winners.own_error, level, by_lead=by_lead)
         else:
-            passes &= fdr.at_most(winners.own_error, max(level, MOST_ERROR_PROBABILITY))
+            passes &= fdr.at_most(winners.own_error, most_error_probability(level))
 
         def by_group(values: np.ndarray, otherwise: float) -> np.ndarray:
             is_accepted, full = ~winners.is_decoy & (winners.pair < n_groups), np.full(n_groups, otherwise)

@@ -25,7 +25,7 @@ from protinfer.util.spool import Spool
 from protinfer.util.threads import each_in_order
 
 DECIMALS = 6
-"""The decimals of an error probability. All its digits would make detections.tsv a third larger."""
+"""The decimals of an error probability. Further ones decide nothing, and would lengthen every row."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,12 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from protinfer.design.conditions import Conditions
 from protinfer.detection.detections import Outcome
 from protinfer.errors import InputError
 from protinfer.explain.figures import figure
 from protinfer.explain.phrases import MOST_NAMES
 from protinfer.explain.story import listing
-from protinfer.util.grouping import grouped
 from protinfer.util.notes import count
 
 OUTCOME_TEXTS = {
@@ -35,7 +35,7 @@ def samples_of(record: Mapping[str, Any]) -> dict[str, Any]:
 
 def group_sentence(n_detected: int, only_in: str, n_samples: int) -> str:
     if not n_detected:
-        return f"Its group is detected in none of the {n_samples:,} samples: it passes only with all taken together."
+        return f"Its group is detected in none of the {n_samples:,} samples, each judged on its own."
     return f"Its group is detected in {n_detected:,} of {n_samples:,} samples" + (
         f", and only in the condition {only_in}." if only_in else "."
     )
@@ -59,9 +59,8 @@ class GroupDetections:
     def __init__(
         self, rows: pa.Table, samples: Mapping[str, Any], member: Mapping[str, Any], proteins: pa.Table
     ) -> None:
-        named = proteins.filter(pc.and_(pc.equal(proteins["group"], member["group"]), proteins["is_named"]))[
-            "protein"
-        ].to_pylist()
+        is_named = pc.and_(pc.equal(proteins["group"], member["group"]), proteins["is_named"])
+        named = proteins["protein"].filter(is_named).to_pylist()
         rows = rows.filter(pc.equal(rows["group"], member["group"]))
         self._rows, self.samples = {row["sample"]: row for row in rows.to_pylist()}, samples
         for sample, row in self._rows.items():
@@ -97,7 +96,9 @@ class GroupDetections:
         return _without_empty_columns(table)
 
     def _by_condition(self) -> dict[str, list[str]]:
-        return grouped(self.samples, lambda name: self.samples[name]["condition"])
+        names, conditions = list(self.samples), Conditions.of([own["condition"] for own in self.samples.values()])
+        members = ([names[sample] for sample in own] for own in conditions.members)
+        return dict(zip(conditions.names, members, strict=True))
 
 
 def _without_empty_columns(table: list[list[str]]) -> list[list[str]]:

@@ -18,13 +18,15 @@ _MANY_COLUMNS = 50
 _FORMULA_START = np.isin(np.arange(256), list(b"'=+-@"))
 
 
-def write_tsv(path: Path, table: pa.Table, *, true_and_false: tuple[str, str] | None = None) -> None:
-    """Write a whole table. Flags are written as `true` and `false`, unless other words are given."""
-    write_parts(path, iter([table]), true_and_false=true_and_false)
+def write_tsv(path: Path, table: pa.Table) -> None:
+    write_parts(path, iter([table]))
 
 
 def write_parts(path: Path, parts: Iterator[pa.Table], *, true_and_false: tuple[str, str] | None = None) -> None:
-    """Write a table that is made a part at a time. There must be a first part, which gives the header."""
+    """Write a table that is made a part at a time. There must be a first part, which gives the header.
+
+    Flags are written as `true` and `false`, unless other words are given.
+    """
     first = next(parts)
     slices = (own for part in chain([first], parts) for own in _slices(part, true_and_false))
     write_batches(path, first.column_names, slices)

@@ -137,7 +137,7 @@ def gather_traits(
         np.maximum.at(second_best, run.row, run.leading)
         np.add.at(n_psms, run.row, np.int32(1))
         n_runs[run.row] += 1  # once for a peptide, however often it is among the rows
-        np.bitwise_or.at(charge_bits, run.row, np.uint64(1) << run.charge.astype(np.uint64) % np.uint64(64))
+        np.bitwise_or.at(charge_bits, run.row, np.uint64(1) << (run.charge % 64).astype(np.uint64))  # a bit for each
         has_plain_form[run.row[run.form == 0]] = True
         modified_forms.add(run.row[run.form != 0], run.form[run.form != 0])
     *score_values, charge, marks, elution = np.ascontiguousarray(of_best.T)

@@ -6,7 +6,7 @@ from typing import Any
 
 from protinfer.core.levels import unit_of
 from protinfer.detection.detections import Rule
-from protinfer.detection.rules import MOST_ERROR_PROBABILITY
+from protinfer.detection.rules import most_error_probability
 from protinfer.explain.detections import caveat, samples_of
 from protinfer.explain.figures import percent
 from protinfer.explain.story import listing
@@ -170,7 +170,7 @@ def _detections(record: Mapping[str, Any]) -> str:
     if record["detections"]["rule"] == Rule.DECOYS:
         text += (
             f", and the group had a q-value of at most {level:g} and an error probability of at most "
-            f"{max(level, MOST_ERROR_PROBABILITY):g} in a competition of the accepted groups with their decoys within "
+            f"{most_error_probability(level):g} in a competition of the accepted groups with their decoys within "
             "that sample"
         )
     elif record["detections"]["rule"] == Rule.ENGINE:
