@@ -52,6 +52,17 @@ class Study:
     lost_at_random: float = 0.05
     lost_by_batch: float = 0.0
     """The share of precursors that the second condition lacks, whatever their intensity."""
+    biological_spread: float = 0.0
+    """How much the log of `biological_sd` differs between groups."""
+    biological_df: float = np.inf
+    block_size: int = 2
+    block_sd: float = 0.0
+    """How much a group differs between blocks of so many neighbouring samples: pairs, or batches."""
+    shallow_run: float = 0.0
+    """How much less of the first sample was injected."""
+    interfered_share: float = 0.0
+    """The share of precursors whose ratio is off, by about twofold, alike in every replicate."""
+    groups_lost_at_random: float = 0.0
 
 
 STUDIES = {
@@ -87,9 +98,12 @@ def simulate(study, seed=0):
     shape, is_second = (len(group), study.n_samples), np.arange(study.n_samples) % 2 == 1
     change = random.choice(study.changes, study.n_groups) * (random.random(study.n_groups) < study.changed_share)
     levels = random.normal(0, 1.5, (study.n_groups, 1)) + np.outer(change, is_second)
-    levels += random.normal(0, study.biological_sd, levels.shape)
-    loading = random.normal(0, 0.5, study.n_samples)
+    further = np.random.default_rng([seed, 1])
+    levels += random.normal(0, study.biological_sd, levels.shape) * _biological_factors(study, levels.shape, further)
+    levels += further.normal(0, study.block_sd, levels.shape)[:, np.arange(study.n_samples) // study.block_size]
+    loading = random.normal(0, 0.5, study.n_samples) - study.shallow_run * (np.arange(study.n_samples) == 0)
     true = levels[group] + random.normal(0, 1.5, (len(group), 1)) + loading
+    true += np.outer(further.normal(size=len(group)) * (further.random(len(group)) < study.interfered_share), is_second)
 
     sd = study.noise_sd * np.sqrt(0.5 + 0.5 * 2 ** (-true / 2)) * random.lognormal(0, 0.25, (len(group), 1))
     noise = random.normal(size=shape) if study.noise_df == np.inf else random.standard_t(study.noise_df, shape)
@@ -98,8 +112,16 @@ def simulate(study, seed=0):
     limit = study.limit + random.normal(0, study.depth_sd, study.n_samples)
     is_seen = random.random(shape) < expit(study.limit_slope * (log2 - limit)) * (1 - study.lost_at_random)
     is_seen &= ~np.outer(random.random(len(group)) < study.lost_by_batch, is_second)
+    is_seen &= (further.random(levels.shape) >= study.groups_lost_at_random)[group]
     measurements = measurements_of(np.where(is_seen, np.exp2(log2 + MEAN_LOG2), np.nan), group)
     return Simulated(measurements=measurements, levels=levels, change=change, loading=loading)
+
+
+def _biological_factors(study, shape, random):
+    """What gives each group a scatter of its own, and makes Student's t of normal scatter."""
+    factors = random.lognormal(0, study.biological_spread, (shape[0], 1))
+    df = study.biological_df
+    return factors if df == np.inf else factors * np.sqrt(df / random.chisquare(df, shape))
 
 
 def deviations(simulated, quantity, judged):

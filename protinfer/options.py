@@ -25,7 +25,10 @@ if TYPE_CHECKING:
 Settings = TypeVar("Settings")
 
 SHARES = ("unique", "projection", "razor", "equal")
-RUN_ONLY = ("model", "share", "design", "quant", "normalise", "min_purity", "min_signal_to_noise", "export")
+RUN_ONLY = (
+    *("model", "share", "design", "quant", "normalise", "min_purity", "min_signal_to_noise"),
+    *("contrast", "covariate", "min_change", "test", "export"),
+)
 """The options that a comparison of models has no use for."""
 
 
@@ -88,6 +91,33 @@ class Options:
     min_purity: float = _option(0.5, float, "Precursor purity that a spectrum's reporter ions need.", within=(0, 1))
     min_signal_to_noise: float = _option(
         0.0, float, "Mean signal to noise that a spectrum's reporter ions need.", within=(0, math.inf)
+    )
+    contrast: tuple[str, ...] = _option(
+        (),
+        str,
+        "Test these two conditions. May be repeated. If not given, each against the first.",
+        many=True,
+        metavar='"B vs A"',
+    )
+    covariate: tuple[str, ...] = _option(
+        (),
+        str,
+        "A column of the sheet that the test allows for: batch, subject or a number. May be repeated.",
+        many=True,
+        metavar="COLUMN",
+    )
+    min_change: float = _option(
+        1.0,
+        float,
+        "Test for more than this fold change, as in 1.5. It is not in log2.",
+        within=(1, math.inf),
+        metavar="FOLD",
+    )
+    test: str = _option(
+        "weighted",
+        str,
+        "The test of changes. plain is limma's moderated t-test.",
+        choices=("weighted", "plain", "none"),
     )
     export: tuple[str, ...] = _option(
         (), str, "Also write this format. May be repeated.", choices=tuple(EXPORTS), many=True

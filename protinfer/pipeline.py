@@ -1,5 +1,7 @@
 """The stages of a run, in order. Each gets what earlier stages gave and its own few settings, never all options."""
 
+from protinfer.changes.plan import ChangeSettings, plan_tests
+from protinfer.changes.stage import find_changes
 from protinfer.design.labels import with_labels_of_peptides
 from protinfer.design.measured_runs import find_measured_runs
 from protinfer.design.samples import Samples
@@ -111,13 +113,14 @@ def conclude(study: Study, model: str, options: Options, notes: Notes) -> Infere
 
 
 def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, notes: Notes) -> Analysis:
-    """From the accepted list to its detections and matrices, all from one table of samples and one evidence."""
+    """From the accepted list to its detections, matrices and changes, from one table of samples and one evidence."""
     psms, graph, sharing = inference.psms, inference.graph, options.pick(ShareSettings)
     with notes.stage("quantify", "Quantifying"):
         measured = with_labels_of_peptides(find_measured_runs(psms, notes), psms, notes)
         filters = options.pick(ReporterFilters)
         evidence = StudyEvidence(psms=psms, peptides=inference.peptides, measured=measured, filters=filters)
         samples = find_samples(psms.runs, evidence.measured, sheet, notes)
+        plan = plan_tests(samples, options.pick(ChangeSettings), has_intensities=bool(evidence.measured))
         groups = accepted_groups(
             graph,
             inference.groups,
@@ -142,6 +145,10 @@ def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, 
             )
         if "maxquant" in options.export and quantities:
             further_sums = maxquant_sums(intensities, quantities, has_reporters=evidence.has_reporters)
+    changes = None
+    if quantities and plan:
+        with notes.stage("test", "Testing for changes"):
+            changes = find_changes(quantities.groups, quantities.precursors, quantities.shifts, plan, notes)
     with notes.stage("quality", "Comparing the runs"):
         quality = assess_quality(evidence, samples, groups, graph, quantities, notes, threads=options.workers)
     return Analysis(
@@ -152,6 +159,7 @@ def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, 
         spectral_counts=counts,
         intensities=intensities,
         quantities=quantities,
+        changes=changes,
         sites=sites,
         maxquant_sums=further_sums,
         quality=quality,

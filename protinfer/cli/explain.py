@@ -3,7 +3,7 @@
 import re
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -14,6 +14,8 @@ from protinfer.errors import InputError
 from protinfer.util.notes import count, shorten
 
 if TYPE_CHECKING:
+    import pyarrow as pa
+
     from protinfer.explain.amounts import Amounts
     from protinfer.explain.detections import GroupDetections
     from protinfer.explain.lookup import Finder, Found
@@ -32,7 +34,7 @@ def explain(
     ],
     all_samples: Annotated[bool, typer.Option("--all-samples", help=_ALL_SAMPLES_HELP)] = False,
 ) -> None:
-    """Say why a protein is in the list, or what kept it out."""
+    """Say why a protein is in the list or not, and whether it changed."""
     prepare_process()
     from protinfer.explain.amounts import amounts_of, tables_to_explain
     from protinfer.explain.detections import GroupDetections, samples_of
@@ -66,6 +68,8 @@ def explain(
             protein = proteins.slice(first, 1).to_pylist()[0]
             if amounts:
                 _print_amounts(amounts, protein["group"], all_samples=all_samples)
+            if "changes" in tables:
+                _print_changes(tables["changes"], record, protein["group"])
             if rows is not None and protein["accepted"]:
                 _print_detections(GroupDetections(rows, samples, protein, proteins), all_samples=all_samples)
             if others:
@@ -74,6 +78,20 @@ def explain(
     if missing := [query for query, found in findings.items() if not found]:
         misses = " It ".join(_miss(query, finder, unit) for query in missing)
         raise InputError(f"{folder}: {misses} {not_found_advice(options, has_genes=has_genes(proteins))}")
+
+
+def _print_changes(changes: "pa.Table", record: dict[str, Any], group: int) -> None:
+    """Print a group's row of each contrast. Only accepted groups have any."""
+    import pyarrow.compute as pc
+
+    from protinfer.explain.changes import ABSENCE_ADVICE, criterion, group_table
+
+    if not len(rows := changes.filter(pc.equal(changes["group"], group))):
+        return
+    typer.echo(f"\nChanges of group {group}, {criterion(record)}:")
+    print_table(group_table(rows, record["changes"]["q_value_limit"]), indent="  ", numbers_from=2)
+    if pc.any(rows["rests_on_absence"]).as_py():
+        typer.echo(wrapped("", ABSENCE_ADVICE, sys.stdout.isatty()))
 
 
 def _print_detections(detections: "GroupDetections", *, all_samples: bool) -> None:

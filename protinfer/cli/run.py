@@ -11,12 +11,14 @@ from protinfer.cli.terminal import print_sections, print_warnings
 from protinfer.core.levels import unit_of
 from protinfer.inference.fdr_control import BY_THE_ENGINE
 from protinfer.options import FIELDS, make_options
-from protinfer.util.notes import count, examples
+from protinfer.util.notes import count, examples, shorten
+
+_MOST_CONTRASTS = 10
 
 
 @with_options(FIELDS)
 def run(inputs: InputPaths, output: OutputFolder, config: Config = None, quiet: Quiet = False, **given: Any) -> None:
-    """Infer protein groups, with scores and q-values."""
+    """Infer protein groups, with q-values, quantities and changes."""
     prepare_process()
     from protinfer import jobs
 
@@ -24,7 +26,8 @@ def run(inputs: InputPaths, output: OutputFolder, config: Config = None, quiet: 
     with reporting(quiet) as notes:
         _, record = jobs.run(inputs, output, options, notes)
     if not quiet:
-        print_sections(input_sections(record) | {"Result": _outcome(record), "Files": _files(record, output)})
+        results = {"Result": _outcome(record), "Changes": _changes(record), "Files": _files(record, output)}
+        print_sections(input_sections(record) | results)
     print_warnings(notes)
 
 
@@ -81,11 +84,29 @@ def _detected(samples: dict[str, Any], n_in_one_condition: int) -> str:
     return text + ("." if is_controlled else ". The error by sample is NOT controlled: see the warnings.")
 
 
+def _changes(record: dict[str, Any]) -> list[str]:
+    from protinfer.explain.changes import outcome
+
+    if not (changes := record["changes"]):
+        return []
+    tested, n_others = changes["contrasts"], len(changes["not_tested"])
+    lines = [f"{shorten(own['contrast'])}: {outcome(own, record)}." for own in tested[:_MOST_CONTRASTS]]
+    if len(tested) > _MOST_CONTRASTS:
+        lines.append(f"... {len(tested):,} contrasts in all.")
+    if tested and not record["options"]["contrast"]:
+        first = shorten(tested[0]["denominator"])
+        lines.append(f"Each condition is tested against the sheet's first, {first}. --contrast chooses others.")
+    if n_others:
+        lines.append(f"Not tested, for the reasons given: {examples(changes['not_tested'])}.")
+    return lines
+
+
 def _files(record: dict[str, Any], output: Path) -> list[str]:
     purposes = {
         "protein_list.tsv": "the list to report, a row for each accepted group",
         "detections.tsv": "which of them are in which sample",
         "quantities.tsv": "their quantities, a column for each sample",
+        "changes.tsv": "which of them changed",
         "report.html": "open this in a browser",
     }
     lines = [f"{output / name}: {purpose}." for name, purpose in purposes.items() if name in record["files"]]

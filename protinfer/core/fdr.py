@@ -31,7 +31,7 @@ def target_decoy_q(rank: Ints, is_decoy: Mask, decoy_ratio: float = 1) -> Floats
     """
     targets, decoys = _count_by_rank(rank, is_decoy)
     rate = np.minimum((np.cumsum(decoys) + 1) / (decoy_ratio * np.maximum(np.cumsum(targets), 1)), 1)
-    return _least_from_here_on(rate)[rank]
+    return least_from_here_on(rate)[rank]
 
 
 def passing_targets(rank: Ints, is_decoy: Mask, level: float, decoy_ratio: float = 1) -> Mask:
@@ -44,7 +44,7 @@ def mean_error_q(rank: Ints, error: Floats) -> Floats:
     order = np.lexsort((error, rank))
     n_as_good = np.cumsum(np.bincount(rank))
     total_error = np.concatenate([[0], np.cumsum(error[order])])[n_as_good]
-    return _least_from_here_on(total_error / np.maximum(n_as_good, 1))[rank]
+    return least_from_here_on(total_error / np.maximum(n_as_good, 1))[rank]
 
 
 def fitted_error(rank: Ints, is_decoy: Mask, decoy_ratio: float = 1) -> Floats:
@@ -81,6 +81,6 @@ def _count_by_rank(rank: Ints, is_decoy: Mask) -> tuple[Floats, Floats]:
     return np.bincount(rank) - decoys, decoys
 
 
-def _least_from_here_on(rates: Floats) -> Floats:
+def least_from_here_on(rates: Floats) -> Floats:
     """The running minimum from the end, as a q-value is the lowest error rate of any list that includes the item."""
     return np.minimum.accumulate(rates[::-1])[::-1]

@@ -83,7 +83,7 @@ def with_distinct_names(samples: list[Sample]) -> list[Sample]:
         while name in taken:
             name += "_"
         taken.add(name)
-        distinct.append(replace(sample, name=name))
+        distinct.append(replace(sample, name=name, given_name=sample.name))
     return distinct
 
 

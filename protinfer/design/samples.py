@@ -16,6 +16,8 @@ class Sample:
     """A column of a matrix: one channel, or the whole signal, of some runs. Text that is not known is empty."""
 
     name: str
+    given_name: str = ""
+    """The name in the sheet, to which `name` adds the plex if several have it."""
     runs: tuple[str, ...] = ()
     """The sample's runs, as the intensities name them. There are none if the input lacks them all."""
     psm_runs: tuple[str, ...] = ()

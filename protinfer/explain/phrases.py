@@ -11,7 +11,7 @@ from protinfer.results.record import fdr_control_of
 
 MOST_NAMES = 3
 MOST_SHARERS = 2
-MOST_PEPTIDES = 5
+MOST_WEAK_PEPTIDES = 5
 
 OUTCOMES = {
     "accepted": "accepted",

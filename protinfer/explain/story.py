@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import pyarrow.compute as pc
 
 from protinfer.core.levels import unit_of
 from protinfer.explain.figures import billionths, decimals, figure, listings
-from protinfer.explain.phrases import MOST_NAMES, MOST_PEPTIDES, MOST_SHARERS, phrases
+from protinfer.explain.phrases import MOST_NAMES, MOST_SHARERS, MOST_WEAK_PEPTIDES, phrases
 from protinfer.explain.script import Clause, peptide_order, printed_parts, script_of
 from protinfer.models import MODELS
 from protinfer.util.arrays import Ints
@@ -74,21 +75,23 @@ class Narrator:
         return re.sub(r"\{(\w+)\}", fact, "".join(clause[row].as_py() for clause in clauses))
 
     def _peptide_table(self, row: int) -> list[list[str]]:
-        """The first few of the protein's peptides, of the weak ones only its best, and a row that sums the rest."""
+        """All of the protein's confident peptides, a few weak ones that matter, and a row that sums the rest."""
         name = self._proteins["protein"][row].as_py()
         near = self._peptides.filter(pc.match_substring(self._peptides["proteins"], name))
         rows, holders = split_rows(flat(near["proteins"]), ";")
         own = near.take(rows[to_numpy(pc.equal(holders, name))])
         parts = billionths(to_numpy(own["contribution"]))
         order = peptide_order(parts)
-        is_notable = to_numpy(own["confident"]) | (parts > 0) | (np.arange(len(own)) == 0)
-        shown = order[is_notable[order]][:MOST_PEPTIDES]
+        is_confident = to_numpy(own["confident"])[order]
+        matters = ~is_confident & ((parts[order] > 0) | (order == 0))
+        shown = order[is_confident | (matters & (np.cumsum(matters) <= MOST_WEAK_PEPTIDES))]
+        sharers = cache(partial(self._sharers, row))
         table = [
             [
                 peptide["peptide"],
                 figure(peptide["pep"]) if self._has_peps else "",
                 "yes" if peptide["confident"] else "no",
-                self._sharers(row, peptide["proteins"]),
+                sharers(peptide["proteins"]),
             ]
             for peptide in own.take(shown).to_pylist()
         ]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from protinfer.changes.stage import Changes
 from protinfer.design.samples import Samples
 from protinfer.detection.detections import Detections
 from protinfer.evidence.reader import StudyEvidence
@@ -103,6 +104,8 @@ class Analysis(Inference):
     intensities: Sums | None
     quantities: Quantities | None
     """The quantities, or None if the input has no intensities of precursors or reporters."""
+    changes: Changes | None
+    """The test of changes, or None if there are no conditions to compare."""
     sites: Sites | None
     maxquant_sums: MaxQuantSums | None
     """The further sums of proteinGroups.txt. Like `sites`, they are made only if their export is asked for."""

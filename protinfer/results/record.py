@@ -15,6 +15,7 @@ from protinfer.inference.fdr_control import Basis, FdrControl
 from protinfer.inputs.loading import checksum
 from protinfer.quant.quantities import Quantities
 from protinfer.results.analysis import Analysis, Study
+from protinfer.results.change_table import changes_record
 from protinfer.results.quantity_tables import LOG2_DECIMALS
 from protinfer.util.notes import Notes
 
@@ -76,6 +77,8 @@ def run_record(analysis: Analysis, notes: Notes) -> dict[str, Any]:
             "quantified_groups": _count(~np.isnan(quantities.groups.value).all(axis=1)),
             "measured_groups_by_sample": _count(quantities.groups.n_precursors),
         }
+    if changes := analysis.changes:
+        record["counts"]["groups_by_contrast"] = len(changes.tested) * len(analysis.accepted_groups)
     control = confidence.control
     return record | {
         "fdr_controlled": control.is_controlled,
@@ -85,6 +88,7 @@ def run_record(analysis: Analysis, notes: Notes) -> dict[str, Any]:
         "samples": dict(analysis.samples.spectra_columns),
         "detections": _of_detections(analysis.detections),
         "quantities": _of_quantities(quantities) if quantities else None,
+        "changes": changes_record(changes) if changes else None,
     }
 
 

@@ -66,6 +66,11 @@ class Result:
         return self._frame("quantity_details") if "quantity_details" in self._tables else None
 
     @cached_property
+    def changes(self) -> "pd.DataFrame | None":
+        """changes.tsv: each accepted group's ratio and q-value in each contrast. None if nothing was tested."""
+        return self._frame("changes") if "changes" in self._tables else None
+
+    @cached_property
     def samples(self) -> "pd.DataFrame | None":
         """samples.tsv: a row for each sample of `quantities`. None without quantities and without a sheet."""
         return self._frame("samples") if "samples" in self._tables else None

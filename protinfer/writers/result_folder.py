@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from protinfer.results.analysis import Analysis
 from protinfer.results.annotation_columns import annotation_headers, with_annotation
+from protinfer.results.change_table import changes_table
 from protinfer.results.long_tables import long_tables
 from protinfer.results.quantity_tables import quantity_tables
 from protinfer.results.record import run_record, write_record
@@ -35,6 +36,8 @@ def make_result(
         tables = {"protein_groups": groups_table(analysis), "proteins": proteins_table(analysis)}
         tables["protein_list"] = protein_list_table(analysis, tables["protein_groups"])
         tables |= abundance_tables(analysis) | quantity_tables(analysis, tables["protein_list"])
+        if analysis.changes and analysis.changes.tested:
+            tables["changes"] = changes_table(analysis.changes, tables["quantities"])
         tables |= sample_tables(analysis, notes)
         headers = annotation_headers(analysis, notes)
         tables = with_annotation(tables, analysis, headers)

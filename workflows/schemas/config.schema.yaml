@@ -51,6 +51,19 @@ properties:
         enum: [auto, median, none]
       min_purity: {type: number, minimum: 0, maximum: 1}
       min_signal_to_noise: {type: number, minimum: 0}
+      contrast:
+        anyOf:
+        - {type: string, minLength: 1}
+        - type: array
+          items: {type: string, minLength: 1}
+      covariate:
+        anyOf:
+        - {type: string, minLength: 1}
+        - type: array
+          items: {type: string, minLength: 1}
+      min_change: {type: number, minimum: 1}
+      test:
+        enum: [weighted, plain, none]
       export:
         anyOf:
         - enum: [mzid, mztab, protxml, idxml, maxquant, msstats, precursors, sites, psms, positions, graphml, parquet]
@@ -87,5 +100,6 @@ x-protinfer:
   export_files: {mzid: results.mzid, mztab: results.mzTab, protxml: results.prot.xml, idxml: results.idXML, maxquant: proteinGroups.txt,
     msstats: msstats.tsv, precursors: precursors.tsv, sites: sites.tsv, psms: psms.tsv, positions: positions.tsv, graphml: graph.graphml,
     parquet: protein_groups.parquet}
-  run_only: [model, share, design, quant, normalise, min_purity, min_signal_to_noise, export]
+  run_only: [model, share, design, quant, normalise, min_purity, min_signal_to_noise, contrast, covariate, min_change, test,
+    export]
   file_options: [fasta, annotation, design, truth, against]

@@ -5,6 +5,7 @@ log odds that a precursor is measured are: its own term + the sample's term + a 
 slope is learnt from the data. Where values are missing at random it is near 0, and the levels stay as they are.
 """
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,9 @@ GRID_POINTS = 64
 MOST_EXACT_SAMPLES = 128
 MAX_LOG_ODDS = 300
 """The largest log odds, which keeps the product of two odds finite."""
+
+Trials = tuple[Floats, np.ndarray, np.ndarray]
+"""Tables with a column for each sample: a log2 intensity less the centre, and the values measured and possible."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,7 +94,7 @@ def _odds_against(log_odds: Floats) -> Floats:
     return np.exp(-np.clip(log_odds, -MAX_LOG_ODDS, MAX_LOG_ODDS))
 
 
-def _newton_step(surplus: Floats, curvature: Floats) -> Floats:
+def newton_step(surplus: Floats, curvature: Floats) -> Floats:
     return np.clip(surplus / (curvature + MIN_CURVATURE), -MAX_STEP, MAX_STEP)
 
 
@@ -101,26 +105,37 @@ def fit_detection_curve(problem: LeastSquares, levels: Floats) -> DetectionCurve
         return None
     is_measured, has_level, centre = _is_measured(block), block.n_precursors > 0, float(block.log2.mean())
     offsets, n_rows = problem.offsets(levels) - centre, 1 + BLOCK_SIZE // block.n_samples
-    slope, term_of_sample = 0.0, np.zeros(block.n_samples)
 
-    def sums_by_sample(precursors: slice) -> Floats:
-        group = block.group_of_precursor[precursors]
-        expected = levels[group] + offsets[precursors, None]
-        chance = expit(term_of_sample + slope * expected) * has_level[group]
-        surplus, curvature = is_measured[precursors] - chance, chance * (1 - chance)
+    def trials() -> Iterator[Trials]:
+        for start in range(0, len(offsets), n_rows):
+            precursors = slice(start, start + n_rows)
+            group = block.group_of_precursor[precursors]
+            yield levels[group] + offsets[precursors, None], is_measured[precursors], has_level[group]
+
+    curve = fit_logistic_curve(trials, block.n_samples, centre)
+    return curve if curve.slope > 0 else None
+
+
+def fit_logistic_curve(trials: Callable[[], Iterable[Trials]], n_samples: int, centre: float) -> DetectionCurve:
+    """The slope and the samples' terms that best explain the trials, which come in pieces."""
+    slope, term_of_sample = 0.0, np.zeros(n_samples)
+
+    def sums_by_sample(expected: Floats, n_measured: np.ndarray, n_possible: np.ndarray) -> Floats:
+        chance = expit(term_of_sample + slope * expected)
+        surplus, curvature = n_measured - n_possible * chance, n_possible * chance * (1 - chance)
         terms = (surplus, surplus * expected, curvature, curvature * expected, curvature * expected**2)
         return np.array([term.sum(axis=0) for term in terms])
 
     for _ in range(CURVE_ROUNDS):
-        sums = [sums_by_sample(slice(start, start + n_rows)) for start in range(0, len(offsets), n_rows)]
+        sums = [sums_by_sample(*piece) for piece in trials()]
         surplus, surplus_moment, curvature, moment, second_moment = np.sum(sums, axis=0)
         # The slope goes by the spread of the expected intensities about each sample's mean.
         sample_mean = moment / (curvature + MIN_CURVATURE)
         pull = (surplus_moment - sample_mean * surplus).sum() - PRIOR_PRECISION * slope
         step = pull / ((second_moment - 2 * sample_mean * moment + sample_mean**2 * curvature).sum() + PRIOR_PRECISION)
         slope += step
-        term_of_sample += _newton_step(surplus, curvature) - step * sample_mean
-    return DetectionCurve(slope=slope, centre=centre, term_of_sample=term_of_sample) if slope > 0 else None
+        term_of_sample += newton_step(surplus, curvature) - step * sample_mean
+    return DetectionCurve(slope=slope, centre=centre, term_of_sample=term_of_sample)
 
 
 def levels_with_missing_values(problem: LeastSquares, levels: Floats, curve: DetectionCurve) -> Floats:
@@ -150,7 +165,7 @@ def levels_with_missing_values(problem: LeastSquares, levels: Floats, curve: Det
         chance, expected = chances(), points.n_samples[group]
         expected *= chance
         curvature = np.einsum("ij,ij->i", expected, np.subtract(1, chance, out=chance))
-        term_of_precursor[:] += _newton_step(n_of_precursor - expected.sum(axis=1), curvature)
+        term_of_precursor[:] += newton_step(n_of_precursor - expected.sum(axis=1), curvature)
 
     for _ in range(LEVEL_ROUNDS):
         update_precursors()

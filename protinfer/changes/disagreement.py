@@ -1,0 +1,96 @@
+"""The error of a ratio that replicates cannot show.
+
+Interference moves a precursor's ratio alike in every replicate. It shows only where a group has several precursors,
+as ratios that lie further from the group's than their replicates explain. That variance is learnt in bands of
+intensity, and every group gets it, so a ratio from one faint precursor is believed less than one from ten.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from protinfer.changes.measurements import Measurements
+from protinfer.changes.plan import Contrast
+from protinfer.quant.estimators.noise import MIN_RESIDUALS, MIN_VARIANCE, RESIDUALS_A_BIN, STUDENT_DF
+from protinfer.util.arrays import Floats, Ints, ratio
+from protinfer.util.grouping import grouped
+
+FEWEST_PRECURSORS = 4
+"""The precursors that a group needs for its own ratio to stand for the truth."""
+MOST_BANDS = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Deviations:
+    """The precursors that have a ratio, and how it differs from their group's."""
+
+    group: Ints
+    log2_intensity: Floats
+    deviation: Floats
+    information: Floats
+    """The variance of one value over that of the deviation."""
+    squares: Floats
+    """The sum of the squared residuals between its replicates."""
+    df: Floats
+
+
+def disagreement(measurements: Measurements, contrast: Contrast) -> tuple[Floats, Floats]:
+    """By group: the variance to add to its log2 ratio, and its term in Satterthwaite's formula.
+
+    Most precursors have no interference and a few have much, so each counts as Student's t, like the fit's noise.
+    """
+    own, n_groups = _deviations(measurements, contrast), len(measurements)
+    teaches = np.flatnonzero((np.bincount(own.group)[own.group] >= FEWEST_PRECURSORS) & (own.df > 0))
+    if len(teaches) < MIN_RESIDUALS:
+        return np.zeros(n_groups), np.zeros(n_groups)
+    n_bands = np.clip(len(teaches) // RESIDUALS_A_BIN, 1, MOST_BANDS)
+    bands = np.array_split(teaches[np.argsort(own.log2_intensity[teaches], kind="stable")], n_bands)
+    middles = [np.median(own.log2_intensity[band]) for band in bands]
+
+    noise = np.interp(own.log2_intensity, middles, [own.squares[band].sum() / own.df[band].sum() for band in bands])
+    weight = own.information / np.maximum(noise, MIN_VARIANCE)
+    weight /= np.bincount(own.group, weight)[own.group]
+    # A precursor draws its group's ratio towards its own, so only this share of its variance shows as a deviation.
+    shown = 1 - 2 * weight + np.bincount(own.group, weight**2)[own.group]
+    unexplained = own.deviation**2 - ratio(own.squares, own.df * own.information)
+    by_band = [unexplained[band].sum() / shown[band].sum() for band in bands]
+    # A fainter precursor suffers no less, which steadies the bands.
+    by_band = np.maximum(isotonic_regression(by_band, increasing=False).x, 0)
+
+    part = weight**2 * np.interp(own.log2_intensity, middles, by_band)
+    variance, term = (np.bincount(own.group, each, n_groups).astype(float) for each in (part, part**2 / STUDENT_DF))
+    return variance, term
+
+
+def _deviations(measurements: Measurements, contrast: Contrast) -> _Deviations:
+    """The regression of each precursor's residuals on the side of the contrast, within plexes and blocks."""
+    replicates, group = measurements.replicates, measurements.precursors.group
+    is_numerator, block = replicates.is_in(contrast.numerator), replicates.design.block[replicates.of_sample]
+    compared = np.flatnonzero(is_numerator | replicates.is_in(contrast.denominator))
+    information, moved, squares, df, n_values, intensities = np.zeros((6, len(group)))
+    for samples in grouped(compared.tolist(), lambda sample: (replicates.plex[sample], block[sample])).values():
+        n, sums = np.zeros((2, 2, len(group)))
+        for sample in samples:
+            precursor, log2, residual = measurements.residuals(sample)
+            side = int(is_numerator[sample])
+            np.add.at(n[side], precursor, 1.0)
+            np.add.at(sums[side], precursor, residual)
+            np.add.at(squares, precursor, residual**2)
+            np.add.at(intensities, precursor, log2)
+        n_values += n[0] + n[1]
+        n_both = np.maximum(n[0] + n[1], 1)
+        information += n[0] * n[1] / n_both
+        moved += (n[0] * sums[1] - n[1] * sums[0]) / n_both
+        squares -= (sums[0] + sums[1]) ** 2 / n_both
+        df += n_both - 1
+    own = np.flatnonzero(information)
+    deviation = moved[own] / information[own]
+    return _Deviations(
+        group=group[own],
+        log2_intensity=intensities[own] / n_values[own],
+        deviation=deviation,
+        information=information[own],
+        squares=squares[own] - deviation * moved[own],
+        df=df[own] - 1,
+    )

@@ -1,0 +1,190 @@
+"""The two tests, from quantities to each contrast's log2 ratios with their errors and degrees of freedom.
+
+`plain` is limma's. In `weighted`, a value's variance is its group's scale times the sum of its squared standard error
+and the *scatter* between samples. Absent groups and precursors that disagree then have their say.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from protinfer.changes.absence import Absence
+from protinfer.changes.disagreement import disagreement
+from protinfer.changes.linear import WeightedFit
+from protinfer.changes.measurements import Measurements, Rows
+from protinfer.changes.moderation import prior_by_likelihood, prior_by_moments
+from protinfer.changes.plan import Contrast
+from protinfer.util.arrays import Floats, Ints, Mask, ratio
+
+LOG_SCATTER = (-8.0, 10.0)
+"""The range of the scatter, as the log of its ratio to the median squared error. Beyond it the weights hardly move."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ratios:
+    """One contrast, by group. The numbers are NaN where the values do not fix the ratio."""
+
+    log2_ratio: Floats
+    standard_error: Floats
+    df: Floats
+    rests_on_absence: Mask
+    """The measured values alone would give no ratio."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fitted:
+    ratios: list[Ratios]
+    learnt: dict[str, float]
+    """What the model learnt from all groups together, for the record."""
+
+
+def plain_ratios(measurements: Measurements, contrasts: Sequence[Contrast]) -> Fitted | None:
+    """Ordinary least squares, and one prior for all groups. None if no group has a residual."""
+    replicates = measurements.replicates
+
+    def weighted(rows: Rows) -> tuple[Floats, Floats]:
+        log2 = replicates.means(measurements.log2(rows))
+        return log2, 1.0 * ~np.isnan(log2)
+
+    squares, df = _residuals(measurements, weighted)
+    if not df.any():
+        return None
+    prior = prior_by_moments(squares, df)
+    scale, scale_df = prior.moderate(squares, df)
+    ratios = [
+        Ratios(
+            log2_ratio=estimate,
+            standard_error=np.sqrt(variance),
+            df=scale_df + 0 * estimate,
+            rests_on_absence=rests > 0,
+        )
+        for estimate, variance, _, rests in _contrasts(measurements, contrasts, weighted, scale, absence=None)
+    ]
+    return Fitted(ratios=ratios, learnt={"prior_df": prior.df, "prior_variance": float(prior.variance)})
+
+
+def weighted_ratios(measurements: Measurements, contrasts: Sequence[Contrast]) -> Fitted | None:
+    """The whole model. None if no group has a residual."""
+    design = measurements.replicates.design
+
+    def weighted(rows: Rows) -> tuple[Floats, Floats]:
+        log2, squared_errors = _with_errors(measurements, rows)
+        return log2, _weights(squared_errors, scatter)
+
+    summaries = np.vstack([_summaries(measurements, rows) for rows in design.pieces(len(measurements))])
+    scatter = 1.0
+    has_residuals = _residuals(measurements, weighted)[1] > 0
+    if not has_residuals.any():
+        return None
+    predictors = _predictors(summaries, measurements.precursors.n_of_each_group(len(measurements)))
+    scatter = _fit_scatter(measurements, np.flatnonzero(has_residuals), predictors)
+    squares, df = _residuals(measurements, weighted)
+    prior = prior_by_likelihood(squares, df, predictors)
+    scale, scale_df = prior.moderate(squares, df)
+    absence = Absence(measurements, summaries[:, 0])
+
+    ratios = []
+    estimated = _contrasts(measurements, contrasts, weighted, scale, absence=absence)
+    for contrast, (estimate, of_measured, of_absent, rests) in zip(contrasts, estimated, strict=True):
+        of_precursors, its_term = disagreement(measurements, contrast)
+        variance = of_measured + of_absent + of_precursors
+        satterthwaite = variance**2 / (of_measured**2 / scale_df + its_term)
+        ratios.append(
+            Ratios(log2_ratio=estimate, standard_error=np.sqrt(variance), df=satterthwaite, rests_on_absence=rests > 0)
+        )
+    learnt = {
+        "prior_df": prior.df,
+        "scatter": scatter,
+        "detection_slope": absence.slope,
+        "spread_of_absent_levels": absence.spread,
+        "lost_at_random": absence.lost_at_random,
+    }
+    return Fitted(ratios=ratios, learnt=learnt)
+
+
+TESTS = {"weighted": weighted_ratios, "plain": plain_ratios}
+
+_Weighted = Callable[[Rows], tuple[Floats, Floats]]
+"""Gives the log2 quantities of some groups, by replicates, and their weights."""
+
+
+def _with_errors(measurements: Measurements, rows: Rows) -> tuple[Floats, Floats]:
+    """The log2 quantities by replicates, and their squared errors. Technical replicates are averaged."""
+    log2, replicates = measurements.log2(rows), measurements.replicates
+    squared_errors = np.where(np.isnan(log2), np.nan, measurements.squared_errors(rows))
+    return replicates.means(log2), replicates.means(squared_errors, power=2)
+
+
+def _weights(squared_errors: Floats, scatter: float) -> Floats:
+    return np.nan_to_num(1 / (squared_errors + scatter), copy=False)
+
+
+def _residuals(measurements: Measurements, weighted: _Weighted) -> tuple[Floats, Ints]:
+    """Each group's weighted sum of squared residuals, and its degrees of freedom."""
+    design = measurements.replicates.design
+    fits = (WeightedFit(design, *weighted(rows)) for rows in design.pieces(len(measurements)))
+    squares, df = zip(*((fit.squares, fit.df) for fit in fits), strict=True)
+    return np.concatenate(squares), np.concatenate(df)
+
+
+def _summaries(measurements: Measurements, rows: slice) -> Floats:
+    """By group: its mean log2 quantity, its mean log squared error, and the share of replicates that have it."""
+    log2, squared_errors = _with_errors(measurements, rows)
+    n = np.count_nonzero(~np.isnan(log2), axis=1)
+    means = [ratio(np.nansum(values, axis=1), n) for values in (log2, np.log(squared_errors))]
+    return np.column_stack([*means, n / log2.shape[1]])
+
+
+def _predictors(summaries: Floats, n_precursors: Ints) -> Floats:
+    """What the prior of a group's scale depends on. Intensity follows limma's trend, and the count follows DEqMS."""
+    level, error, measured_share = (summaries - np.nanmean(summaries, axis=0)).T
+    quadratic = [level, error, level**2, error**2, level * error]
+    return np.column_stack([*quadratic, measured_share, np.log(np.maximum(n_precursors, 1))])
+
+
+def _fit_scatter(measurements: Measurements, groups: Ints, predictors: Floats) -> float:
+    """The scatter of the highest restricted likelihood, over as many of these groups as make one piece."""
+    design = measurements.replicates.design
+    groups = groups[:: len(list(design.pieces(len(groups))))]
+    log2, squared_errors = _with_errors(measurements, groups)
+    typical = np.nanmedian(squared_errors)
+
+    def cost(log_scatter: float) -> float:
+        fit = WeightedFit(design, log2, _weights(squared_errors, typical * np.exp(log_scatter)))
+        prior = prior_by_likelihood(fit.squares, fit.df, predictors[groups])
+        return fit.log_determinant.sum() / 2 - prior.log_likelihood
+
+    return float(typical * np.exp(minimize_scalar(cost, bounds=LOG_SCATTER, options={"xatol": 0.1}).x))
+
+
+def _contrasts(
+    measurements: Measurements,
+    contrasts: Sequence[Contrast],
+    weighted: _Weighted,
+    scale: Floats,
+    *,
+    absence: Absence | None,
+) -> Floats:
+    """By contrast and group: the estimate, its variances from measured and from absent cells, and if it needs those."""
+    replicates, design = measurements.replicates, measurements.replicates.design
+    found = np.empty((len(contrasts), 4, len(measurements)))
+    for rows in design.pieces(len(measurements)):
+        log2, weights = weighted(rows)
+        is_measured, weights = weights > 0, weights / scale[rows, None]
+        fit = of_measured = WeightedFit(design, log2, weights)
+        if absence:
+            # A subject's absent injections have one level, so their variances are averaged like their means.
+            level, variance = map(replicates.means, absence.levels(rows, measurements.log2(rows)))
+            weights = np.where(is_measured, weights, np.nan_to_num(1 / variance))
+            fit = WeightedFit(design, np.where(is_measured, log2, level), weights)
+        for own, contrast in zip(found, contrasts, strict=True):
+            coefficients = replicates.coefficients(contrast)
+            estimate, parts = fit.estimate(coefficients)
+            is_compared = design.terms @ np.abs(coefficients) > 0
+            is_tested = fit.is_estimable(coefficients) & is_measured[:, is_compared].any(axis=1)
+            numbers = estimate, parts.sum(axis=1, where=is_measured), parts.sum(axis=1, where=~is_measured)
+            own[:3, rows] = np.where(is_tested, numbers, np.nan)
+            own[3, rows] = is_tested & ~of_measured.is_estimable(coefficients)
+    return found

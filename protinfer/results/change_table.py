@@ -1,0 +1,54 @@
+"""changes.tsv, and what run.json says of the test."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from protinfer.changes.significance import half_width
+from protinfer.changes.stage import CHANGED, Changes, ContrastResult
+from protinfer.results.schema import SCHEMAS
+
+_OF_THE_GROUP = ("group", "proteins", "representative", "gene", "is_contaminant")
+
+
+def changes_table(changes: Changes, quantities: pa.Table) -> pa.Table:
+    """A row for each contrast and accepted group. Within a contrast, the lowest p-value comes first."""
+
+    def of_contrast(own: ContrastResult) -> pa.Table:
+        margin = half_width(own.standard_error, own.df)
+        columns = vars(own) | {name: quantities[name] for name in _OF_THE_GROUP}
+        columns |= {"ci_low": own.log2_ratio - margin, "ci_high": own.log2_ratio + margin}
+        columns["contrast"] = pa.repeat(str(own.contrast), len(quantities))
+        return SCHEMAS["changes"].table(columns).take(np.argsort(own.p_value, kind="stable"))
+
+    return pa.concat_tables(map(of_contrast, changes.tested))
+
+
+def changes_record(changes: Changes) -> dict[str, Any]:
+    replicates = changes.measurements.replicates
+
+    def of_contrast(own: ContrastResult) -> dict[str, Any]:
+        sides = vars(own.contrast)
+        return {
+            "contrast": str(own.contrast),
+            **sides,
+            "replicates": list(map(replicates.n_in, sides.values())),
+            "tested": int(np.count_nonzero(~np.isnan(own.p_value))),
+            "up": int(np.count_nonzero(own.is_changed & (own.log2_ratio > 0))),
+            "down": int(np.count_nonzero(own.is_changed & (own.log2_ratio < 0))),
+            "by_absence": int(np.count_nonzero(own.is_changed & own.rests_on_absence)),
+        }
+
+    return {
+        "q_value_limit": CHANGED,
+        "contrasts": list(map(of_contrast, changes.tested)),
+        "not_tested": {str(contrast): why for contrast, why in changes.not_tested.items()},
+        "covariates": {own.name: "number" if own.numbers else "category" for own in changes.plan.covariates},
+        "plexes_are_blocks": bool(replicates.plex.any()),
+        "averages_technical_replicates": replicates.has_technical_replicates,
+        "learnt": {
+            name: float(f"{value:.7g}") if math.isfinite(value) else None for name, value in changes.learnt.items()
+        },
+    }
