@@ -37,6 +37,8 @@ class Absence:
         self.slope, self._term_of_sample = max(curve.slope, LEAST_SLOPE), curve.term_of_sample
         self._term_in_plex = self.slope * (intensity_in_plex - curve.centre)
         n_lost, n_sure = np.sum([self._add_groups_terms(rows) for rows in pieces(*self._shape)], axis=0)
+        self.n_levels = 0
+        """The absent cells that `levels` has given a level so far."""
         self.lost_at_random = float((n_lost + 1) / (n_sure + 2))
         """The share of cells that lack a group which they should have, by Laplace's rule of succession."""
 
@@ -46,11 +48,10 @@ class Absence:
         The prior lies about the mean of the cell's block. Where a whole plex or block lacks a group, that says nothing.
         """
         replicates = self._measurements.replicates
-        block, is_known = replicates.design.block[replicates.of_sample], ~np.isnan(log2)
-        in_block = replicates.design.in_block[replicates.of_sample]
-        centre = ratio(np.where(is_known, log2, 0) @ in_block, is_known @ in_block)[:, block]
+        centre, is_known = replicates.block_means(log2), ~np.isnan(log2)
         n, log_odds = self._precursors(rows)
         cells = self._measurements.is_absent(rows) & (n > 0) & ~np.isnan(centre)
+        self.n_levels += int(cells.sum())
         mean, variance = np.full((2, *log2.shape), np.nan)
         shift, variance[cells] = self._posterior(n[cells], log_odds[cells])
         mean[cells] = shift

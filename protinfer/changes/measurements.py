@@ -15,12 +15,12 @@ class Measurements:
     """Groups by samples, a few rows at a time. `shifts` are what the normalisation adds to the precursors, in log2."""
 
     def __init__(self, estimates: Estimates, precursors: Precursors, shifts: Floats, replicates: Replicates) -> None:
-        self.precursors, self.replicates = precursors, replicates
+        self.features, self.precursors, self.replicates = estimates.features, precursors, replicates
         self._estimates, self._shifts, self._columns = estimates, shifts, replicates.columns
         self._signals, self._group = list(precursors.signals()), precursors.group
 
     def __len__(self) -> int:
-        return len(self._estimates.features)
+        return len(self.features)
 
     def log2(self, rows: Rows) -> Floats:
         """The log2 quantities. A value that is not comparable is NaN, like one that was not measured."""
@@ -44,6 +44,11 @@ class Measurements:
         """One sample's precursors, and their normalised log2 intensities."""
         signal, shift = self._signals[self._columns[sample]], self._shifts[self._columns[sample]]
         return signal.feature.astype(np.intp), np.log2(signal.amount).astype(np.float64) + shift
+
+    def log2_of_precursors(self, precursors: Ints) -> Floats:
+        """Some precursors by samples: their normalised log2 intensities, and NaN where they are missing."""
+        intensity = self._cells(self.precursors.value[precursors].toarray(), slice(None))
+        return np.log2(np.where(intensity > 0, intensity, np.nan)) + self._shifts[self._columns]
 
     def levels(self, sample: int) -> Floats:
         """One sample's column of `log2`."""

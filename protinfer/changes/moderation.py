@@ -25,6 +25,7 @@ class Prior:
     df: float
     variance: Floats | float
     log_likelihood: float = np.nan
+    n_predictors: int = 0
 
     def moderate(self, squares: Floats, df: Ints) -> tuple[Floats, Floats]:
         """Each group's posterior variance, and its degrees of freedom, which are at most those of all groups."""
@@ -65,7 +66,12 @@ def prior_by_likelihood(squares: Floats, df: Ints, predictors: Floats) -> Prior:
     start = np.append(1.0, np.linalg.lstsq(terms, np.log(variances))[0])
     bounds = [np.log(PRIOR_DF), *[(None, None)] * terms.shape[1]]
     best = optimize.minimize(cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-13})
-    return Prior(df=np.exp(best.x[0]), variance=np.exp(trend @ best.x[1:]), log_likelihood=-best.fun)
+    return Prior(
+        df=np.exp(best.x[0]),
+        variance=np.exp(trend @ best.x[1:]),
+        log_likelihood=-best.fun,
+        n_predictors=terms.shape[1] - 1,
+    )
 
 
 def _variances(squares: Floats, df: Ints) -> Floats:

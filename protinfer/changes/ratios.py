@@ -85,10 +85,11 @@ def weighted_ratios(measurements: Measurements, contrasts: Sequence[Contrast]) -
     scale, scale_df = prior.moderate(squares, df)
     absence = Absence(measurements, summaries[:, 0])
 
-    ratios = []
+    ratios, most_disagreement = [], 0.0
     estimated = _contrasts(measurements, contrasts, weighted, scale, absence=absence)
     for contrast, (estimate, of_measured, of_absent, rests) in zip(contrasts, estimated, strict=True):
         of_precursors, its_term = disagreement(measurements, contrast)
+        most_disagreement = max(most_disagreement, of_precursors.max())
         variance = of_measured + of_absent + of_precursors
         satterthwaite = variance**2 / (of_measured**2 / scale_df + its_term)
         ratios.append(
@@ -96,7 +97,10 @@ def weighted_ratios(measurements: Measurements, contrasts: Sequence[Contrast]) -
         )
     learnt = {
         "prior_df": prior.df,
+        "trend_terms": prior.n_predictors,
         "scatter": scatter,
+        "disagreement": most_disagreement,
+        "absent_values": absence.n_levels,
         "detection_slope": absence.slope,
         "spread_of_absent_levels": absence.spread,
         "lost_at_random": absence.lost_at_random,

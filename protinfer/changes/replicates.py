@@ -88,6 +88,12 @@ class Replicates:
         is_known = ~np.isnan(values)
         return ratio(np.where(is_known, values, 0) @ self._members, (is_known @ self._members) ** power)
 
+    def block_means(self, values: Floats) -> Floats:
+        """Groups by samples: the mean over the sample's block, leaving out NaN."""
+        is_known, in_block = ~np.isnan(values), self.design.in_block[self.of_sample]
+        means = ratio(np.where(is_known, values, 0) @ in_block, is_known @ in_block)
+        return means[:, self.design.block[self.of_sample]]
+
     @cached_property
     def _members(self) -> sparse.csr_array:
         n_samples = len(self.samples)

@@ -80,8 +80,22 @@ WAYS = (
 )
 """The ways to name a row, of which the first that fits any counts. A decoy protein fits only if its tag was typed."""
 
-_MOST_SUGGESTIONS = 5
-_SHORTLIST = 300
+
+@dataclass(frozen=True, kw_only=True)
+class Suggestions:
+    """Which names are offered for a query that fits none. The report's `nearMisses` takes the same steps with these."""
+
+    most: int = 5
+    shortlist: int = 300
+    """The names that are compared in full. All would be slow, so these are the ones with most pairs of its letters."""
+    most_pairs: int = 40
+    least_likeness: float = 0.7
+    least_part: int = 3
+    least_described: int = 4
+    """The letters that a query needs to count as a part of a name, and of a description."""
+
+
+SUGGESTIONS = Suggestions()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,20 +137,22 @@ class Finder:
         rows, keys = zip(*map(self._keys, short_names), strict=True)
         row, key = np.concatenate(rows), pa.concat_arrays(keys)
         lower = pc.utf8_lower(key)
-        # Comparing with every name is slow, so only those that share most pairs of letters are compared.
-        pairs = sorted({wanted[i : i + 2] for i in range(min(max(len(wanted) - 1, 1), 40))})
+        pairs = sorted({wanted[i : i + 2] for i in range(min(max(len(wanted) - 1, 1), SUGGESTIONS.most_pairs))})
         shared = np.sum([_holding(lower, pair) for pair in pairs], axis=0)
         likeness: dict[str, float] = {}
-        for place in np.lexsort((np.abs(to_numpy(pc.utf8_length(lower)) - len(wanted)), -shared))[:_SHORTLIST].tolist():
+        nearest_first = np.lexsort((np.abs(to_numpy(pc.utf8_length(lower)) - len(wanted)), -shared))
+        for place in nearest_first[: SUGGESTIONS.shortlist].tolist():
             text = key[place].as_py()
             ratio = difflib.SequenceMatcher(None, wanted, text.lower()).ratio()
-            if ratio >= 0.7 or (len(wanted) >= 3 and wanted in text.lower()):
+            if ratio >= SUGGESTIONS.least_likeness or (
+                len(wanted) >= SUGGESTIONS.least_part and wanted in text.lower()
+            ):
                 likeness.setdefault(text, ratio + (wanted in text.lower()) * (not is_decoy[row[place]]))
         found = sorted(likeness, key=lambda text: -likeness[text])
-        if "description" in proteins.column_names and len(wanted) >= 4:
+        if "description" in proteins.column_names and len(wanted) >= SUGGESTIONS.least_described:
             described = proteins.filter(_holding(pc.utf8_lower(flat(proteins["description"])), wanted))
-            found = [f"{p['protein']} ({p['description']})" for p in described[:_MOST_SUGGESTIONS].to_pylist()] + found
-        return found[:_MOST_SUGGESTIONS]
+            found = [f"{p['protein']} ({p['description']})" for p in described[: SUGGESTIONS.most].to_pylist()] + found
+        return found[: SUGGESTIONS.most]
 
     def _keys(self, way: Way) -> tuple[Ints, pa.Array]:
         """The keys of a way, each with its row."""

@@ -41,7 +41,7 @@ NAMING_MODEL = "calibrated"
 
 MODELS = {
     "calibrated": Model(
-        idea="the smallest probabilities of presence that the peptides demand, calibrated on any decoys",
+        idea="the smallest probabilities of presence that the peptide evidence demands",
         meaning=(
             "A score is the least probability of being present that the evidence demands of a protein. "
             "Proteins that the peptides cannot tell apart divide it. A subset protein's score is a lower bound: "

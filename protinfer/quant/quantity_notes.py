@@ -35,9 +35,10 @@ def what_was_measured(runs: Sequence[MeasuredRun], *, normalised: bool) -> str:
 def say_how(
     runs: Sequence[MeasuredRun], samples: Samples, notes: Notes, *, measured: str, estimator: str, normalisation: str
 ) -> None:
+    method = ESTIMATORS[estimator].described(of_reporters=any(run.has_reporters for run in runs))
     notes.assume(
         "estimator",
-        f"Quantities come from {measured}. A group's quantity is {ESTIMATORS[estimator].method} "
+        f"Quantities come from {measured}. A group's quantity is {method} "
         f"(--quant {estimator}), over its unique peptides.",
     )
     if len(samples) > 1:

@@ -47,12 +47,13 @@ def make_result(
             largest_first = sorted(tables, key=lambda name: -len(tables[name]) * tables[name].num_columns)
             parts = long_tables(analysis) | {name: iter([tables[name]]) for name in largest_first}
             with meanwhile([partial(_write_table, folder, *own) for own in parts.items()], pool):
+                n_before_exports = len(record["messages"])
                 if exports:
                     with_peptides = tables | {"peptides": peptides.result()}
                     job = ExportJob(analysis=analysis, tables=with_peptides, exports=exports, notes=notes)
                     write_exports(folder, job)
                     record |= notes.as_record()
-                write_report(folder / "report.html", analysis, tables, record)
+                write_report(folder / "report.html", analysis, tables, record, n_before_exports)
         tables["peptides"] = peptides.result()
     if folder:
         write_record(folder / "run.json", record)

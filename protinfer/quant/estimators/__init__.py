@@ -12,22 +12,37 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, kw_only=True)
 class Estimator:
     method: str
-    """What a group's quantity is, for the help and the methods paragraph."""
+    """What a group's quantity is, for the summary and the methods paragraph. `described` fills in the braces."""
     has_standard_error: bool = False
     needs_fasta: bool = False
     """The estimator needs each group's number of theoretical peptides."""
 
+    def described(self, *, of_reporters: bool) -> str:
+        intensities = "reporter ion intensities" if of_reporters else "precursor intensities"
+        return self.method.format(intensities=intensities, feature=feature_name(of_reporters=of_reporters))
+
+
+def feature_name(*, of_reporters: bool) -> str:
+    """What a text calls a precursor. Beside reporter ions, that word would suggest that its own signal was used."""
+    return "peptide ion" if of_reporters else "precursor"
+
 
 ESTIMATORS = {
     "fit": Estimator(
-        method="a robust weighted fit of a level for each sample and an offset for each precursor to log2 intensities",
+        method=(
+            "its level in a robust weighted least-squares fit to the log2 {intensities}, with a level for each sample "
+            "and an offset for each {feature}"
+        ),
         has_standard_error=True,
     ),
-    "maxlfq": Estimator(method="MaxLFQ (Cox et al. 2014), as the R package iq computes it"),
-    "sum": Estimator(method="the sum of the precursors' intensities"),
-    "top3": Estimator(method="the mean intensity of the three most intense peptides in each sample"),
+    "maxlfq": Estimator(method="MaxLFQ (Cox et al. 2014), as the R package iq computes it (Pham et al. 2020)"),
+    "sum": Estimator(method="the sum of its {intensities}"),
+    "top3": Estimator(method="the mean of its three most intense peptides in each sample (Top3; Silva et al. 2006)"),
     "ibaq": Estimator(
-        method="iBAQ, the sum of the precursors' intensities over the number of unique theoretical peptides",
+        method=(
+            "the sum of its {intensities} over its number of unique theoretical peptides (iBAQ; Schwanhäusser et al. "
+            "2011)"
+        ),
         needs_fasta=True,
     ),
 }
@@ -37,7 +52,7 @@ NORMALISATIONS = {
     "median": "each sample was shifted in log space by the median of its differences from the precursors' means",
     "none": "the samples were not normalised",
 }
-"""What each normalisation does, for the help and the methods paragraph. It is here, as the options load no numpy."""
+"""What each normalisation does, for the summary. It is here, as the options load no numpy."""
 
 
 def estimate_groups(name: str, blocks: "Blocks") -> "Estimates":

@@ -9,11 +9,12 @@ function sampleTable(label, header, rows, numbersFrom) {
 }
 
 // `texts` has the `value` of each point as written, and may have its `low` and `high`. `shown` is what the pointer reads.
-function amountChart({ title, areCounts }, names, conditions, texts, shown) {
+function amountChart({ title, areCounts, protein }, noun, names, conditions, texts, shown) {
   const numbers = Object.fromEntries(Object.entries(texts).map(([name, own]) => [name, own.map(parseFloat)])), all = Object.values(numbers).flat();
   if (names.length < 2 || !hasAny(all)) return "";
-  const y = areCounts ? linearAxis(all, { fromZero: true, leastStep: 1 }) : logAxis(all);
-  return stripChart({ label: title, names, conditions, ...numbers, y, tick: short, text: (i) => shown[i] });
+  const y = areCounts ? linearAxis(title, all, { fromZero: true, leastStep: 1 }) : logAxis(title, all);
+  const chart = stripChart({ label: title, size: "wide", noun, names, conditions, ...numbers, y, text: (i) => shown[i] });
+  return savable(html("figure", {}, chart), `${title} of the group of ${protein}`);
 }
 
 function amountsBySample(amounts, about, row) {
@@ -26,7 +27,7 @@ function amountsBySample(amounts, about, row) {
   const cut = names.length > MOST_LISTED_SAMPLES ? ` The table has the first ${MOST_LISTED_SAMPLES}, and ${about.file} has all.` : "";
   return {
     title: `${about.title} of its group in each sample`,
-    chart: amountChart(about, names, conditions, { value }, shown),
+    chart: amountChart(about, "sample", names, conditions, { value }, shown),
     table: sampleTable("Amounts", header, names.map((name, i) => cells(name, conditions[i], shown[i])), header.length - 1),
     caption: `Found in ${number(nFound)} of ${count(names.length, "sample")}.${about.areCounts || names.length < 2 ? "" : " The scale is logarithmic."}${cut}`,
     hasNotComparable: isNotComparable.some(Boolean),
@@ -42,13 +43,14 @@ function amountsByCondition(amounts, about, row) {
   const cells = (name, i) => [name, ...Object.values(counts).map((own) => number(own[i])), ...quartiles.map((own) => own[i])];
   return {
     title: `${about.title} of its group by condition`,
-    chart: amountChart(about, names, [], { low, value, high }, shown(value)),
+    chart: amountChart(about, "condition", names, [], { low, value, high }, shown(value)),
     table: sampleTable("Amounts", ["condition", ...Object.keys(counts), "lower quartile", "median", "upper quartile"], names.map(cells), 1),
     hasNotComparable,
   };
 }
 
-function amountSection({ amounts, about: { amounts: about }, groups, proteins }, { protein }) {
+function amountSection({ amounts, about: { amounts: ofAll }, groups, proteins }, { protein }) {
+  const about = { ...ofAll, protein: proteins.name[protein] };
   const row = amounts ? amounts.group.indexOf(Number(groups.number[proteins.group[protein]])) : -1;
   if (row < 0) return null;
   const nWhole = amounts.values.length / amounts.sample.length, nSummedUp = amounts.n_found.length / amounts.condition.length;

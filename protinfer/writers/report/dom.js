@@ -26,17 +26,25 @@ function onChoice(node, action) {
   return node;
 }
 
-// The row of headings that sort a table. A click calls `sortBy` with {column, direction}; a second one reverses it.
-function sortingHeadings(columns, isNumber, sortBy) {
-  const headings = columns.map((column) => {
-    const button = html("button", {}, column.title), heading = html("th", { class: isNumber(column) ? "n" : null }, button);
-    button.addEventListener("click", () => {
-      const direction = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-      headings.forEach((other) => other.removeAttribute("aria-sort"));
-      heading.setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
-      sortBy({ column, direction });
-    });
-    return heading;
-  });
-  return html("tr", {}, ...headings);
+const FONT = "Helvetica, Arial, sans-serif", ruler = document.createElement("canvas").getContext("2d");
+
+function textWidth(text, size = "11px") {
+  ruler.font = `${size} ${FONT}`;
+  return ruler.measureText(text).width;
 }
+
+// The lines of a text within a width. They break after a space or a mark, or else anywhere.
+function wrapped(text, width, size) {
+  const lines = [""], fits = (line) => textWidth(line.trimEnd(), size) <= width;
+  for (const piece of text.split(/(?<=[ |_;,])/).flatMap((word) => (fits(word) ? [word] : [...word]))) {
+    if (fits(lines.at(-1) + piece)) lines[lines.length - 1] += piece;
+    else lines.push(piece);
+  }
+  return lines;
+}
+
+// The width to draw in, so that the text of a drawing keeps its size on a phone.
+const widthOnScreen = (wanted) => Math.min(wanted, Math.max(document.documentElement.clientWidth - 56, 280));
+
+// A closed list would be missing from a printout.
+addEventListener("beforeprint", () => byId("inputs").setAttribute("open", ""));

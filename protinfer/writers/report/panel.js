@@ -3,7 +3,7 @@
 const MOST_MEMBERS = 200;
 
 // What follows the story and the drawing. Each takes (result, choice, choose), and gives an element or null.
-const PANEL_SECTIONS = [detectionSection, amountSection, siteSection, peptideSection];
+const PANEL_SECTIONS = [changeSection, detectionSection, amountSection, siteSection, peptideSection];
 
 const linkTo = (name) => `#${new URLSearchParams({ protein: name })}`;
 
@@ -39,6 +39,7 @@ function showPanel(result, choice, choose) {
   );
   showMembers(result, choice.protein);
   byId("cluster").replaceChildren(...clusterFigure(result, choice, choose));
+  savable(byId("cluster"), `Proteins and peptides around ${result.proteins.name[choice.protein]}`);
   byId("sections").replaceChildren(...PANEL_SECTIONS.map((section) => section(result, choice, choose)).filter(Boolean));
 
   const sought = document.querySelector("#parts .sought"), list = sought?.closest(".long");

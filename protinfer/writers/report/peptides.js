@@ -68,13 +68,13 @@ function assignLanes(marks) {
   return ends.length;
 }
 
-// Where the peptides lie along the protein's sequence. Widths are in percent, so that the text keeps its size.
+// Where the peptides lie along the protein's sequence.
 function siteSection(result, { protein, peptide: sought }) {
   const { about, proteins, peptides, edges } = result, length = proteins.length?.[protein];
   if (!result.sites || !length) return null;
-  const LANE = 12, CHAIN = 6, LABELS = 16, own = result.edgesOf(protein);
+  const LANE = 12, CHAIN = 6, LABELS = 16, width = widthOnScreen(WIDTHS.whole), own = result.edgesOf(protein);
   const marks = own.flatMap((edge) => result.placesOf(edge).map((place) => ({ ...place, peptide: edges.peptide[edge] })));
-  const bottom = assignLanes(marks) * LANE + 2, share = (residues) => `${(100 * residues) / length}%`;
+  const bottom = assignLanes(marks) * LANE + 2, share = (residues) => (width * residues) / length;
   // The marks that matter most are drawn last, in case they overlap.
   marks.sort((a, b) => (a.peptide === sought) - (b.peptide === sought) || peptides.confident[a.peptide] - peptides.confident[b.peptide]);
   const bars = marks.map(({ from, to, peptide, lane }) => {
@@ -85,11 +85,12 @@ function siteSection(result, { protein, peptide: sought }) {
   const baseline = bottom + CHAIN + LABELS - 3;
   const map = svg(
     "svg",
-    { height: bottom + CHAIN + LABELS, role: "img", "aria-label": "Peptides along the sequence" },
-    svg("rect", { class: "chain", y: bottom, width: "100%", height: CHAIN }),
+    { class: "along", viewBox: `0 0 ${width} ${bottom + CHAIN + LABELS}`, role: "img", "aria-label": "Peptides along the sequence" },
+    svg("rect", { class: "chain", y: bottom, width, height: CHAIN }),
     ...bars,
     svg("text", { y: baseline }, "1"),
-    svg("text", { x: "100%", y: baseline, "text-anchor": "end" }, number(length)),
+    svg("text", { x: width / 2, y: baseline, "text-anchor": "middle" }, "Residue"),
+    svg("text", { x: width, y: baseline, "text-anchor": "end" }, number(length)),
   );
   const unplaced = own.filter((edge) => !result.placesOf(edge).length).length;
   const caption = [
@@ -97,6 +98,6 @@ function siteSection(result, { protein, peptide: sought }) {
     about.unit === "gene" && "The sequence is that of the entry which gives the gene its description.",
     unplaced && `Not in this sequence: ${count(unplaced, "peptide")}.`,
   ];
-  const title = html("h4", {}, `Along its ${count(length, "residue")}`);
-  return html("figure", { id: "sites" }, title, map, html("figcaption", {}, caption.filter(Boolean).join(" ")));
+  const title = `Along its ${count(length, "residue")}`;
+  return filled(chartFigure(title, map, caption.filter(Boolean).join(" "), `Peptides along ${proteins.name[protein]}`), { id: "sites" }, []);
 }

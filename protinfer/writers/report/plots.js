@@ -1,136 +1,116 @@
-// Charts of runs and samples. Widths are in percent, so that the text keeps its size, and all points of a kind are one
-// path, so that 10,000 cost little more than 10.
-
-const PLOT_HEIGHT = 130, MOST_NAMED_POINTS = 12, MOST_BANDS = 100;
-
-const percent = (share, digits = 1) => `${(100 * share).toFixed(digits)}%`;
-const short = (value) => (Math.abs(value) >= 1e6 ? value.toExponential().replace("+", "") : value.toLocaleString("en-US", { maximumSignificantDigits: 6 }));
-
-// An axis has `ticks`, and gives the `share` of its length at which a value lies.
-function linearAxis(values, { fromZero = false, leastStep = 0, ceiling = Infinity } = {}) {
-  const known = values.filter(Number.isFinite);
-  const least = known.reduce((a, b) => Math.min(a, b), fromZero ? 0 : Infinity), most = known.reduce((a, b) => Math.max(a, b), least);
-  const rough = Math.max((most - least) / 4, leastStep) || 1, power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find((factor) => power * factor >= rough * (1 - 1e-9));
-  const last = Math.ceil(most / step - 1e-9), first = Math.floor(least / step + 1e-9);
-  const [from, to] = last > first ? [first, last] : most >= ceiling ? [last - 1, last] : [first, first + 1];
-  const ticks = Array.from({ length: to - from + 1 }, (_, i) => Number(((from + i) * step).toPrecision(12)));
-  return { ticks, share: (value) => (value / step - from) / (to - from) };
-}
-
-// Its ticks are 1, 2 and 5 times a power of ten, or only powers if the range is wide.
-function logAxis(values) {
-  const logs = values.filter((value) => value > 0).map(Math.log10);
-  const least = logs.reduce((a, b) => Math.min(a, b)) - 0.05, most = logs.reduce((a, b) => Math.max(a, b)) + 0.05;
-  const factors = most - least > 1.5 ? [1] : [1, 2, 5], stride = Math.ceil((most - least) / 5), marks = [];
-  for (let power = Math.floor(least); power <= most + stride; power += stride) marks.push(...factors.map((factor) => Number(`${factor}e${power}`)));
-  const ticks = marks.slice(marks.findLastIndex((mark) => Math.log10(mark) <= least), marks.findIndex((mark) => Math.log10(mark) >= most) + 1);
-  return { ticks, share: (value) => Math.log(value / ticks[0]) / Math.log(ticks.at(-1) / ticks[0]) };
-}
-
-// Stretches of equal neighbours, as {name, size}.
-function bandsOf(conditions) {
-  const bands = [];
-  for (const name of conditions) bands.at(-1)?.name === name ? bands.at(-1).size++ : bands.push({ name, size: 1 });
-  return bands;
-}
-
-// Names without the words that all of them begin or end with, so that what tells them apart fits under a chart.
-function distinguishing(names) {
-  const words = names.map((name) => name.split(/(?<=[_\-. /])/)), fewest = words.reduce((a, own) => Math.min(a, own.length), Infinity);
-  let before = 0, after = 0;
-  while (before < fewest - 1 && words.every((own) => own[before] === words[0][before])) before++;
-  while (before + after < fewest - 1 && words.every((own) => own.at(-1 - after) === words[0].at(-1 - after))) after++;
-  return names.length < 2 ? names : words.map((own) => own.slice(before, own.length - after).join("").replace(/(.)[_\-. /]$/, "$1"));
-}
-
-// The frame of a chart. `marks` are drawn in a square of 1000 units, and `pointAt` gives the text for the pointer's place.
-function plotFrame({ y, tick, height = PLOT_HEIGHT, behind = [], marks, pointAt, label }) {
-  const grid = y.ticks.flatMap((value) => {
-    const at = (1 - y.share(value)) * height;
-    return [svg("line", { class: "grid", x2: "100%", y1: at, y2: at }), svg("text", { x: -8, y: at + 4, "text-anchor": "end" }, tick(value))];
-  });
-  const stretched = svg("svg", { viewBox: "0 0 1000 1000", preserveAspectRatio: "none" }, ...marks);
-  const frame = svg("svg", { class: "plot", height, role: "img", "aria-label": label }, ...behind, ...grid, stretched);
-  const readout = html("p", { class: "readout", hidden: "" });
-  for (const type of ["pointermove", "pointerdown"]) {
-    frame.addEventListener(type, (event) => {
-      const box = frame.getBoundingClientRect();
-      readout.textContent = pointAt((event.clientX - box.left) / box.width, 1 - (event.clientY - box.top) / box.height);
-      readout.hidden = false;
-    });
-  }
-  frame.addEventListener("pointerleave", (event) => (readout.hidden = event.pointerType === "mouse"));
-  return html("div", { class: "frame" }, readout, frame);
-}
-
-const spot = (across, up) => `${(1000 * across).toFixed(1)} ${(1000 * (1 - up)).toFixed(1)}`;
-const dotSize = (n) => (n <= 30 ? 8 : n <= 200 ? 5 : n <= 2000 ? 3 : 2);
-const dots = (spots, style, size) => svg("path", { class: `dots ${style}`, "stroke-width": size, d: spots.map((at) => `M${at}v.1`).join("") });
-
-// A point for each of `names`, from left to right, with a line from `low` to `high` if those are given.
-function stripChart({ label, names, conditions = [], value, low, high, isFar = () => false, y, tick, text }) {
-  const n = names.length, across = (i) => (i + 0.5) / n, shown = names.map((_, i) => i).filter((i) => Number.isFinite(value[i]));
-  const marks = [false, true].flatMap((far) => {
-    const own = shown.filter((i) => isFar(i) === far), style = far ? "far" : "", size = far ? Math.max(dotSize(n), 6) : dotSize(n);
-    const lines = low ? own.map((i) => `M${spot(across(i), y.share(low[i]))}L${spot(across(i), y.share(high[i]))}`) : [];
-    // Many thousands of lines lie over each other, and would hide the points unless they were thinner.
-    const ranges = svg("path", { class: `ranges ${style}`, "stroke-width": far || n <= 1000 ? size / 2 : 400 / n, d: lines.join("") });
-    return [ranges, dots(own.map((i) => spot(across(i), y.share(value[i]))), style, size)];
-  });
-  const bands = conditions.some(Boolean) ? bandsOf(conditions) : [], starts = offsets(bands.map((band) => band.size));
-  const shade = (band, i) => svg("rect", { class: "band", x: percent(starts[i] / n, 3), width: percent(band.size / n, 3), height: "100%" });
-  const pointAt = (x) => {
-    const i = Math.max(0, Math.min(n - 1, Math.floor(x * n)));
-    return `${names[i]}${conditions[i] ? ` (${conditions[i]})` : ""}: ${text(i)}`;
-  };
-  const behind = bands.length <= MOST_BANDS ? bands.map(shade).filter((_, i) => i % 2) : [];
-  const frame = plotFrame({ y, tick, behind, marks, pointAt, label });
-  const row = (cells, style = "") => html("div", { class: `labels ${style}` }, ...cells.map(({ name, size }) => html("span", { style: `flex: ${size}`, title: name }, name)));
-  const ends = (all) => row(distinguishing([all[0], all.at(-1)]).map((name) => ({ name, size: 1 })), "ends");
-  if (n <= MOST_NAMED_POINTS) frame.append(row(distinguishing(names).map((name) => ({ name, size: 1 }))));
-  else if (!bands.length) frame.append(ends(names));
-  if (bands.length) frame.append(bands.length <= MOST_NAMED_POINTS ? row(bands, "conditions") : ends(conditions));
-  return frame;
-}
+// The kinds of chart, drawn in the frame of axes.js. All points of a style are one path, so that 10,000 cost little.
 
 const COLOURS = ["blue", "green", "purple", "ink", "olive", "teal", "red"];
+const REACH = 14; // how near the pointer must come to a point
 
-// With more conditions than colours, all points are blue, and the pointer tells the condition.
-function scatterChart({ label, names, conditions, x: xs, y: ys, isFar }) {
-  const HEIGHT = 240, x = linearAxis([...xs]), y = linearAxis([...ys]);
-  const shown = names.map((_, i) => i).filter((i) => Number.isFinite(xs[i])), at = (i) => spot(x.share(xs[i]), y.share(ys[i]));
-  const all = [...new Set(conditions)], kinds = all.length > 1 && all.length <= COLOURS.length ? all : [], size = dotSize(names.length) + 1;
-  const rings = dots(shown.filter(isFar).map(at), "far", size + 7);
-  const points = kinds.length ? kinds.map((kind, k) => dots(shown.filter((i) => conditions[i] === kind).map(at), COLOURS[k], size)) : [dots(shown.map(at), "", size)];
-  const pointAt = (across, up) => {
-    const distance = (i) => Math.hypot(x.share(xs[i]) - across, y.share(ys[i]) - up);
-    const i = shown.reduce((best, other) => (distance(other) < distance(best) ? other : best));
-    return names[i] + (conditions[i] ? ` (${conditions[i]})` : "");
-  };
-  const behind = x.ticks.flatMap((value) => {
-    const place = percent(x.share(value), 3);
-    return [svg("line", { class: "grid", x1: place, x2: place, y2: HEIGHT }), svg("text", { x: place, y: HEIGHT + 16, "text-anchor": "middle" }, short(value))];
-  });
-  const frame = plotFrame({ y, tick: short, height: HEIGHT, behind, marks: [rings, ...points], pointAt, label });
-  const key = kinds.map((kind, k) => html("span", {}, html("b", { class: COLOURS[k] }, "● "), kind || "no condition"));
-  frame.append(html("div", { class: "legend below-ticks" }, ...key));
-  return frame;
+const spot = (place) => place.map((value) => value.toFixed(1)).join(" ");
+const dotSize = (n) => (n <= 30 ? 8 : n <= 200 ? 5 : n <= 2000 ? 3.5 : 2.5);
+const dots = (places, style, size) => svg("path", { class: `dots ${style}`, "stroke-width": size, d: places.map((place) => `M${spot(place)}v.1`).join("") });
+const lines = (d, style, size) => svg("path", { class: `lines ${style}`, "stroke-width": size, d });
+const dotKey = (text, style) => ({ text, swatch: [svg("circle", { class: `swatch ${style}`, cx: 6, r: 4 })] });
+const lineKey = (text, style, size = 2) => ({ text, swatch: [lines("M0 0h12", style, size)] });
+const indices = (values) => Array.from(values, (_, i) => i);
+const withCondition = (names, conditions, i) => names[i] + (conditions[i] ? ` (${conditions[i]})` : "");
+const OUTLIER_KEY = dotKey("outlier", "far");
+
+// A point for each of `names`, from left to right, with a line from `low` to `high` if those are given.
+function stripChart({ label, size, noun, names, conditions = [], value, low, high, isFar = () => false, y, text }) {
+  const n = names.length, x = nameAxis(capitalised(noun), distinguishing(names), conditions), shown = indices(names).filter((i) => Number.isFinite(value[i]));
+  const marks = ({ at }) =>
+    [false, true].flatMap((far) => {
+      const own = shown.filter((i) => isFar(i) === far), style = far ? "far" : "blue", size = far ? Math.max(dotSize(n), 6) : dotSize(n);
+      const place = (values) => (i) => at(x.share(i), y.share(values[i])), ranges = low ? own.map((i) => `M${spot(place(low)(i))}L${spot(place(high)(i))}`) : [];
+      // Many thousands of lines lie over each other, and would hide the points unless they were thinner.
+      return [lines(ranges.join(""), `ranges ${style}`, far || n <= 1000 ? size / 2 : 400 / n), dots(own.map(place(value)), style, size)];
+    });
+  const key = [...(low ? [dotKey("median", "blue"), lineKey("quartiles", "ranges blue", 4)] : []), ...(shown.some(isFar) ? [OUTLIER_KEY] : [])];
+  const pointAt = (across) => ({ text: `${withCondition(names, conditions, x.place(across))}: ${text(x.place(across))}` });
+  return plot({ label, size, x, y, key, marks, pointAt });
 }
 
-// `values` is a square matrix, row after row. The lowest is palest.
-function heatMap({ label, names, conditions, values }) {
-  const n = names.length, lowest = values.reduce((a, b) => (b < a ? b : a), 0.99), SHADES = 20;
-  const cells = Array.from({ length: SHADES + 1 }, () => []);
-  values.forEach((value, at) => Number.isFinite(value) && cells[Math.round((SHADES * (value - lowest)) / (1 - lowest))].push(`M${at % n} ${Math.floor(at / n)}h1v1h-1z`));
-  const shades = cells.map((own, shade) => svg("path", { d: own.join(""), "fill-opacity": 0.08 + (0.92 * shade) / SHADES }));
-  const title = svg("title", {}), map = svg("svg", { class: "heat", viewBox: `0 0 ${n} ${n}`, role: "img", "aria-label": label }, title, ...shades);
-  map.addEventListener("pointermove", (event) => {
-    const box = map.getBoundingClientRect(), place = (share) => Math.max(0, Math.min(n - 1, Math.floor(share * n)));
-    const row = place((event.clientY - box.top) / box.height), column = place((event.clientX - box.left) / box.width), r = values[row * n + column];
-    title.textContent = `${names[row]} and ${names[column]}: ${Number.isFinite(r) ? r.toFixed(3) : "too few groups in common"}`;
+// Names beside their points, each at the first place where it covers no other. One that finds none is left to the pointer.
+function pointLabels(named, { at }) {
+  const [left, top] = at(0, 1), [right, bottom] = at(1, 0), taken = named.map(({ place: [x, y] }) => ({ x: x - 4, y: y - 4, width: 8, height: 8 }));
+  const isFree = (box) =>
+    box.x >= left && box.x + box.width <= right + 14 && box.y >= top - 10 && box.y + box.height <= bottom &&
+    taken.every((other) => box.x >= other.x + other.width || other.x >= box.x + box.width || box.y >= other.y + other.height || other.y >= box.y + box.height);
+  return named.flatMap(({ place: [x, y], text }) => {
+    const width = textWidth(text), height = TEXT_HEIGHT;
+    const box = [0, -1, 1, -2, 2, -3, 3].flatMap((step) => [x + 7, x - 7 - width].map((start) => ({ x: start, y: y + (step - 0.5) * height, width, height }))).find(isFree);
+    if (!box) return [];
+    taken.push(box);
+    const leader = lines(`M${spot([x, y])}L${spot([box.x < x ? x - 6 : x + 6, box.y + height / 2])}`, "faint", 0.6);
+    return [leader, svg("text", { class: "name", x: box.x, y: box.y + height - 2 }, text)];
   });
-  const bands = n <= 20 ? distinguishing(names).map((name) => ({ name, size: 1 })) : bandsOf(conditions);
-  const labels = bands.map(({ name, size }) => html("div", { style: `flex: ${size}`, title: name }, html("span", {}, size >= n / 20 ? name : "")));
-  return { lowest, element: html("div", { class: "heat-map" }, html("div", { class: "rows" }, ...labels), map) };
+}
+
+// A layer is {points, style, size}, where the points are indices of `xs` and `ys`. `guides` are lines between two values.
+function scatterChart({ label, x, y, xs, ys, layers, key, named = [], guides = [], about }) {
+  const shown = layers.flatMap((layer) => layer.points), placer = (at) => (i) => at(x.share(xs[i]), y.share(ys[i]));
+  const marks = (area) => [
+    ...guides.map(([from, to]) => lines(`M${spot(area.at(...from))}L${spot(area.at(...to))}`, "guide", 1)),
+    ...layers.map(({ points, style, size }) => dots(points.map(placer(area.at)), style, size)),
+    ...pointLabels(named.map(([i, text]) => ({ place: placer(area.at)(i), text: shortened(text) })), area),
+  ];
+  function pointAt(across, up, { width, height }) {
+    const distances = shown.map((i) => Math.hypot((x.share(xs[i]) - across) * width, (y.share(ys[i]) - up) * height)), least = smallest(distances);
+    return least <= REACH ? about(shown[distances.lastIndexOf(least)]) : null;
+  }
+  return plot({ label, size: "wide", height: 280, x, y, key, marks, pointAt });
+}
+
+// `value` gives a cell's number by its row from the top and its column. The `scale` is {title, from, to}, and one that
+// is even about 0 is blue below and red above.
+function heatMap({ label, height, x, y, nRows, nColumns, value, scale: { title, from, to, write = short }, about }) {
+  const SHADES = 20, shadeOf = (number) => Math.max(0, Math.min(SHADES, Math.round((SHADES * (number - from)) / (to - from))));
+  function shaded(shade, d) {
+    const strength = from === -to ? Math.abs((2 * shade) / SHADES - 1) : 0.08 + (0.92 * shade) / SHADES;
+    return svg("path", { class: `cells ${from === -to && shade > SHADES / 2 ? "red" : "blue"}`, "fill-opacity": strength, d });
+  }
+  const cells = Array.from({ length: SHADES + 1 }, () => []), missing = [];
+  for (let row = 0; row < nRows; row++) {
+    for (let column = 0; column < nColumns; column++) {
+      const number = value(row, column);
+      (Number.isFinite(number) ? cells[shadeOf(number)] : missing).push(`M${column} ${row}h1v1h-1z`);
+    }
+  }
+  const blank = (d) => svg("path", { class: "cells faint", d });
+  const marks = (area) => {
+    const transform = `translate(${area.at(0, 1)}) scale(${area.width / nColumns} ${area.height / nRows})`;
+    return [svg("g", { transform }, ...cells.map((own, shade) => shaded(shade, own.join(""))), blank(missing.join("")))];
+  };
+  const start = textWidth(write(from)) + 4, ramp = cells.map((_, shade) => shaded(shade, `M${start + 5 * shade} -5h5v10h-5z`));
+  const key = [{ text: `${write(to)}  ${title}`, size: start + 5 * ramp.length, swatch: [svg("text", { y: 4 }, write(from)), ...ramp] }];
+  if (missing.length) key.push({ text: "no value", swatch: [blank("M0 -5h10v10h-10z")] });
+  const fromTop = { ...y, rows: y.rows.map((labels) => labels.map((own) => ({ ...own, at: 1 - own.at }))) };
+  const pointAt = (across, up) => (up < 0 ? null : about(y.place(1 - up), x.place(across)));
+  return plot({ label, size: "wide", height, x: { ...x, bands: [] }, y: fromTop, key, marks, pointAt });
+}
+
+// Bars of equal width from 0 to 1.
+function histogram({ label, title, counts }) {
+  const x = linearAxis(title, [0, 1], { steps: 5 }), y = linearAxis("Groups", counts, { fromZero: true, leastStep: 1 }), n = counts.length;
+  const bar = (at, i) => `M${[at(i / n, 0), at(i / n, y.share(counts[i])), at((i + 0.94) / n, y.share(counts[i])), at((i + 0.94) / n, 0)].map(spot).join("L")}z`;
+  const marks = ({ at }) => [svg("path", { class: "cells blue", d: indices(counts).map((i) => bar(at, i)).join("") })];
+  const pointAt = (across) => (across < 0 || across >= 1 ? null : { text: count(counts[Math.floor(across * n)], "group") });
+  return plot({ label, size: "wide", height: 200, x, y, marks, pointAt });
+}
+
+// A line through the samples for each of `series`, which are {text, values}. The first ones have colours and a key.
+function profileChart({ label, title, names, conditions, series }) {
+  const x = nameAxis("Sample", distinguishing(names), conditions), y = linearAxis(title, series.flatMap(({ values }) => [...values]), { steps: 6 });
+  const styleOf = (k) => COLOURS[k] ?? "faint", size = names.length <= 30 ? 5 : 2;
+  function drawn({ values }, k, at) {
+    const known = indices(values).filter((i) => Number.isFinite(values[i])), place = (i) => at(x.share(i), y.share(values[i]));
+    // A line breaks where a value is missing.
+    const path = known.map((i, step) => `${known[step - 1] === i - 1 ? "L" : "M"}${spot(place(i))}`).join("");
+    return [lines(path, styleOf(k), size / 4), dots(known.map(place), styleOf(k), size)];
+  }
+  const key = series.slice(0, COLOURS.length).map(({ text }, k) => lineKey(text, styleOf(k)));
+  if (series.length > COLOURS.length) key.push(lineKey(`${series.length - COLOURS.length} fainter`, "faint"));
+  function pointAt(across, up) {
+    const i = x.place(across), distances = series.map(({ values }) => Math.abs(y.share(values[i]) - up)), nearest = series[distances.indexOf(smallest(distances))];
+    return { text: `${withCondition(names, conditions, i)}: ${nearest ? `${nearest.text}, ${nearest.values[i].toFixed(2)}` : "none"}` };
+  }
+  return plot({ label, size: "large", height: 220, x, y, key, marks: ({ at }) => series.map((own, k) => drawn(own, k, at)).reverse().flat(), pointAt });
 }

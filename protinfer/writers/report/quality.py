@@ -37,11 +37,12 @@ def quality_columns(quality: Quality, tables: Mapping[str, pa.Table]) -> dict[st
     return columns
 
 
-def about_quality(quality: Quality, match_name: str) -> dict[str, Any]:
+def about_quality(quality: Quality, match_name: str, *, of_reporters: bool) -> dict[str, Any]:
     components = quality.samples and quality.samples.components
     return {
         "rules": {rule.name: rule.phrase_for(match_name) for rule in RULES},
         "matches": f"{match_name}s",
+        "intensities": "reporter ions" if of_reporters else "precursors",
         "enzyme": str(quality.runs.enzyme),
         "explained": components.explained.round(4).tolist() if components else None,
         "groupsInComponents": components.n_groups if components else 0,

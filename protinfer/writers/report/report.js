@@ -1,6 +1,7 @@
 // What the reader has asked for (a query, a filter, an order, a protein), and the controls and the address that hold it.
 
 const PAGE_ROWS = 10;
+const LEAST_PANEL_IN_VIEW = 120; // pixels
 const MOST_PRINTED_ROWS = 10000; // some 200 sheets; a browser hangs on many more
 
 // What to tell the reader about a query. `found` is from the finder's `exact`.
@@ -19,16 +20,17 @@ function matchText({ about, peptides }, query, found, rows) {
   return `"${query}" is the peptide ${sequences}, by ${found.way.label}. It lies in ${holders ? count(holders, about.unit) : `no known ${about.unit}`}.${rest}`;
 }
 
-function saveAs(name, text) {
-  const address = URL.createObjectURL(new Blob([text], { type: "text/tab-separated-values" }));
-  html("a", { href: address, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(address));
+// The names that `protinfer explain` would suggest, as buttons that `seek` them.
+function suggestions(finder, query, seek) {
+  const buttons = finder.nearMisses(query).flatMap(({ name, text }) => [" ", onChoice(html("button", {}, text), () => seek(name))]);
+  return buttons.length ? [html("span", { id: "suggestions" }, " Did you mean:", ...buttons)] : [];
 }
 
 function start(result) {
   const { proteins, groups } = result, finder = makeFinder(result), columns = tableColumns(result), table = byId("table");
   const usualFilter = groups.accepted.includes(1) ? "accepted" : "rejected";
   let query = "", rows = [], first = 0, choice = null, order = null;
+  const sorting = sorter("sort", columns, () => choose(select(), { isSameStep: true }));
 
   function show(next) {
     choice = next ?? null;
@@ -36,9 +38,28 @@ function start(result) {
     markChosen();
   }
 
-  function choose(next) {
+  function choose(next, step) {
     show(next);
-    writeAddress();
+    const filter = byId("show").value;
+    remember({ protein: choice && proteins.name[choice.protein], search: query, show: filter !== usualFilter && filter }, step);
+  }
+
+  // On a small screen the panel lies below the edge, where a tap would seem to do nothing.
+  function chooseRow(row) {
+    choose(row);
+    if (byId("detail").getBoundingClientRect().top > innerHeight - LEAST_PANEL_IN_VIEW) goTo(byId("detail"));
+  }
+
+  function openProtein(protein) {
+    remember({ protein: proteins.name[protein], search: "", show: "" }, { isAlwaysAStep: true });
+    readAddress();
+    goTo(byId("detail"));
+  }
+
+  function seek(name) {
+    byId("search").value = name;
+    choose(select());
+    byId("search").focus();
   }
 
   // A sought peptide stays marked while the reader goes through the proteins that have it.
@@ -56,7 +77,7 @@ function start(result) {
   function turnTo(place) {
     first = place;
     const page = rows.slice(first, first + PAGE_ROWS);
-    table.tBodies[0].replaceChildren(...page.map((row) => onChoice(rowElement(columns, row), () => choose(row))));
+    table.tBodies[0].replaceChildren(...page.map((row) => onChoice(rowElement(columns, row), () => chooseRow(row))));
     byId("found").textContent = rows.length
       ? `${number(first + 1)} to ${number(first + page.length)} of ${count(rows.length, "group")}${query ? ", accepted or not" : ""}`
       : "No group on this page fits.";
@@ -71,11 +92,12 @@ function start(result) {
     query = finder.trimmed(byId("search").value);
     const found = query ? finder.exact(query) : null;
     rows = query ? rowsOfHits(result, found?.hits ?? [], finder.partial(query)) : filteredRows(result, byId("show").value);
+    order = sorting.order();
     if (order) sortRows(rows, order);
     byId("show").disabled = query !== "";
     byId("match").hidden = !query;
     byId("match").classList.toggle("missed", !found);
-    byId("match").textContent = query && matchText(result, query, found, rows);
+    byId("match").replaceChildren(query && matchText(result, query, found, rows), ...(query && !found ? suggestions(finder, query, seek) : []));
     byId("selection").textContent = selectionText();
     turnTo(0);
     return query ? found?.hits[0] : rows[0];
@@ -89,12 +111,6 @@ function start(result) {
     return `${which}. ${count(rows.length, "group")}${sorted}.${cut}`;
   }
 
-  function writeAddress() {
-    const filter = byId("show").value;
-    const state = { protein: choice && proteins.name[choice.protein], search: query, show: filter !== usualFilter && filter };
-    history.replaceState(null, "", `#${new URLSearchParams(Object.entries(state).filter(([, value]) => value))}`);
-  }
-
   // A link may name its protein in any way that the search takes. One that names nothing becomes a search, which says so.
   function readAddress() {
     const state = new URLSearchParams(location.hash.slice(1)), name = finder.trimmed(state.get("protein") ?? "");
@@ -105,36 +121,40 @@ function start(result) {
     const opened = select(), place = rows.findIndex((row) => row.group === group);
     if (place >= 0) turnTo(place - (place % PAGE_ROWS));
     show(linked ? { peptide: rows[place]?.peptide, ...linked } : opened);
-    if (name || query) byId(linked ? "detail" : "groups").scrollIntoView();
+    return (name || query) && byId(linked ? "detail" : "groups");
   }
 
-  const headings = sortingHeadings(columns, (column) => column.key, (chosen) => {
-    order = chosen;
-    choose(select());
-  });
-  table.tHead.append(headings);
-  byId("search").addEventListener("input", () => choose(select()));
+  // Where the reader goes back or forward, the browser restores the view. A new address must be scrolled to.
+  function followLink(event) {
+    const target = readAddress();
+    if (target && !(event && history.state)) target.scrollIntoView();
+    history.replaceState(history.state ?? {}, "");
+  }
+
+  table.tHead.append(sorting.headings);
+  byId("search").addEventListener("input", () => choose(select(), { isTyping: true }));
   byId("show").addEventListener("change", () => choose(select()));
   byId("member").addEventListener("change", (event) => chooseInPanel(Number(event.target.value)));
   byId("previous").addEventListener("click", () => turnTo(first - PAGE_ROWS));
   byId("next").addEventListener("click", () => turnTo(first + PAGE_ROWS));
   byId("save").addEventListener("click", () => {
-    saveAs(`groups_${query ? "found" : byId("show").value}.tsv`, asTsv(result, columns, rows));
+    saveTable(result.about, `groups_${query ? "found" : byId("show").value}`, columns, rows);
   });
   addEventListener("beforeprint", () => {
     table.tBodies[0].replaceChildren(...rows.slice(0, MOST_PRINTED_ROWS).map((row) => rowElement(columns, row)));
   });
   addEventListener("afterprint", () => turnTo(first));
-  addEventListener("hashchange", () => location.hash.includes("=") && readAddress());
   // Going to a section must not take the chosen protein out of the address.
-  for (const link of document.querySelectorAll("nav a")) {
+  for (const link of document.querySelectorAll("nav a, a.within")) {
     link.addEventListener("click", (event) => {
       event.preventDefault();
-      document.querySelector(link.hash).scrollIntoView();
+      remember({}, { isAlwaysAStep: true });
+      goTo(document.querySelector(link.hash));
     });
   }
+  showChanges(result, openProtein);
   showQuality(result);
-  readAddress();
+  followAddress(followLink);
   document.body.dataset.ready = "true";
 }
 

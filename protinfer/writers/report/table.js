@@ -1,7 +1,7 @@
 // The rows and columns of the table of groups. A row is {group, protein, peptide, exact}: a group, the member that it
 // stands for, the peptide that was sought, and whether the query names it.
 
-// A column has the `text` of a row, may have another text that is `saved`, and sorts by its `key` if it is numeric.
+// A column has the `text` of a row, may have another text that is `saved`, and sorts by its `key` if it `isNumber`.
 function tableColumns(result) {
   const { about, groups, proteins, members } = result;
   const nDetected = detectionsByGroup(result, "n_detected", ""), onlyIn = detectionsByGroup(result, "only_in", "");
@@ -33,7 +33,7 @@ function tableColumns(result) {
     counts("Unique", groups.n_unique_peptides),
     counts(capitalised(about.matches), groups.n_psms),
     counts("Cluster", groups.cluster_size),
-  ].filter(Boolean);
+  ].filter(Boolean).map((column) => ({ ...column, isNumber: Boolean(column.key) }));
 }
 
 const kindOf = ({ groups }, group) => (groups.is_decoy[group] ? "decoys" : groups.accepted[group] ? "accepted" : "rejected");
@@ -67,15 +67,4 @@ function sortRows(rows, { column, direction }) {
 function rowElement(columns, row) {
   const cell = (column, text) => html("td", { class: column.key ? "n" : column.style?.(row) ?? null, title: text }, text);
   return html("tr", {}, ...columns.map((column) => cell(column, column.text(row))));
-}
-
-// As in the tables of the run, a text that a spreadsheet would take for a formula gets an apostrophe in front.
-function asTsv({ about }, columns, rows) {
-  const formula = new RegExp(`^${about.formula}`);
-  function cell(column, row) {
-    const value = String((column.saved ?? column.text)(row)), text = !column.key && formula.test(value) ? `'${value}` : value;
-    return /["\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-  }
-  const lines = [columns.map((column) => column.title), ...rows.map((row) => columns.map((column) => cell(column, row)))];
-  return lines.map((cells) => `${cells.join("\t")}\n`).join("");
 }
