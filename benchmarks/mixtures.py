@@ -71,9 +71,14 @@ def ratios(quantities, over, under, truth):
     """`quantities` is a data frame of proteins by samples, whose names are `CONDITION_REPLICATE`."""
     sides = [np.log2(quantities.filter(regex=f"^{condition}_")) for condition in (over, under)]
     first, second = (side.mean(axis=1).where(side.count(axis=1) >= VALUES_A_SIDE) for side in sides)
-    true = np.full(len(quantities), np.nan)
-    has_species = {species: quantities.index.str.contains(species) for species in truth}
-    is_clear = (sum(has_species.values()) == 1) & ~quantities.index.str.contains("Cont_|CON__")
+    return Ratios(measured=(first - second).to_numpy(), true=true_ratios(quantities.index, truth))
+
+
+def true_ratios(names, truth):
+    """By the species in each of an index of names. NaN for a contaminant, and for a group of several species."""
+    true = np.full(len(names), np.nan)
+    has_species = {species: names.str.contains(species) for species in truth}
+    is_clear = (sum(has_species.values()) == 1) & ~names.str.contains("Cont_|CON__")
     for species, ratio in truth.items():
         true[has_species[species] & is_clear] = ratio
-    return Ratios(measured=(first - second).to_numpy(), true=true)
+    return true

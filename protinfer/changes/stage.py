@@ -1,6 +1,6 @@
 """From the quantities and a plan to the changes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -12,7 +12,7 @@ from protinfer.changes.replicates import Replicates
 from protinfer.changes.testable import obstacle, say_how_it_was_read
 from protinfer.quant.assay import Estimates, Precursors
 from protinfer.util.arrays import Floats, Ints, Mask, ratio
-from protinfer.util.notes import MessageKind, Notes, shorten, warning
+from protinfer.util.notes import Notes, shorten, warning
 
 CHANGED = 0.05
 """The q-value up to which the summary, the page and `explain` call a group changed."""
@@ -54,7 +54,11 @@ def find_changes(estimates: Estimates, precursors: Precursors, shifts: Floats, p
     has_values = np.array([not np.isnan(own).all() for own in estimates.value.T])
     replicates = Replicates.of(estimates.samples, has_values, plan.covariates)
     measurements = Measurements(estimates, precursors, shifts, replicates)
-    obstacles = {contrast: why for contrast in plan.contrasts if (why := obstacle(replicates, contrast))}
+    obstacles = {
+        contrast: why
+        for contrast in plan.contrasts
+        if (why := obstacle(replicates, contrast, is_asked_for=plan.settings.is_asked_for))
+    }
     tested, learnt = [], {}
     if contrasts := [contrast for contrast in plan.contrasts if contrast not in obstacles]:
         from protinfer.changes import ratios  # scipy.optimize is slow to load
@@ -71,9 +75,7 @@ def find_changes(estimates: Estimates, precursors: Precursors, shifts: Floats, p
         else:
             text = "{} is not tested: no group has quantities in enough replicates to show its scatter."
             obstacles |= {own: warning("too-few-replicates", text.format(shorten(str(own)))) for own in contrasts}
-    # A study without any replicate was not made for a test, so there its lack is no reason for doubt.
-    is_expected = plan.settings.is_asked_for or len(replicates.samples) > len(replicates.conditions.names)
-    notes.add(*(why if is_expected else replace(why, kind=MessageKind.ASSUMPTION) for why in obstacles.values()))
+    notes.add(*obstacles.values())
     not_tested = {contrast: why.text for contrast, why in obstacles.items()}
     return Changes(plan=plan, measurements=measurements, tested=tested, not_tested=not_tested, learnt=learnt)
 

@@ -6,18 +6,24 @@ from protinfer.changes.plan import Contrast
 from protinfer.changes.replicates import Replicates
 from protinfer.design.subjects import subject_column
 from protinfer.util.grouping import values_by
-from protinfer.util.notes import Message, Notes, count, examples, shorten, warning
+from protinfer.util.notes import Message, Notes, assumption, count, examples, shorten, warning
 
 FEWEST_REPLICATES = 2
 """The fewest on each side. One sample shows nothing of how its condition varies."""
 
 
-def obstacle(replicates: Replicates, contrast: Contrast) -> Message | None:
-    """Why a contrast cannot be tested, or None if it can."""
+def obstacle(replicates: Replicates, contrast: Contrast, *, is_asked_for: bool) -> Message | None:
+    """Why a contrast cannot be tested, or None if it can.
+
+    A study with a single sample of a condition was not made for a test. That is no warning, unless one was asked for.
+    """
     start = f"{shorten(str(contrast))} is not tested"
     for condition in (contrast.denominator, contrast.numerator):
         if (n := replicates.n_in(condition)) < FEWEST_REPLICATES:
-            return warning("too-few-replicates", f"{start}: {_lack_of_replicates(replicates, condition, n)}")
+            text = f"{start}: {_lack_of_replicates(replicates, condition, n)}"
+            if is_asked_for or replicates.is_in(condition).sum() > n:
+                return warning("too-few-replicates", text)
+            return assumption("too-few-replicates", text)
     if not _is_estimable(replicates, contrast):
         return warning(
             "contrast-confounded",

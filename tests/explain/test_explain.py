@@ -66,14 +66,13 @@ def test_parts_of_a_ring_are_the_multipliers(tmp_path):
     assert "FDR) is not controlled: the input has no decoys" in lines["Reason"]
 
 
-def test_500_peptides_take_a_few_lines_that_add_up(tmp_path):
+def test_500_confident_peptides_are_all_shown_and_add_up(tmp_path):
     star = {"HUB": " ".join(f"p{i}" for i in range(500))} | {f"S{i}": f"p{i}" for i in range(500)}
     out = run_on(frame(star), tmp_path)
     _, lines, rows = explained(out, "hub")
     # x + y = 1 on each peptide, and x = 500 y.
     assert lines["Score"].startswith(f"{500 / 501:.4f}")
-    assert len(rows) == 6
-    assert rows[-1][1] == "495 other peptides"
+    assert sorted(row[-1] for row in rows) == sorted(f"S{i}" for i in range(500))
     assert sum(Decimal(row[0]) for row in rows) == Decimal(f"{500 / 501:.4f}")
 
 

@@ -91,6 +91,9 @@ def test_simulate_makes_the_example(tmp_path):
     assert tables(tmp_path / "example") == tables(EXAMPLE)
     for name in ("example.fasta", "example.truth.txt", "example.design.tsv", "example.changes.tsv"):
         assert (tmp_path / name).read_bytes() == (EXAMPLE.parent / name).read_bytes()
-    assert cli("simulate", "-o", tmp_path, "--runs", 2, "--channels", 7).code == 0
-    assert tables(tmp_path / "example") == tables(EXAMPLE.with_name("example-tmt"))
-    assert (tmp_path / "example.design.tsv").read_bytes() == EXAMPLE.with_name("example-tmt.design.tsv").read_bytes()
+    for name, flags in {"example-tmt": ("--runs", 2, "--channels", 7), "study": ("--runs", 8)}.items():
+        assert cli("simulate", "-o", tmp_path / name, *flags).code == 0
+        assert tables(tmp_path / name / "example") == tables(EXAMPLE.with_name(name))
+        assert (tmp_path / name / "example.design.tsv").read_bytes() == EXAMPLE.with_name(
+            f"{name}.design.tsv"
+        ).read_bytes()

@@ -66,15 +66,16 @@ function laidOut(axis, length, isUpright) {
 
 // The key, line after line. An entry has a `text`, and a `swatch` that is drawn about the origin, `size` units wide.
 function keyOf(entries, width) {
-  let x = 0, y = 10;
+  let x = 0, y = 10, widest = 0;
   const nodes = entries.map(({ text, swatch, size = 12 }) => {
     const needed = size + 4 + textWidth(shortened(text));
     if (x && x + needed > width) [x, y] = [0, y + 16];
     const node = svg("g", { transform: `translate(${x} ${y})` }, ...swatch.map((node) => node.cloneNode(true)), svg("text", { x: size + 4, y: 4 }, shortened(text)));
     x += needed + 14;
+    widest = Math.max(widest, needed);
     return node;
   });
-  return { nodes, height: entries.length ? y + 10 : 0 };
+  return { nodes, widest, height: entries.length ? y + 10 : 0 };
 }
 
 // `marks` gets the plot's size and `at`, which turns two shares into a place. `pointAt` gets the pointer's shares and
@@ -87,7 +88,7 @@ function plot({ label, size = "small", height = PLOT_HEIGHT, x, y, key = [], mar
   const text = (attributes, anchor, { text: words, style = null }) => svg("text", { ...attributes, class: style, "text-anchor": anchor }, words);
   const line = (from, to) => svg("path", { class: "grid", d: `M${at(...from)}L${at(...to)}` });
   const shaded = (x.bands ?? []).filter((band, i) => i % 2 && band.room * width >= 2);
-  const whole = left + width + RIGHT, legend = keyOf(key, whole), tall = bottom + beneath.depth + legend.height;
+  const legend = keyOf(key, left + width + RIGHT), whole = Math.max(left + width + RIGHT, legend.widest), tall = bottom + beneath.depth + legend.height;
   const frame = svg(
     "svg",
     { class: "plot", viewBox: `0 0 ${whole} ${tall}`, style: `max-width: ${1.2 * whole}px`, role: "img", "aria-label": label },

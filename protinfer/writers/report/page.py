@@ -31,8 +31,14 @@ def _environment() -> "jinja2.Environment":
         lstrip_blocks=True,
     )
     environment.filters |= {"number": "{:,}".format, "counted": count, "percent": percent, "shorten": shorten}
-    environment.globals["asset"] = lambda name: Path(__file__).with_name(name).read_text(encoding="utf-8")
+    environment.globals["asset"] = _asset
     return environment
+
+
+def _asset(name: str) -> str:
+    """A script or style sheet, without its indents and lines of comment. None has a string of several lines."""
+    lines = map(str.strip, Path(__file__).with_name(name).read_text(encoding="utf-8").splitlines())
+    return "\n".join(line for line in lines if line and not line.startswith("//"))
 
 
 def _settings(options: Mapping[str, Any]) -> dict[str, str]:

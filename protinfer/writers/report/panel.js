@@ -3,7 +3,7 @@
 const MOST_MEMBERS = 200;
 
 // What follows the story and the drawing. Each takes (result, choice, choose), and gives an element or null.
-const PANEL_SECTIONS = [changeSection, detectionSection, amountSection, siteSection, peptideSection];
+const PANEL_SECTIONS = [detectionSection, amountSection, siteSection, peptideSection];
 
 const linkTo = (name) => `#${new URLSearchParams({ protein: name })}`;
 

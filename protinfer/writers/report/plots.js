@@ -80,37 +80,9 @@ function heatMap({ label, height, x, y, nRows, nColumns, value, scale: { title, 
     return [svg("g", { transform }, ...cells.map((own, shade) => shaded(shade, own.join(""))), blank(missing.join("")))];
   };
   const start = textWidth(write(from)) + 4, ramp = cells.map((_, shade) => shaded(shade, `M${start + 5 * shade} -5h5v10h-5z`));
-  const key = [{ text: `${write(to)}  ${title}`, size: start + 5 * ramp.length, swatch: [svg("text", { y: 4 }, write(from)), ...ramp] }];
+  const key = [{ text: `${title}:`, size: -4, swatch: [] }, { text: write(to), size: start + 5 * ramp.length, swatch: [svg("text", { y: 4 }, write(from)), ...ramp] }];
   if (missing.length) key.push({ text: "no value", swatch: [blank("M0 -5h10v10h-10z")] });
   const fromTop = { ...y, rows: y.rows.map((labels) => labels.map((own) => ({ ...own, at: 1 - own.at }))) };
   const pointAt = (across, up) => (up < 0 ? null : about(y.place(1 - up), x.place(across)));
   return plot({ label, size: "wide", height, x: { ...x, bands: [] }, y: fromTop, key, marks, pointAt });
-}
-
-// Bars of equal width from 0 to 1.
-function histogram({ label, title, counts }) {
-  const x = linearAxis(title, [0, 1], { steps: 5 }), y = linearAxis("Groups", counts, { fromZero: true, leastStep: 1 }), n = counts.length;
-  const bar = (at, i) => `M${[at(i / n, 0), at(i / n, y.share(counts[i])), at((i + 0.94) / n, y.share(counts[i])), at((i + 0.94) / n, 0)].map(spot).join("L")}z`;
-  const marks = ({ at }) => [svg("path", { class: "cells blue", d: indices(counts).map((i) => bar(at, i)).join("") })];
-  const pointAt = (across) => (across < 0 || across >= 1 ? null : { text: count(counts[Math.floor(across * n)], "group") });
-  return plot({ label, size: "wide", height: 200, x, y, marks, pointAt });
-}
-
-// A line through the samples for each of `series`, which are {text, values}. The first ones have colours and a key.
-function profileChart({ label, title, names, conditions, series }) {
-  const x = nameAxis("Sample", distinguishing(names), conditions), y = linearAxis(title, series.flatMap(({ values }) => [...values]), { steps: 6 });
-  const styleOf = (k) => COLOURS[k] ?? "faint", size = names.length <= 30 ? 5 : 2;
-  function drawn({ values }, k, at) {
-    const known = indices(values).filter((i) => Number.isFinite(values[i])), place = (i) => at(x.share(i), y.share(values[i]));
-    // A line breaks where a value is missing.
-    const path = known.map((i, step) => `${known[step - 1] === i - 1 ? "L" : "M"}${spot(place(i))}`).join("");
-    return [lines(path, styleOf(k), size / 4), dots(known.map(place), styleOf(k), size)];
-  }
-  const key = series.slice(0, COLOURS.length).map(({ text }, k) => lineKey(text, styleOf(k)));
-  if (series.length > COLOURS.length) key.push(lineKey(`${series.length - COLOURS.length} fainter`, "faint"));
-  function pointAt(across, up) {
-    const i = x.place(across), distances = series.map(({ values }) => Math.abs(y.share(values[i]) - up)), nearest = series[distances.indexOf(smallest(distances))];
-    return { text: `${withCondition(names, conditions, i)}: ${nearest ? `${nearest.text}, ${nearest.values[i].toFixed(2)}` : "none"}` };
-  }
-  return plot({ label, size: "large", height: 220, x, y, key, marks: ({ at }) => series.map((own, k) => drawn(own, k, at)).reverse().flat(), pointAt });
 }

@@ -152,7 +152,7 @@ function start(result) {
       goTo(document.querySelector(link.hash));
     });
   }
-  showChanges(result, openProtein);
+  if (result.changes) showChanges(result, openProtein);
   showQuality(result);
   followAddress(followLink);
   document.body.dataset.ready = "true";

@@ -54,7 +54,7 @@ function savable(figure, title = figure.querySelector("h3, h4").textContent) {
   const formats = { SVG: ({ text }) => new Blob([text], { type: "image/svg+xml" }), PNG: asPng };
   const buttons = Object.entries(formats).map(([format, contents]) => {
     const button = html("button", { "aria-label": `Save "${title}" as ${format}` }, format);
-    button.addEventListener("click", async () => saveAs(`${title.slice(0, 80)}.${format.toLowerCase()}`, await contents(picture(figure, title))));
+    button.addEventListener("click", async () => saveAs(`${title.split(",")[0].slice(0, 80)}.${format.toLowerCase()}`, await contents(picture(figure, title))));
     return button;
   });
   if (figure.querySelector("svg")) figure.prepend(html("span", { class: "save" }, ...buttons));
