@@ -15,10 +15,10 @@ from protinfer.util.matrices import pieces
 
 INTENSITIES = np.arange(-12, 12.25, 0.25)
 """The log2 intensities, about the study's mean, to which the precursors are rounded for the curve."""
-LEAST_SLOPE = 0.25
+LEAST_SLOPE = 0.5
 """The least slope. Data that lack next to nothing show none, and yet a protein that vanishes from them is missed."""
-LEAST_SPREAD = 1.0
-"""The least standard deviation of the prior, in log2. It is learnt as that of the groups' levels."""
+LEAST_SPREAD = 2.0
+"""The least standard deviation of the prior, in log2. It is learnt as that of the groups' levels, but must be wide."""
 PRECISION_OF_GROUPS = 0.25
 """The precision of a normal prior at 0 on a group's term. A standard deviation of 2 log odds leaves it nearly free."""
 UNEXPECTED = 0.01
@@ -36,6 +36,7 @@ class Absence:
         curve, self._n_in_plex, intensity_in_plex = _learn_curve(measurements)
         self.slope, self._term_of_sample = max(curve.slope, LEAST_SLOPE), curve.term_of_sample
         self._term_in_plex = self.slope * (intensity_in_plex - curve.centre)
+        self._absent_share = np.zeros(len(measurements))
         n_lost, n_sure = np.sum([self._add_groups_terms(rows) for rows in pieces(*self._shape)], axis=0)
         self.n_levels = 0
         """The absent cells that `levels` has given a level so far."""
@@ -53,17 +54,20 @@ class Absence:
         cells = self._measurements.is_absent(rows) & (n > 0) & ~np.isnan(centre)
         self.n_levels += int(cells.sum())
         mean, variance = np.full((2, *log2.shape), np.nan)
-        shift, variance[cells] = self._posterior(n[cells], log_odds[cells])
+        shift, variance[cells] = self._posterior(
+            n[cells], log_odds[cells], self._absent_share[rows][np.nonzero(cells)[0]]
+        )
         mean[cells] = shift
         # Far below its mean, a group may be measured in one condition and absent from another, which has no more of it.
         conditions = replicates.conditions
         offsets = ratio(conditions.sums(np.where(is_known, log2 - centre, 0)), conditions.sums(1.0 * is_known))
         return centre + np.minimum(mean, np.fmin.reduce(offsets, axis=1, keepdims=True)), variance
 
-    def _posterior(self, n: Floats, log_odds: Floats) -> tuple[Floats, Floats]:
+    def _posterior(self, n: Floats, log_odds: Floats, absent_share: Floats) -> tuple[Floats, Floats]:
         """The level's shift and variance, where `n` precursors that had these log odds were all missed.
 
-        The variance is widened until the shift is no more surprising than the absence is, without any change.
+        The variance is widened until the shift is no more surprising than the absence is without any change. That
+        is never rarer than `absent_share`, which is how often the group lacks in the conditions that have it.
         """
         shift, variance, points = np.empty(len(n)), np.empty(len(n)), self.spread * PRIOR_POINTS
         for own in pieces(len(n), len(points)):
@@ -71,7 +75,7 @@ class Absence:
             posterior = softmax(missed - PRIOR_POINTS**2 / 2, axis=1)
             shift[own] = posterior @ points
             variance[own] = posterior @ points**2 - shift[own] ** 2
-        chance = np.minimum(np.exp(_log_chance_of_none(n, log_odds)) + self.lost_at_random, 1 - UNEXPECTED)
+        chance = np.clip(np.exp(_log_chance_of_none(n, log_odds)) + self.lost_at_random, absent_share, 1 - UNEXPECTED)
         return shift, np.maximum(variance, (shift / ndtri(chance / 2)) ** 2)
 
     def _add_groups_terms(self, rows: slice) -> tuple[int, int]:
@@ -88,6 +92,7 @@ class Absence:
             surplus = (n_seen - n * chance).sum(axis=1, keepdims=True) - PRECISION_OF_GROUPS * term
             term += newton_step(surplus, (n * chance * (1 - chance)).sum(axis=1, keepdims=True) + PRECISION_OF_GROUPS)
         self._term_in_plex[rows] += term
+        self._absent_share[rows] = ((n > 0) & (n_seen == 0)).sum(axis=1) / np.maximum((n > 0).sum(axis=1), 1)
         is_sure: Mask = _log_chance_of_none(n, log_odds + term) < np.log(UNEXPECTED)
         return int((is_sure & (n_seen == 0)).sum()), int(is_sure.sum())
 

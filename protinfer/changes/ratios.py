@@ -99,7 +99,7 @@ def weighted_ratios(measurements: Measurements, contrasts: Sequence[Contrast]) -
         "prior_df": prior.df,
         "trend_terms": prior.n_predictors,
         "scatter": scatter,
-        "disagreement": most_disagreement,
+        "disagreement": np.sqrt(most_disagreement),
         "absent_values": absence.n_levels,
         "detection_slope": absence.slope,
         "spread_of_absent_levels": absence.spread,

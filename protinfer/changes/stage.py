@@ -16,6 +16,8 @@ from protinfer.util.notes import Notes, shorten, warning
 
 CHANGED = 0.05
 """The q-value up to which the summary, the page and `explain` call a group changed."""
+MUCH_DISAGREEMENT = 0.5
+"""The error of one precursor's log2 ratio from which the user is told. A twofold change is then only two of them."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,12 +74,22 @@ def find_changes(estimates: Estimates, precursors: Precursors, shifts: Floats, p
                 q_value, sides = significance.q_values(p_value), _sides(measurements, contrast)
                 tested.append(ContrastResult(contrast=contrast, p_value=p_value, q_value=q_value, **vars(own), **sides))
             say_how_it_was_read(replicates, notes)
+            _say_if_precursors_disagree(learnt.get("disagreement", 0), notes)
         else:
             text = "{} is not tested: no group has quantities in enough replicates to show its scatter."
             obstacles |= {own: warning("too-few-replicates", text.format(shorten(str(own)))) for own in contrasts}
     notes.add(*obstacles.values())
     not_tested = {contrast: why.text for contrast, why in obstacles.items()}
     return Changes(plan=plan, measurements=measurements, tested=tested, not_tested=not_tested, learnt=learnt)
+
+
+def _say_if_precursors_disagree(log2_error: float, notes: Notes) -> None:
+    if log2_error > MUCH_DISAGREEMENT:
+        notes.assume(
+            "precursors-disagree",
+            f"The precursors of one group disagree on its ratio by up to {log2_error:.1f} in log2, beyond what their "
+            "replicates explain, as interference or wrong peaks make them. So the test asks much of a group with few.",
+        )
 
 
 def _sides(measurements: Measurements, contrast: Contrast) -> dict[str, np.ndarray]:
