@@ -79,6 +79,8 @@ STUDIES = {
     "cohort of 60": Study(n_samples=60, n_groups=500, biological_sd=0.5, limit=0),
 }
 MEAN_LOG2 = 22
+BRIGHTEST = 20
+"""The detector's limit above the mean, in log2. Heavy tails would else give infinite intensities."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,6 +110,8 @@ def simulate(study, seed=0):
     sd = study.noise_sd * np.sqrt(0.5 + 0.5 * 2 ** (-true / 2)) * random.lognormal(0, 0.25, (len(group), 1))
     noise = random.normal(size=shape) if study.noise_df == np.inf else random.standard_t(study.noise_df, shape)
     log2 = true + sd * noise + random.normal(0, 2, shape) * (random.random(shape) < study.outlier_share)
+
+    log2 = log2.clip(max=BRIGHTEST)
 
     limit = study.limit + random.normal(0, study.depth_sd, study.n_samples)
     is_seen = random.random(shape) < expit(study.limit_slope * (log2 - limit)) * (1 - study.lost_at_random)

@@ -18,6 +18,8 @@ GROUPS_A_TREND = 20
 """The groups that a trend needs for each of its coefficients. With fewer, all groups have one prior."""
 PRIOR_DF = (0.1, 400.0)
 """The range of the prior's degrees of freedom. At the upper end, a t-distribution is all but normal."""
+LOG_VARIANCE = (-200.0, 200.0)
+"""The range of the log variance while it is sought. A trial step of the optimiser may else overflow."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +58,7 @@ def prior_by_likelihood(squares: Floats, df: Ints, predictors: Floats) -> Prior:
     def cost(parameters: Floats) -> tuple[float, Floats]:
         """Minus the log likelihood, with the variances integrated out, and its gradient."""
         prior_df = np.exp(parameters[0])
-        of_prior, both_df = prior_df * np.exp(terms @ parameters[1:]), (own_df + prior_df) / 2
+        of_prior, both_df = prior_df * np.exp((terms @ parameters[1:]).clip(*LOG_VARIANCE)), (own_df + prior_df) / 2
         of_both = of_prior + own_df * variances
         fit = gammaln(both_df) - gammaln(prior_df / 2) + prior_df / 2 * np.log(of_prior) - both_df * np.log(of_both)
         by_variance = prior_df / 2 - both_df * of_prior / of_both

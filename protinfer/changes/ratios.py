@@ -20,6 +20,8 @@ from protinfer.util.arrays import Floats, Ints, Mask, ratio
 
 LOG_SCATTER = (-8.0, 10.0)
 """The range of the scatter, as the log of its ratio to the median squared error. Beyond it the weights hardly move."""
+NO_INFLUENCE = 1e-18
+"""A ratio needs a measured value on one side. This share of its variance from such values is rounding error."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,6 +99,7 @@ def weighted_ratios(measurements: Measurements, contrasts: Sequence[Contrast]) -
         )
     learnt = {
         "prior_df": prior.df,
+        "prior_variance": float(np.median(prior.variance)),
         "trend_terms": prior.n_predictors,
         "scatter": scatter,
         "disagreement": np.sqrt(most_disagreement),
@@ -187,7 +190,8 @@ def _contrasts(
             coefficients = replicates.coefficients(contrast)
             estimate, parts = fit.estimate(coefficients)
             is_compared = design.terms @ np.abs(coefficients) > 0
-            is_tested = fit.is_estimable(coefficients) & is_measured[:, is_compared].any(axis=1)
+            of_compared = parts.sum(axis=1, where=is_measured & is_compared)
+            is_tested = fit.is_estimable(coefficients) & (of_compared > NO_INFLUENCE * parts.sum(axis=1))
             numbers = estimate, parts.sum(axis=1, where=is_measured), parts.sum(axis=1, where=~is_measured)
             own[:3, rows] = np.where(is_tested, numbers, np.nan)
             own[3, rows] = is_tested & ~of_measured.is_estimable(coefficients)

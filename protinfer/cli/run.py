@@ -88,7 +88,10 @@ def _changes(record: dict[str, Any]) -> list[str]:
     from protinfer.explain.changes import outcome
 
     if not (changes := record["changes"]):
-        return []
+        could_be_tested = (
+            record["quantities"] and record["counts"]["samples"] >= 4 and record["options"]["test"] != "none"
+        )
+        return ["None were tested. Give --design a sheet with two conditions or more."] if could_be_tested else []
     tested, n_others = changes["contrasts"], len(changes["not_tested"])
     lines = [f"{shorten(own['contrast'])}: {outcome(own, record)}." for own in tested[:_MOST_CONTRASTS]]
     if len(tested) > _MOST_CONTRASTS:

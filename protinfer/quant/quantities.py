@@ -131,5 +131,7 @@ def _choose_normalisation(precursors: Precursors, groups: AcceptedGroups, asked:
 def _rounded(values: Floats) -> Floats:
     """The values to `SIGNIFICANT_DIGITS`. Powers of ten are exact only from 1 up, hence the two ways."""
     decimals = SIGNIFICANT_DIGITS - 1 - np.floor(np.log10(values))
-    scale = 10.0 ** np.minimum(np.abs(decimals), np.finfo(np.float64).precision + SIGNIFICANT_DIGITS)
-    return np.where(decimals < 0, np.round(values / scale) * scale, np.round(values * scale) / scale)
+    most = np.finfo(np.float64).precision + SIGNIFICANT_DIGITS
+    scale = 10.0 ** np.minimum(np.abs(decimals), most)
+    rounded = np.where(decimals < 0, np.round(values / scale) * scale, np.round(values * scale) / scale)
+    return np.where(decimals > most, values, rounded)  # a tiny value would become 0

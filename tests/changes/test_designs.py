@@ -203,6 +203,14 @@ def test_the_smallest_and_the_stillest_study(tmp_path, log2, test):
     assert rows.p_value.between(0.05, 1).all()
 
 
+def test_a_tiny_intensity_spoils_no_other_group(tmp_path):
+    log2 = noise(30, 6)
+    log2[0, 0] = -900
+    result = run(tmp_path, log2, sheet_of("AB" * 3), quant="sum")
+    assert result.quantities.set_index("proteins").s0["P0"] == pytest.approx(2.0**-900, rel=1e-9, abs=0)
+    assert result.changes.p_value.between(0, 1).all()
+
+
 def test_a_least_change_is_tested_and_not_filtered(tmp_path):
     log2 = noise(200, 6)
     log2[:100, 1::2] += np.linspace(0, 2.5, 100)[:, None]

@@ -216,6 +216,17 @@ def test_a_batch_that_lacks_a_group_does_not_dilute_its_ratio():
     assert changes_in(log2, 4, block_size=4, covariate=("block",)).tested[0].log2_ratio[0] == pytest.approx(2, abs=1e-4)
 
 
+def test_two_conditions_that_both_lack_a_group_have_no_ratio():
+    log2 = missing_when_faint(n_samples=9)
+    log2[:4], log2[:4, 2::3] = np.nan, 24
+    both_absent, one_absent = changes_in(log2, 4, "ABC").tested
+    assert (np.isnan(both_absent.log2_ratio[0]), both_absent.rests_on_absence[0], one_absent.is_changed[0]) == (
+        True,
+        False,
+        True,
+    )
+
+
 def test_an_absent_group_is_never_put_above_a_condition_that_has_it():
     log2 = missing_when_faint(n_samples=9)
     log2[:4], log2[:4, 0::3], log2[:4, 2::3] = np.nan, 12, 26

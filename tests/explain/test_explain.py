@@ -76,6 +76,13 @@ def test_500_confident_peptides_are_all_shown_and_add_up(tmp_path):
     assert sum(Decimal(row[0]) for row in rows) == Decimal(f"{500 / 501:.4f}")
 
 
+def test_a_shared_peptide_without_a_part_is_shown_behind_many_with_one(tmp_path):
+    table = every_outcome({"A": "a1 a2 a3 a4 a5 a6 a7 shared weak", "B": "shared b1"}, {"weak": 0.9})
+    *confident, rest = explained(run_on(table, tmp_path), "A")[2]
+    assert (len(confident), rest[1]) == (8, "1 other peptide")
+    assert [row[-1][0] for row in confident if row[0] == "0.0000"] == ["B"]
+
+
 def test_printed_parts_add_up_to_the_score_of_the_table(example):
     tables, record = read_folder(example)
     narrator, scores = Narrator(tables, record), tables["proteins"]["score"].to_pylist()

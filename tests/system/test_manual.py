@@ -48,6 +48,36 @@ def test_the_tutorial_prints_what_it_shows(tmp_path, monkeypatch):
     assert len(pd.read_csv("my_list.csv")) == 161
 
 
+def test_the_page_on_changes_has_the_programs_figures(tmp_path, monkeypatch):
+    page = (ROOT / "docs/changes.md").read_text(encoding="utf-8")
+    command, shown = re.search(r"```console\n(.*)\n(.*)\n", page).groups()
+    monkeypatch.chdir(ROOT)
+    assert shown in cli(*shlex.split(command)[2:-1], tmp_path).out
+    result = protinfer.load(tmp_path)
+    assert [name for name in result.changes if f"`{name}`" not in page] == []
+
+    learnt, (row,) = result.record["changes"]["learnt"], result.changes.query("group == 16").itertuples()
+    values = result.quantity_details.query("group == 16").merge(result.samples[["sample", "condition"]])
+    values = values.assign(
+        log2=values.quantity.map(math.log2), weight=1 / (values.standard_error**2 + learnt["scatter"])
+    )
+    expected, squares, variance = [], 0, 0
+    for condition, own in values.groupby("condition"):
+        mean = own.log2 @ own.weight / own.weight.sum()
+        squares, variance = squares + (own.log2 - mean) ** 2 @ own.weight, variance + 1 / own.weight.sum()
+        listed = [", ".join(own.log2.map("{:.2f}".format)), ", ".join(own.standard_error.map("{:.3f}".format))]
+        expected.append([condition, *listed, f"{own.weight.sum():.1f}", f"{mean:.2f}"])
+    assert table_rows(page, "| | log2 quantities |") == expected
+    scale = (squares + learnt["prior_df"] * learnt["prior_variance"]) / (6 + learnt["prior_df"])
+    steps = [f"is {row.log2_ratio:.2f}.", f"up to {squares:.2f},", f"= {scale:.2f}.", f"= {scale * variance:.4f},"]
+    steps += [
+        f"adds {row.standard_error**2 - scale * variance:.4f}.",
+        f"with {row.df:.0f} deg",
+        f"of {row.p_value:.1e}.",
+    ]
+    assert [step for step in steps if step not in page] == []
+
+
 @pytest.fixture
 def worked(tmp_path, monkeypatch):
     """The result of the method's example, from the file and the command that the page gives."""
