@@ -113,9 +113,10 @@ def print_simulated(n_seeds):
         "no change: p < 0.01, %",
         "studies with a call, %",
         "10% changed: false calls, %",
+        "the same under `plain`",
         "intervals that hold, %",
         "true calls",
-        "those of `plain`",
+        "the same under `plain`",
     )
     for name, study in STUDIES.items():
         figures = []
@@ -127,7 +128,7 @@ def print_simulated(n_seeds):
                 [
                     f"{100 * np.mean([own.under_1_percent for own in of_null]):.1f}",
                     f"{100 * np.mean([own.n_false > 0 for own in of_null]):.0f}",
-                    f"{100 * np.mean([own.false_share for own in ours]):.1f}",
+                    *(f"{100 * np.mean([own.false_share for own in found]):.1f}" for found in (ours, plain)),
                     f"{100 * np.mean([own.covered for own in ours]):.0f}",
                     *(f"{np.mean([own.n_true for own in found]):.0f}" for found in (ours, plain)),
                 ]

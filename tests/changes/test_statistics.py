@@ -7,7 +7,7 @@ from scipy import integrate, stats
 from scipy.special import expit
 
 from protinfer.changes import significance
-from protinfer.changes.absence import Absence
+from protinfer.changes.absence import Absence, _learn_curve
 from protinfer.changes.disagreement import disagreement
 from protinfer.changes.linear import Design, WeightedFit
 from protinfer.changes.moderation import prior_by_likelihood, prior_by_moments
@@ -123,12 +123,36 @@ def with_interference(sd, seed=0):
 
 @pytest.mark.parametrize("sd", [0, 0.4])
 def test_disagreement_is_what_the_replicates_do_not_explain(sd):
-    changes = changes_in(with_interference(sd), 5, estimator="maxlfq" if sd else "fit")
+    changes = changes_in(with_interference(sd), 5)
     variance, term = disagreement(changes.measurements, changes.tested[0].contrast)
-    assert np.sqrt(np.median(variance[:100])) == pytest.approx(sd, abs=0.05)
+    assert np.sqrt(np.median(variance[:100])) == pytest.approx(sd, abs=0.025 if sd else 0.05)
     if sd:
         assert np.median(variance[100:]) == pytest.approx(np.median(variance[:100]) / 5, rel=0.1)
         assert np.median(variance[100:] ** 2 / term[100:]) == pytest.approx(20, rel=0.05)
+
+
+def test_disagreement_is_sought_within_blocks():
+    """Each precursor has an offset of its own in each batch, as in the plexes of TMT."""
+    log2 = with_interference(0.4) + np.random.default_rng(3).normal(0, 1, (3500, 3)).repeat(2, axis=1)
+    changes = changes_in(log2, 5, covariate=("block",), estimator="maxlfq")
+    assert np.sqrt(np.median(disagreement(changes.measurements, changes.tested[0].contrast)[0][:100])) == pytest.approx(
+        0.4, abs=0.05
+    )
+    assert changes.learnt["disagreement"] < 0.5
+
+
+def test_a_fainter_precursor_is_never_believed_more():
+    log2 = with_interference(0.4)
+    changes = changes_in(log2, 5)
+    variance = disagreement(changes.measurements, changes.tested[0].contrast)[0][:100]
+    assert (np.diff(variance[np.argsort(log2[:500:5].mean(axis=1))]) < 1e-12).all()
+
+
+def test_without_standard_errors_a_value_of_more_precursors_counts_for_more():
+    log2 = noise(300, 6, n_precursors=8, sd=0.4)
+    log2[np.random.default_rng(1).random(log2.shape) < np.array([0.8, 0.8, 0, 0, 0, 0])] = np.nan
+    weighted, plain = (changes_in(log2, 8, estimator="maxlfq", test=test).tested[0] for test in ("weighted", "plain"))
+    assert np.nanstd(weighted.log2_ratio) < 0.9 * np.nanstd(plain.log2_ratio)
 
 
 def test_interference_makes_no_calls_where_limma_makes_many():
@@ -149,6 +173,21 @@ def test_the_detection_curve_and_the_spread_are_learnt():
         assert learnt["detection_slope"] == pytest.approx(slope, rel=0.15)
         assert learnt["spread_of_absent_levels"] > 2
         assert learnt["lost_at_random"] < 0.01
+
+
+def test_a_samples_own_precursors_do_not_raise_its_chances():
+    """Of four samples, each has a fifth of the precursors. Of those that any has, it would seem to have a third."""
+    log2 = np.where(np.random.default_rng(0).random((4000, 4)) < 0.2, noise(4000, 4), np.nan)
+    curve = _learn_curve(changes_in(log2, 1, estimator="sum").measurements)[0]
+    assert expit(curve.term_of_sample) == pytest.approx(np.full(4, 0.2), abs=0.03)
+
+
+def test_absence_says_less_of_a_group_whose_precursors_are_often_missed():
+    log2 = missing_when_faint()
+    log2[:8], log2[:8, 1::2] = 24, np.nan
+    log2[[5, 6, 7, 4, 6, 7], [0, 2, 4, 4, 0, 2]] = np.nan
+    always_seen, often_missed = changes_in(log2, 4, estimator="maxlfq").tested[0].log2_ratio[:2]
+    assert always_seen + 2 < often_missed < 0
 
 
 def test_the_level_of_an_absent_group_is_the_posteriors():

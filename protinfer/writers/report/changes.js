@@ -23,10 +23,12 @@ function contrastRows({ groups, proteins }, rows) {
 
 const restsOnAbsence = (rows) => (row) => rows.answer[row].includes(",");
 
-function changeTable({ about }, rows, contrast, id, open) {
+function changeTable(result, rows, contrast, id, open) {
+  const { about, proteins } = result, names = nameColumn(result);
+  const named = (write) => (row) => (rows.protein[row] === undefined ? rows.name[row] : write({ protein: rows.protein[row], group: proteins.group[rows.protein[row]] }));
   const figures = (title, texts) => ({ title, values: texts.map(parseFloat), isNumber: true, text: (row) => texts[row] });
   const columns = [
-    textColumn(capitalised(about.unit), rows.name),
+    { title: names.title, values: rows.all.map(named(names.saved)), text: named(names.text), saved: named(names.saved) },
     about.unit !== "gene" && textColumn("Gene", rows.gene),
     textColumn("Description", rows.description),
     textColumn("Answer", rows.answer.map((text, row) => text + (rows.isContaminant[row] ? ", contaminant" : ""))),

@@ -1,16 +1,7 @@
 // The rows and columns of the table of groups. A row is {group, protein, peptide, exact}: a group, the member that it
 // stands for, the peptide that was sought, and whether the query names it.
 
-// A column has the `text` of a row, may have another text that is `saved`, and sorts by its `key` if it `isNumber`.
-function tableColumns(result) {
-  const { about, groups, proteins, members } = result;
-  const nDetected = detectionsByGroup(result, "n_detected", ""), onlyIn = detectionsByGroup(result, "only_in", "");
-  const counts = (title, values) => {
-    const key = (row) => values[row.group];
-    return { title, key, text: (row) => number(key(row)), saved: key };
-  };
-  const figures = (title, values) => ({ title, text: (row) => values[row.group], key: (row) => parseFloat(values[row.group]) });
-  const ofMember = (title, values) => values?.some(Boolean) && { title, text: (row) => values[row.protein] };
+function nameColumn({ about, groups, proteins, members }) {
   const withOthers = (protein, group) => proteins.name[protein] + (groups.n_named[group] > 1 ? ` +${number(groups.n_named[group] - 1)}` : "");
   const allNamed = (group) => {
     const names = members(group).filter((p) => proteins.named[p]).map((p) => proteins.name[p]);
@@ -18,10 +9,23 @@ function tableColumns(result) {
   };
   const names = (ofGroup) => ({ group, protein }) =>
     proteins.named[protein] ? ofGroup(protein, group) : `${proteins.name[protein]} (under ${ofGroup(groups.first[group], group)})`;
+  return { title: `${capitalised(about.unit)}s`, text: names(withOthers), saved: names((_, group) => allNamed(group)), style: () => "names" };
+}
+
+// A column has the `text` of a row, may have another text that is `saved`, and sorts by its `key` if it `isNumber`.
+function tableColumns(result) {
+  const { about, groups, proteins } = result;
+  const nDetected = detectionsByGroup(result, "n_detected", ""), onlyIn = detectionsByGroup(result, "only_in", "");
+  const counts = (title, values) => {
+    const key = (row) => values[row.group];
+    return { title, key, text: (row) => number(key(row)), saved: key };
+  };
+  const figures = (title, values) => ({ title, text: (row) => values[row.group], key: (row) => parseFloat(values[row.group]) });
+  const ofMember = (title, values) => values?.some(Boolean) && { title, text: (row) => values[row.protein] };
   const outcome = ({ group, protein }) => proteins.outcome[protein] + (groups.is_contaminant[group] ? ", contaminant" : "");
   return [
     { title: "Group", text: (row) => String(groups.number[row.group]), key: (row) => row.group },
-    { title: `${capitalised(about.unit)}s`, text: names(withOthers), saved: names((_, group) => allNamed(group)), style: () => "names" },
+    nameColumn(result),
     { title: "Outcome", text: outcome, style: (row) => `outcome ${proteins.listed[row.protein] ? "yes" : "no"}` },
     about.unit !== "gene" && ofMember("Gene", proteins.gene),
     ofMember("Description", proteins.description),
