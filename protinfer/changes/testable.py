@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from protinfer.changes.plan import Contrast
 from protinfer.changes.replicates import Replicates
+from protinfer.design.covariates import Covariate
 from protinfer.design.subjects import subject_column
 from protinfer.util.grouping import values_by
 from protinfer.util.notes import Message, Notes, assumption, count, examples, shorten, warning
@@ -57,7 +58,7 @@ def _confounder(replicates: Replicates, contrast: Contrast) -> str:
     """What stands in the way: the plexes, or else the first covariate that does, with those before it."""
     for n, covariate in enumerate([None, *replicates.covariates]):
         if not _is_estimable(replace(replicates, covariates=replicates.covariates[:n]), contrast):
-            return f"the covariate '{shorten(covariate.name)}'" if covariate else "the plex"
+            return f"the covariate {_described(covariate, replicates)}" if covariate else "the plex"
     raise AssertionError("the contrast is estimable")
 
 
@@ -85,8 +86,9 @@ def say_how_it_was_read(replicates: Replicates, notes: Notes) -> None:
 
 def _terms(replicates: Replicates) -> list[str]:
     terms = [count(int(replicates.plex.max()) + 1, "plex", "plexes")] if replicates.plex.any() else []
-    for covariate in replicates.covariates:
-        n_values = len(set(map(covariate.cell, replicates.samples)))
-        kind = "a number" if covariate.numbers else count(n_values, "category", "categories")
-        terms.append(f"'{shorten(covariate.name)}' as {kind}")
-    return terms
+    return terms + [_described(covariate, replicates) for covariate in replicates.covariates]
+
+
+def _described(covariate: Covariate, replicates: Replicates) -> str:
+    n_values = len(set(map(covariate.cell, replicates.samples)))
+    return f"'{shorten(covariate.name)}' as {'a number' if covariate.numbers else count(n_values, 'category', 'categories')}"

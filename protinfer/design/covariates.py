@@ -1,9 +1,10 @@
 """The sheet's columns that a test of changes allows for: categories, such as batches, or numbers, such as ages."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pyarrow as pa
 
@@ -12,6 +13,7 @@ from protinfer.design.subjects import SUBJECT_HEADERS
 from protinfer.errors import InputError
 from protinfer.readers.numbers import MISSING, BadNumber, NumberStyle
 from protinfer.readers.sheets.plain import COLUMNS
+from protinfer.readers.sheets.table import plain_text
 from protinfer.util.notes import examples, shorten
 
 MOSTLY = 0.9
@@ -21,6 +23,7 @@ MOST_NAMED = 12
 
 _OWN_COLUMNS = ("replicate", "plex", "channel")
 """The columns that a sample has as fields of its own. They always hold categories."""
+_LIKE_A_NUMBER = re.compile(r"[-+\u2212]?[\d.,]+([eE][-+]?\d+)?")
 _NOT_KNOWN = set(MISSING) - {"none", "-"}
 """The cells that give no value. `none` and `-` are categories, as of a treatment or a marker."""
 
@@ -43,20 +46,27 @@ def read_covariate(asked: str, samples: Sequence[Sample]) -> Covariate:
     (header, cells), place = _column(name.strip(), samples), f"--covariate {shorten(asked)}"
     if empty := [sample for sample, cell in cells.items() if cell.casefold() in _NOT_KNOWN]:
         raise InputError(f"{place}: the sample sheet has no value for {examples(empty)}. Fill in each sample's.")
-    categories = Covariate(name=header, cells=cells, numbers=None)
-    if kind == "category" or (not kind and header.casefold() in (*_OWN_COLUMNS, *SUBJECT_HEADERS)):
-        return categories
+    texts = [plain_text(cell) for cell in cells.values()]
+    looks_numeric = sum(bool(_LIKE_A_NUMBER.fullmatch(text)) for text in texts) > len(texts) / 2
+    is_names = header.casefold() in (*_OWN_COLUMNS, *SUBJECT_HEADERS) or not looks_numeric
+    if kind == "category" or (is_names and not kind):
+        return Covariate(name=header, cells=cells, numbers=None)
+    numbers = _numbers(texts, place, f"If these are names, write {shorten(header)}=category.")
+    if not kind and _are_names(numbers):
+        return Covariate(name=header, cells=dict(zip(cells, map(str, numbers), strict=True)), numbers=None)
+    return Covariate(name=header, cells=cells, numbers=dict(zip(cells, numbers, strict=True)))
+
+
+def _numbers(texts: list[str], place: str, advice: str) -> list[float]:
+    """The cells as numbers. A slip among them is refused, or it would make a category of every age."""
     try:
-        numbers = NumberStyle().parse(pa.array(cells.values(), pa.string())).tolist()
+        numbers = NumberStyle().parse(pa.array(texts, pa.string())).tolist()
+        cell = next((text for text, number in zip(texts, numbers, strict=True) if not math.isfinite(number)), None)
     except BadNumber as error:
-        if kind:
-            raise InputError(f"{place}: in the sample sheet, {error}") from None
-        return categories
-    if kind and not all(map(math.isfinite, numbers)):
-        raise InputError(f"{place}: not every sample has a finite number there. Correct the sample sheet.")
-    if not kind and (_are_names(numbers) or not all(map(math.isfinite, numbers))):
-        return categories
-    return replace(categories, numbers=dict(zip(cells, numbers, strict=True)))
+        cell = texts[error.row]
+    if cell is not None:
+        raise InputError(f"{place}: '{shorten(cell)}' is no plain, finite number. Correct the sample sheet. {advice}")
+    return numbers
 
 
 def _column(name: str, samples: Sequence[Sample]) -> tuple[str, dict[str, str]]:

@@ -12,8 +12,8 @@ from protinfer.util.strings import to_numpy
 
 HEADERS = {
     "log2_ratio": "log2 ratio",
-    "ci_low": "95% from",
-    "ci_high": "to",
+    "ci_low": "95% low",
+    "ci_high": "95% high",
     "p_value": "p-value",
     "q_value": "q-value",
 }

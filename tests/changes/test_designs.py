@@ -61,8 +61,8 @@ def test_contrasts_go_against_the_sheets_first_or_as_asked(tmp_path):
         (["--contrast", "B vs B"], "does not name two"),
         (["--covariate", "sex"], "no such column. Choose from: age, batch, note."),
         (["--covariate", "age"], "no value for s1."),
-        (["--covariate", "batch=number"], "'x' is not a number"),
-        (["--covariate", "note=number"], "finite number"),
+        (["--covariate", "batch=number"], "'x' is no plain, finite number"),
+        (["--covariate", "note"], "'inf' is no plain, finite number. Correct the sample sheet. If these are names"),
         (["--min-change", "0.58"], "must be at least 1"),
     ],
 )

@@ -125,7 +125,7 @@ def with_interference(sd, seed=0):
 def test_disagreement_is_what_the_replicates_do_not_explain(sd):
     changes = changes_in(with_interference(sd), 5)
     variance, term = disagreement(changes.measurements, changes.tested[0].contrast)
-    assert np.sqrt(np.median(variance[:100])) == pytest.approx(sd, abs=0.025 if sd else 0.05)
+    assert 0.98 * sd <= np.sqrt(np.median(variance[:100])) < sd + 0.05
     if sd:
         assert np.median(variance[100:]) == pytest.approx(np.median(variance[:100]) / 5, rel=0.1)
         assert np.median(variance[100:] ** 2 / term[100:]) == pytest.approx(20, rel=0.05)

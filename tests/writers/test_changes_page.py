@@ -161,7 +161,7 @@ def test_each_contrast_has_its_turn_and_paper_has_all(visit, three):
     assert page.locator(".contrast:visible > h3").all_text_contents()[0].startswith(f"{MARKUP} vs A: 0 of 120")
     assert page.evaluate("window.hit") is None
     header = saved(page, page.locator("#changes-2 :text('Save as TSV')")).read_text().splitlines()[0]
-    assert f"Samples of {MARKUP}" in header
+    assert f"n {MARKUP}" in header
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     page.emulate_media(media="print")
     assert page.locator(".contrast:visible").count() == 2

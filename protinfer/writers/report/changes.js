@@ -33,7 +33,7 @@ function changeTable(result, rows, contrast, id, open) {
     textColumn("Description", rows.description),
     textColumn("Answer", rows.answer.map((text, row) => text + (rows.isContaminant[row] ? ", contaminant" : ""))),
     ...about.changes.headers.map(([name, title]) => figures(title, rows[name])),
-    ...["numerator", "denominator"].map((side) => figures(`Samples of ${contrast[side]}`, Array.from(rows[`n_${side}`], String))),
+    ...["numerator", "denominator"].map((side) => figures(`n ${contrast[side]}`, Array.from(rows[`n_${side}`], String))),
     figures("Group", Array.from(rows.group, String)),
   ].filter(Boolean);
   const filters = { changed: "Changed", up: "Up", down: "Down", all: "All groups" }, usual = rows.changed.length ? "changed" : "all";
