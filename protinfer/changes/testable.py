@@ -91,4 +91,5 @@ def _terms(replicates: Replicates) -> list[str]:
 
 def _described(covariate: Covariate, replicates: Replicates) -> str:
     n_values = len(set(map(covariate.cell, replicates.samples)))
-    return f"'{shorten(covariate.name)}' as {'a number' if covariate.numbers else count(n_values, 'category', 'categories')}"
+    kind = "a number" if covariate.numbers else count(n_values, "category", "categories")
+    return f"'{shorten(covariate.name)}' as {kind}"
