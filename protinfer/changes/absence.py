@@ -47,11 +47,14 @@ class Absence:
         """The mean and variance of the level in each absent cell of these groups, and NaN in the others.
 
         The prior lies about the mean of the cell's block. Where a whole plex or block lacks a group, that says nothing.
+        Nor does it in a condition whose only values are not comparable, for the group is there.
         """
-        replicates = self._measurements.replicates
-        centre, is_known = replicates.block_means(log2), ~np.isnan(log2)
+        replicates, conditions = self._measurements.replicates, self._measurements.replicates.conditions
+        centre, is_known, is_absent = replicates.block_means(log2), ~np.isnan(log2), self._measurements.is_absent(rows)
+        n_known = conditions.sums(1.0 * is_known)
+        is_unlinked = (n_known == 0) & (conditions.sums((~is_absent).astype(float)) > 0)
         n, log_odds = self._precursors(rows)
-        cells = self._measurements.is_absent(rows) & (n > 0) & ~np.isnan(centre)
+        cells = is_absent & (n > 0) & ~np.isnan(centre) & ~is_unlinked[:, conditions.number]
         self.n_levels += int(cells.sum())
         mean, variance = np.full((2, *log2.shape), np.nan)
         shift, variance[cells] = self._posterior(
@@ -59,8 +62,7 @@ class Absence:
         )
         mean[cells] = shift
         # Far below its mean, a group may be measured in one condition and absent from another, which has no more of it.
-        conditions = replicates.conditions
-        offsets = ratio(conditions.sums(np.where(is_known, log2 - centre, 0)), conditions.sums(1.0 * is_known))
+        offsets = ratio(conditions.sums(np.where(is_known, log2 - centre, 0)), n_known)
         return centre + np.minimum(mean, np.fmin.reduce(offsets, axis=1, keepdims=True)), variance
 
     def _posterior(self, n: Floats, log_odds: Floats, absent_share: Floats) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ and the *scatter* between samples. Absent groups and precursors that disagree th
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -42,61 +43,59 @@ class Fitted:
     """What the model learnt from all groups together, for the record."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Estimate:
+    """One contrast of the linear model, by group."""
+
+    log2_ratio: Floats
+    of_measured: Floats
+    of_absent: Floats
+    """The parts of its variance that come from measured and from absent cells."""
+    rests_on_absence: Mask
+
+    def as_ratios(self, variance: Floats, df: Floats) -> Ratios:
+        df = np.where(np.isnan(variance), np.nan, df)
+        return Ratios(
+            log2_ratio=self.log2_ratio, standard_error=np.sqrt(variance), df=df, rests_on_absence=self.rests_on_absence
+        )
+
+
 def plain_ratios(measurements: Measurements, contrasts: Sequence[Contrast]) -> Fitted | None:
     """Ordinary least squares, and one prior for all groups. None if no group has a residual."""
-    replicates = measurements.replicates
-
-    def weighted(rows: Rows) -> tuple[Floats, Floats]:
-        log2 = replicates.means(measurements.log2(rows))
-        return log2, 1.0 * ~np.isnan(log2)
-
-    squares, df = _residuals(measurements, weighted)
+    unweighted = partial(_unweighted, measurements)
+    squares, df = _residuals(measurements, unweighted)
     if not df.any():
         return None
     prior = prior_by_moments(squares, df)
     scale, scale_df = prior.moderate(squares, df)
-    ratios = [
-        Ratios(
-            log2_ratio=estimate,
-            standard_error=np.sqrt(variance),
-            df=scale_df + 0 * estimate,
-            rests_on_absence=rests > 0,
-        )
-        for estimate, variance, _, rests in _contrasts(measurements, contrasts, weighted, scale, absence=None)
-    ]
+    estimates = _estimates(measurements, contrasts, unweighted, scale, absence=None)
+    ratios = [own.as_ratios(own.of_measured, scale_df) for own in estimates]
     return Fitted(ratios=ratios, learnt={"prior_df": prior.df, "prior_variance": float(prior.variance)})
 
 
 def weighted_ratios(measurements: Measurements, contrasts: Sequence[Contrast]) -> Fitted | None:
     """The whole model. None if no group has a residual."""
-    design = measurements.replicates.design
-
-    def weighted(rows: Rows) -> tuple[Floats, Floats]:
-        log2, squared_errors = _with_errors(measurements, rows)
-        return log2, _weights(squared_errors, scatter)
-
-    summaries = np.vstack([_summaries(measurements, rows) for rows in design.pieces(len(measurements))])
-    scatter = 1.0
-    has_residuals = _residuals(measurements, weighted)[1] > 0
-    if not has_residuals.any():
+    _, df = _residuals(measurements, partial(_unweighted, measurements))
+    if not df.any():
         return None
+    pieces = measurements.replicates.design.pieces(len(measurements))
+    summaries = np.vstack([_summaries(measurements, rows) for rows in pieces])
     predictors = _predictors(summaries, measurements.precursors.n_of_each_group(len(measurements)))
-    scatter = _fit_scatter(measurements, np.flatnonzero(has_residuals), predictors)
+    scatter = _fit_scatter(measurements, np.flatnonzero(df), predictors)
+    weighted = partial(_weighted, measurements, scatter)
     squares, df = _residuals(measurements, weighted)
     prior = prior_by_likelihood(squares, df, predictors)
     scale, scale_df = prior.moderate(squares, df)
-    absence = Absence(measurements, summaries[:, 0])
+    absence = Absence(measurements, mean_levels=summaries[:, 0])
 
     ratios, most_disagreement = [], 0.0
-    estimated = _contrasts(measurements, contrasts, weighted, scale, absence=absence)
-    for contrast, (estimate, of_measured, of_absent, rests) in zip(contrasts, estimated, strict=True):
+    estimates = _estimates(measurements, contrasts, weighted, scale, absence=absence)
+    for contrast, own in zip(contrasts, estimates, strict=True):
         of_precursors, its_term = disagreement(measurements, contrast)
         most_disagreement = max(most_disagreement, of_precursors.max())
-        variance = of_measured + of_absent + of_precursors
-        satterthwaite = variance**2 / (of_measured**2 / scale_df + its_term)
-        ratios.append(
-            Ratios(log2_ratio=estimate, standard_error=np.sqrt(variance), df=satterthwaite, rests_on_absence=rests > 0)
-        )
+        variance = own.of_measured + own.of_absent + of_precursors
+        satterthwaite = variance**2 / (own.of_measured**2 / scale_df + its_term)
+        ratios.append(own.as_ratios(variance, satterthwaite))
     learnt = {
         "prior_df": prior.df,
         "prior_variance": float(np.median(prior.variance)),
@@ -115,6 +114,16 @@ TESTS = {"weighted": weighted_ratios, "plain": plain_ratios}
 
 _Weighted = Callable[[Rows], tuple[Floats, Floats]]
 """Gives the log2 quantities of some groups, by replicates, and their weights."""
+
+
+def _unweighted(measurements: Measurements, rows: Rows) -> tuple[Floats, Floats]:
+    log2 = measurements.replicates.means(measurements.log2(rows))
+    return log2, 1.0 * ~np.isnan(log2)
+
+
+def _weighted(measurements: Measurements, scatter: float, rows: Rows) -> tuple[Floats, Floats]:
+    log2, squared_errors = _with_errors(measurements, rows)
+    return log2, _weights(squared_errors, scatter)
 
 
 def _with_errors(measurements: Measurements, rows: Rows) -> tuple[Floats, Floats]:
@@ -166,21 +175,30 @@ def _fit_scatter(measurements: Measurements, groups: Ints, predictors: Floats) -
     return float(typical * np.exp(minimize_scalar(cost, bounds=LOG_SCATTER, options={"xatol": 0.1}).x))
 
 
-def _contrasts(
+def _estimates(
     measurements: Measurements,
     contrasts: Sequence[Contrast],
     weighted: _Weighted,
     scale: Floats,
     *,
     absence: Absence | None,
-) -> Floats:
-    """By contrast and group: the estimate, its variances from measured and from absent cells, and if it needs those."""
+) -> list[_Estimate]:
+    """Each contrast, from a fit whose weights are inverse variances. Absent cells join it, if there is their model."""
     replicates, design = measurements.replicates, measurements.replicates.design
-    found = np.empty((len(contrasts), 4, len(measurements)))
+    n_groups = len(measurements)
+    found = [
+        _Estimate(
+            log2_ratio=np.empty(n_groups),
+            of_measured=np.empty(n_groups),
+            of_absent=np.empty(n_groups),
+            rests_on_absence=np.empty(n_groups, bool),
+        )
+        for _ in contrasts
+    ]
     for rows in design.pieces(len(measurements)):
         log2, weights = weighted(rows)
         is_measured, weights = weights > 0, weights / scale[rows, None]
-        fit = of_measured = WeightedFit(design, log2, weights)
+        fit = without_absent = WeightedFit(design, log2, weights)
         if absence:
             # A subject's absent injections have one level, so their variances are averaged like their means.
             level, variance = map(replicates.means, absence.levels(rows, measurements.log2(rows)))
@@ -192,7 +210,9 @@ def _contrasts(
             is_compared = design.terms @ np.abs(coefficients) > 0
             of_compared = parts.sum(axis=1, where=is_measured & is_compared)
             is_tested = fit.is_estimable(coefficients) & (of_compared > NO_INFLUENCE * parts.sum(axis=1))
-            numbers = estimate, parts.sum(axis=1, where=is_measured), parts.sum(axis=1, where=~is_measured)
-            own[:3, rows] = np.where(is_tested, numbers, np.nan)
-            own[3, rows] = is_tested & ~of_measured.is_estimable(coefficients)
+            parts[~is_tested] = np.nan
+            own.log2_ratio[rows] = np.where(is_tested, estimate, np.nan)
+            own.of_measured[rows] = (parts * is_measured).sum(axis=1)
+            own.of_absent[rows] = (parts * ~is_measured).sum(axis=1)
+            own.rests_on_absence[rows] = is_tested & ~without_absent.is_estimable(coefficients)
     return found

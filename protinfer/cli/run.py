@@ -14,6 +14,8 @@ from protinfer.options import FIELDS, make_options
 from protinfer.util.notes import count, examples, shorten
 
 _MOST_CONTRASTS = 10
+_FEWEST_TO_TEST = 4
+"""The samples of two conditions with replicates."""
 
 
 @with_options(FIELDS)
@@ -89,7 +91,9 @@ def _changes(record: dict[str, Any]) -> list[str]:
 
     if not (changes := record["changes"]):
         could_be_tested = (
-            record["quantities"] and record["counts"]["samples"] >= 4 and record["options"]["test"] != "none"
+            record["quantities"]
+            and record["counts"]["samples"] >= _FEWEST_TO_TEST
+            and record["options"]["test"] != "none"
         )
         return ["None were tested. Give --design a sheet with two conditions or more."] if could_be_tested else []
     tested, n_others = changes["contrasts"], len(changes["not_tested"])

@@ -238,14 +238,16 @@ def test_absence_from_a_shallow_run_says_less():
 
 
 def test_a_value_that_is_not_comparable_is_not_absent():
+    """The first group has other precursors in B than in A, and none in B's last sample. The second has one such."""
     log2 = missing_when_faint()
-    log2[:4] = np.nan
+    log2[:8] = np.nan
     log2[:3, 0::2], log2[3, 1:4:2] = noise(3, 3) + 4, 24
-    log2[3, 5] = 24
+    log2[4:7, :5], log2[7, 5] = 24, 24
     for estimator in ("fit", "maxlfq"):
         own = changes_in(log2, 4, estimator=estimator).tested[0]
         assert np.isnan(own.p_value[0])
         assert own.n_numerator[0] + own.n_denominator[0] == 3
+        assert own.log2_ratio[1] == pytest.approx(0, abs=1e-9)
 
 
 def test_a_batch_that_lacks_a_group_does_not_dilute_its_ratio():

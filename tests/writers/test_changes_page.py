@@ -231,7 +231,7 @@ def test_what_does_not_fit_is_said(visit, tmp_path, monkeypatch):
         monkeypatch.setattr(changes, name, limit)
     out = write_three_conditions(tmp_path)
     page = visit(out / "report.html", link=f"#protein={load(out).changes.proteins[20]}")
-    assert "only for the 3 groups" in page.inner_text("#its-changes")
+    assert all(words in page.inner_text("#its-changes") for words in ("only for the 3 groups", "1 more contrast"))
     assert all(words in page.text_content("#changes") for words in ("has the 50 groups", "The 5 with", "and 1 more in"))
 
 

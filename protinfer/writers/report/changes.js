@@ -102,7 +102,8 @@ function changeSection(result, { protein }) {
   const table = sampleTable("Changes", ["contrast", "answer", "samples", ...about.headers.map(([, title]) => title)], found.map(cells), 2);
   const advice = found.some(({ rows, row }) => restsOnAbsence(rows)(row)) ? html("p", { class: "muted" }, about.absenceAdvice) : "";
   const title = html("h4", {}, `Changes of its group, ${about.criterion}`);
-  return html("div", { id: "its-changes" }, title, table, advice, profileFigure(result, group, proteins.name[protein]));
+  const cut = found.length < about.nContrasts ? html("p", { class: "muted" }, `changes.tsv has ${count(about.nContrasts - found.length, "more contrast")}.`) : "";
+  return html("div", { id: "its-changes" }, title, table, cut, advice, profileFigure(result, group, proteins.name[protein]));
 }
 
 PANEL_SECTIONS.unshift(changeSection);
