@@ -29,7 +29,7 @@ class Measurements:
 
     def squared_errors(self, rows: Rows) -> Floats:
         """The squared standard errors. Without any, one over the number of precursors stands in, up to a factor."""
-        if (errors := self._standard_errors) is None:
+        if (errors := self.standard_errors) is None:
             return 1 / np.maximum(self.n_precursors(rows), 1)
         return np.square(self._cells(errors, rows), dtype=np.float64)
 
@@ -58,14 +58,13 @@ class Measurements:
     def residuals(self, sample: int) -> tuple[Ints, Floats, Floats]:
         """The `intensities` of the precursors that measure a group, and their differences from the group's level."""
         precursor, log2 = self.intensities(sample)
-        residual = (
-            log2 - np.append(self.levels(sample), np.nan)[self._group[precursor]]
-        )  # NO_GROUP indexes the last entry
+        level = np.append(self.levels(sample), np.nan)  # NO_GROUP indexes the last entry
+        residual = log2 - level[self._group[precursor]]
         is_known = ~np.isnan(residual)
         return precursor[is_known], log2[is_known], residual[is_known]
 
     @cached_property
-    def _standard_errors(self) -> np.ndarray | None:
+    def standard_errors(self) -> np.ndarray | None:
         """The estimator's errors, unless a quantity lacks one, as in a plex with too few values to tell its noise."""
         errors = self._estimates.standard_error
         return None if errors is None or (np.isnan(errors) & ~np.isnan(self._estimates.value)).any() else errors

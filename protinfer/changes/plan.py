@@ -1,6 +1,7 @@
 """What is to be tested: the contrasts and covariates, checked against the samples before the long work."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -59,7 +60,8 @@ def plan_tests(samples: Samples, settings: ChangeSettings, *, has_intensities: b
         )
     if settings.test == "none" or not has_intensities or len(conditions) < 2:
         return None
-    contrasts = [_contrast(text, conditions) for text in settings.contrast]
+    # The sheet's names are in NFC, and a terminal may keep a letter and its accent apart.
+    contrasts = [_contrast(unicodedata.normalize("NFC", text), conditions) for text in settings.contrast]
     contrasts = contrasts or [Contrast(numerator=other, denominator=conditions[0]) for other in conditions[1:]]
     present = [sample for sample in compared if sample.runs]
     return Plan(

@@ -46,6 +46,7 @@ def changes_record(changes: Changes) -> dict[str, Any]:
         "contrasts": list(map(of_contrast, changes.tested)),
         "not_tested": {str(contrast): why for contrast, why in changes.not_tested.items()},
         "covariates": {own.name: "number" if own.numbers else "category" for own in changes.plan.covariates},
+        "has_standard_errors": changes.measurements.standard_errors is not None,
         "plexes_are_blocks": bool(replicates.plex.any()),
         "averages_technical_replicates": replicates.has_technical_replicates,
         "learnt": {

@@ -74,6 +74,11 @@ def test_bad_options_get_one_message(tmp_path, flags, said):
     assert (done.code, said in done.err) == (2, True), done.err
 
 
+def test_an_accent_may_be_typed_apart(tmp_path):
+    rows = run(tmp_path, noise(9, 4), sheet_of(["A", "trait\u00e9"] * 2), contrast="traite\u0301 vs A").changes
+    assert set(rows.contrast) == {"trait\u00e9 vs A"}
+
+
 def test_a_test_that_is_asked_for_needs_conditions_and_intensities():
     with pytest.raises(InputError, match="needs two conditions"):
         infer(EXAMPLE, min_change=2)

@@ -235,6 +235,11 @@ def test_what_does_not_fit_is_said(visit, tmp_path, monkeypatch):
     assert all(words in page.text_content("#changes") for words in ("has the 50 groups", "The 5 with", "and 1 more in"))
 
 
+def test_the_methods_claim_no_standard_errors_where_the_fit_has_none(tmp_path):
+    run(tmp_path, noise(30, 4), sheet_of("ABAB"), output=tmp_path / "out")
+    assert "weighted by their numbers of precursors" in text_of(tmp_path / "out", "paragraph")
+
+
 def test_the_methods_say_what_was_done_and_no_more(study, tmp_path):
     flags = ("--design", ROOT / "data/example-tmt.design.tsv", "--test", "plain", "--min-change", 1.5)
     assert cli("run", ROOT / "data/example-tmt", *flags, "-o", tmp_path).code == 0

@@ -33,7 +33,7 @@ function listing({ id, noun, hint, file, columns, size, chosen, dressed, control
   const body = html("tbody", {}), found = html("span", { class: "found", role: "status" }), onPaper = html("p", { class: "on-paper muted" });
   const search = html("input", { type: "search", placeholder: hint, "aria-label": hint });
   const [previous, next, saving] = ["Previous", "Next", "Save as TSV"].map((text) => html("button", {}, text));
-  const { headings, order } = sorter(`${id}-sort`, columns, select), nRows = columns[0].values.length;
+  const { headings, order } = sorter(`${id}-sort`, columns, readAddress), nRows = columns[0].values.length;
   let rows = [], first = 0;
 
   function turnTo(place, most = size) {
@@ -64,10 +64,8 @@ function listing({ id, noun, hint, file, columns, size, chosen, dressed, control
     ofAddress = own;
   }
 
-  const view = html("div", { id, class: "listing" });
   search.addEventListener("input", select);
   for (const control of controls) control.addEventListener("change", readAddress);
-  headings.addEventListener("click", readAddress);
   previous.addEventListener("click", () => turnTo(first - size));
   next.addEventListener("click", () => turnTo(first + size));
   saving.addEventListener("click", () => save(rows));
@@ -76,5 +74,5 @@ function listing({ id, noun, hint, file, columns, size, chosen, dressed, control
   followAddress(readAddress);
   const bar = html("div", { class: "controls" }, search, ...controls, found, html("span", { class: "pager" }, previous, next, save ? saving : ""));
   const table = html("table", {}, html("thead", {}, headings), body);
-  return filled(view, {}, [nRows > size || save ? bar : "", html("div", { class: "scroll" }, table), onPaper]);
+  return html("div", { id, class: "listing" }, nRows > size || save ? bar : "", html("div", { class: "scroll" }, table), onPaper);
 }

@@ -103,7 +103,7 @@ def change_sentences(result: Analysis, record: Mapping[str, Any]) -> list[str]:
 
 
 def _weighted_test(record: Mapping[str, Any], feature: str) -> list[str]:
-    learnt, has_errors = record["changes"]["learnt"], ESTIMATORS[record["quantities"]["estimator"]].has_standard_error
+    learnt, has_errors = record["changes"]["learnt"], record["changes"]["has_standard_errors"]
     trend = (
         f", with a prior that depended on a group's intensity, precision, completeness and number of {feature}s (after "
         "Zhu et al. 2020)"

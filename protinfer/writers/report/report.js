@@ -145,7 +145,7 @@ function start(result) {
   });
   addEventListener("afterprint", () => turnTo(first));
   // Going to a section must not take the chosen protein out of the address.
-  for (const link of document.querySelectorAll("nav a, a.within")) {
+  for (const link of document.querySelectorAll("nav a")) {
     link.addEventListener("click", (event) => {
       event.preventDefault();
       remember({}, { isAlwaysAStep: true });
