@@ -1,7 +1,8 @@
 """What it says of a group's level that a sample has none of its precursors. The idea is limpa's (Li and Smyth 2023).
 
 The log odds that a precursor is measured are the sample's term + the group's term + a slope times its log2 intensity.
-An absent group has the mean and variance of its level, given that all were missed, under a wide normal prior.
+An absent group has the mean and variance of its level, given that all were missed, under a wide normal prior
+about the mean of the sample's block.
 """
 
 import numpy as np
@@ -37,33 +38,38 @@ class Absence:
         self.slope, self._term_of_sample = max(curve.slope, LEAST_SLOPE), curve.term_of_sample
         self._term_in_plex = self.slope * (intensity_in_plex - curve.centre)
         self._absent_share = np.zeros(len(measurements))
-        n_lost, n_sure = np.sum([self._add_groups_terms(rows) for rows in pieces(*self._shape)], axis=0)
+        n_lost, n_sure = np.sum(
+            [self._add_groups_terms(rows) for rows in pieces(len(measurements), len(self._plex))], axis=0
+        )
         self.n_levels = 0
         """The absent cells that `levels` has given a level so far."""
         self.lost_at_random = float((n_lost + 1) / (n_sure + 2))
         """The share of cells that lack a group which they should have, by Laplace's rule of succession."""
 
     def levels(self, rows: slice, log2: Floats) -> tuple[Floats, Floats]:
-        """The mean and variance of the level in each absent cell of these groups, and NaN in the others.
-
-        The prior lies about the mean of the cell's block. Where a whole plex or block lacks a group, that says nothing.
-        Nor does it in a condition whose only values are not comparable, for the group is there.
-        """
-        replicates, conditions = self._measurements.replicates, self._measurements.replicates.conditions
-        centre, is_known, is_absent = replicates.block_means(log2), ~np.isnan(log2), self._measurements.is_absent(rows)
-        n_known = conditions.sums(1.0 * is_known)
-        is_unlinked = (n_known == 0) & (conditions.sums((~is_absent).astype(float)) > 0)
+        """The mean and variance of the level in each absent cell of these groups, and NaN in the others."""
+        centre = self._measurements.replicates.block_means(log2)
         n, log_odds = self._precursors(rows)
-        cells = is_absent & (n > 0) & ~np.isnan(centre) & ~is_unlinked[:, conditions.number]
+        # Where a whole plex or block lacks a group, it has no precursors to miss or no centre, and that says nothing.
+        cells = self._telling_absences(rows, log2) & (n > 0) & ~np.isnan(centre)
         self.n_levels += int(cells.sum())
-        mean, variance = np.full((2, *log2.shape), np.nan)
-        shift, variance[cells] = self._posterior(
-            n[cells], log_odds[cells], self._absent_share[rows][np.nonzero(cells)[0]]
-        )
-        mean[cells] = shift
-        # Far below its mean, a group may be measured in one condition and absent from another, which has no more of it.
-        offsets = ratio(conditions.sums(np.where(is_known, log2 - centre, 0)), n_known)
-        return centre + np.minimum(mean, np.fmin.reduce(offsets, axis=1, keepdims=True)), variance
+        absent_share = self._absent_share[rows][np.nonzero(cells)[0]]
+        shift, variance = np.full((2, *log2.shape), np.nan)
+        shift[cells], variance[cells] = self._posterior(n[cells], log_odds[cells], absent_share)
+        return centre + np.minimum(shift, self._lowest_condition(log2 - centre)), variance
+
+    def _telling_absences(self, rows: slice, log2: Floats) -> Mask:
+        """The absent cells, except in a condition whose only values are not comparable, for the group is there."""
+        conditions, is_absent = self._measurements.replicates.conditions, self._measurements.is_absent(rows)
+        has_quantity = conditions.sums((~np.isnan(log2)).astype(float)) > 0
+        has_precursor = conditions.sums((~is_absent).astype(float)) > 0
+        return is_absent & (has_quantity | ~has_precursor)[:, conditions.number]
+
+    def _lowest_condition(self, shifts: Floats) -> Floats:
+        """By group, as a column: the lowest mean of any condition. A sample that lacks the group has no more of it."""
+        conditions, is_known = self._measurements.replicates.conditions, ~np.isnan(shifts)
+        means = ratio(conditions.sums(np.where(is_known, shifts, 0)), conditions.sums(is_known.astype(float)))
+        return np.fmin.reduce(means, axis=1, keepdims=True)
 
     def _posterior(self, n: Floats, log_odds: Floats, absent_share: Floats) -> tuple[Floats, Floats]:
         """The level's shift and variance, where `n` precursors that had these log odds were all missed.
@@ -102,10 +108,6 @@ class Absence:
         """By cell: the precursors that the group has in the sample's plex, and their log odds at its usual level."""
         return self._n_in_plex[rows][:, self._plex], self._term_in_plex[rows][:, self._plex] + self._term_of_sample
 
-    @property
-    def _shape(self) -> tuple[int, int]:
-        return len(self._measurements), len(self._plex)
-
 
 def _log_chance_of_none(n: Floats, log_odds: Floats) -> Floats:
     return -n * np.logaddexp(0, log_odds)
@@ -129,7 +131,7 @@ def _learn_curve(measurements: Measurements) -> tuple[DetectionCurve, Floats, Fl
         step: Ints = np.digitize(mean - centre, (INTENSITIES[1:] + INTENSITIES[:-1]) / 2)
         in_plex = np.bincount(step[n_samples > 0], minlength=len(INTENSITIES))
         for sample in samples:
-            precursor = measurements.intensities(sample)[0]
+            precursor = measurements.precursors_of(sample)
             n_alone = np.bincount(step[precursor[n_samples[precursor] == 1]], minlength=len(INTENSITIES))
             n_found[:, sample] = np.bincount(step[precursor], minlength=len(INTENSITIES)) - n_alone
             n_possible[:, sample] = in_plex - n_alone

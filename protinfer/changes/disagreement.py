@@ -44,27 +44,54 @@ def disagreement(measurements: Measurements, contrast: Contrast) -> tuple[Floats
     teaches = np.flatnonzero((np.bincount(own.group)[own.group] >= FEWEST_PRECURSORS) & (own.df > 0))
     if len(teaches) < MIN_RESIDUALS:
         return np.zeros(n_groups), np.zeros(n_groups)
-    n_bands = np.clip(len(teaches) // RESIDUALS_A_BIN, 1, MOST_BANDS)
-    bands = np.array_split(teaches[np.argsort(own.log2_intensity[teaches], kind="stable")], n_bands)
-    middles = [np.median(own.log2_intensity[band]) for band in bands]
-
-    noise = np.interp(own.log2_intensity, middles, [own.squares[band].sum() / own.df[band].sum() for band in bands])
-    weight = own.information / np.maximum(noise, MIN_VARIANCE)
-    weight /= np.bincount(own.group, weight)[own.group]
-    # A precursor draws its group's ratio towards its own, so only this share of its variance shows as a deviation.
-    shown = 1 - 2 * weight + np.bincount(own.group, weight**2)[own.group]
-    unexplained = own.deviation**2 - ratio(own.squares, own.df * own.information)
-    by_band = [unexplained[band].sum() / shown[band].sum() for band in bands]
-    # A fainter precursor suffers no less, which steadies the bands.
-    by_band = np.maximum(isotonic_regression(by_band, increasing=False).x, 0)
-
-    part = weight**2 * np.interp(own.log2_intensity, middles, by_band)
+    bands = _Bands(own.log2_intensity, teaches)
+    weight = _weights(own, bands)
+    part = weight**2 * _interference(own, weight, bands)
     variance, term = (np.bincount(own.group, each, n_groups).astype(float) for each in (part, part**2 / STUDENT_DF))
     return variance, term
 
 
+class _Bands:
+    """The precursors that teach, in bands of intensity that have equal numbers of them, the faintest first."""
+
+    def __init__(self, log2_intensity: Floats, teaches: Ints) -> None:
+        n_bands = np.clip(len(teaches) // RESIDUALS_A_BIN, 1, MOST_BANDS)
+        self._log2_intensity = log2_intensity
+        self._members = np.array_split(teaches[np.argsort(log2_intensity[teaches], kind="stable")], n_bands)
+
+    def pooled(self, part: Floats, whole: Floats) -> Floats:
+        """By band: the sum of its precursors' `part` over that of their `whole`."""
+        return np.array([part[band].sum() / whole[band].sum() for band in self._members])
+
+    def at_precursors(self, by_band: Floats) -> Floats:
+        """A value for every precursor, by its intensity: straight between the bands' medians, and flat beyond."""
+        medians = [np.median(self._log2_intensity[band]) for band in self._members]
+        return np.interp(self._log2_intensity, medians, by_band)
+
+
+def _weights(own: _Deviations, bands: _Bands) -> Floats:
+    """Each precursor's share in its group's ratio, from its number of values and the noise at its intensity."""
+    noise = bands.at_precursors(bands.pooled(own.squares, own.df))
+    precision = own.information / np.maximum(noise, MIN_VARIANCE)
+    return precision / np.bincount(own.group, precision)[own.group]
+
+
+def _interference(own: _Deviations, weight: Floats, bands: _Bands) -> Floats:
+    """By precursor: the variance of a ratio at its intensity that replicates do not explain."""
+    unexplained = own.deviation**2 - ratio(own.squares, own.df * own.information)
+    # A precursor draws its group's ratio towards its own, so only this share of its variance shows as a deviation.
+    shown = 1 - 2 * weight + np.bincount(own.group, weight**2)[own.group]
+    # A fainter precursor suffers no less, which steadies the bands.
+    by_band = isotonic_regression(bands.pooled(unexplained, shown), increasing=False).x
+    return bands.at_precursors(np.maximum(by_band, 0))
+
+
 def _deviations(measurements: Measurements, contrast: Contrast) -> _Deviations:
-    """The regression of each precursor's residuals on the side of the contrast, within plexes and blocks."""
+    """The regression of each precursor's residuals on the side of the contrast, within plexes and blocks.
+
+    A block with a and b values on the two sides gives their difference of means the information ab / (a + b). `moved`
+    adds up those differences times their information. Each block's mean takes one degree of freedom.
+    """
     replicates, group = measurements.replicates, measurements.precursors.group
     is_numerator, block = replicates.is_in(contrast.numerator), replicates.design.block[replicates.of_sample]
     compared = np.flatnonzero(is_numerator | replicates.is_in(contrast.denominator))

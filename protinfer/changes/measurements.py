@@ -40,10 +40,13 @@ class Measurements:
         """Whether a sample has none of a group's precursors. One that is measured but not comparable has some."""
         return self.n_precursors(rows) == 0
 
+    def precursors_of(self, sample: int) -> Ints:
+        return self._signals[self._columns[sample]].feature.astype(np.intp)
+
     def intensities(self, sample: int) -> tuple[Ints, Floats]:
         """One sample's precursors, and their normalised log2 intensities."""
         signal, shift = self._signals[self._columns[sample]], self._shifts[self._columns[sample]]
-        return signal.feature.astype(np.intp), np.log2(signal.amount).astype(np.float64) + shift
+        return self.precursors_of(sample), np.log2(signal.amount).astype(np.float64) + shift
 
     def log2_of_precursors(self, precursors: Ints) -> Floats:
         """Some precursors by samples: their normalised log2 intensities, and NaN where they are missing."""

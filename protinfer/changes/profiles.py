@@ -3,7 +3,8 @@
 import numpy as np
 
 from protinfer.changes.measurements import Measurements
-from protinfer.util.arrays import Floats, Ints, Mask, ratio
+from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.matrices import row_means
 
 
 def relative_levels(measurements: Measurements, groups: Ints, is_shown: Mask) -> Floats:
@@ -25,11 +26,7 @@ def most_intense_precursors(measurements: Measurements, groups: Ints, most: int)
 def precursor_profiles(measurements: Measurements, precursors: Ints) -> Floats:
     """Precursors by samples: normalised log2 intensities. Each is moved to its overall mean in every plex."""
     log2, plex = measurements.log2_of_precursors(precursors), measurements.replicates.plex
-
-    def means(values: Floats) -> Floats:
-        return ratio(np.nansum(values, axis=1, keepdims=True), (~np.isnan(values)).sum(axis=1, keepdims=True))
-
-    overall = means(log2)
+    overall = row_means(log2)
     for number in range(plex.max() + 1):
-        log2[:, plex == number] += overall - means(log2[:, plex == number])
+        log2[:, plex == number] += (overall - row_means(log2[:, plex == number]))[:, None]
     return log2

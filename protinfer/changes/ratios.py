@@ -17,7 +17,8 @@ from protinfer.changes.linear import WeightedFit
 from protinfer.changes.measurements import Measurements, Rows
 from protinfer.changes.moderation import prior_by_likelihood, prior_by_moments
 from protinfer.changes.plan import Contrast
-from protinfer.util.arrays import Floats, Ints, Mask, ratio
+from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.matrices import row_means
 
 LOG_SCATTER = (-8.0, 10.0)
 """The range of the scatter, as the log of its ratio to the median squared error. Beyond it the weights hardly move."""
@@ -148,9 +149,7 @@ def _residuals(measurements: Measurements, weighted: _Weighted) -> tuple[Floats,
 def _summaries(measurements: Measurements, rows: slice) -> Floats:
     """By group: its mean log2 quantity, its mean log squared error, and the share of replicates that have it."""
     log2, squared_errors = _with_errors(measurements, rows)
-    n = np.count_nonzero(~np.isnan(log2), axis=1)
-    means = [ratio(np.nansum(values, axis=1), n) for values in (log2, np.log(squared_errors))]
-    return np.column_stack([*means, n / log2.shape[1]])
+    return np.column_stack([row_means(log2), row_means(np.log(squared_errors)), (~np.isnan(log2)).mean(axis=1)])
 
 
 def _predictors(summaries: Floats, n_precursors: Ints) -> Floats:

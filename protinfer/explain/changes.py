@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from protinfer.explain.figures import each_written, figures, percent
 from protinfer.util.notes import count
-from protinfer.util.strings import to_numpy
+from protinfer.util.strings import encode, to_numpy
 
 HEADERS = {
     "log2_ratio": "log2 ratio",
@@ -38,17 +38,19 @@ def outcome(contrast: Mapping[str, Any], record: Mapping[str, Any]) -> str:
 
 
 def written(changes: pa.Table, limit: float) -> dict[str, pa.Array]:
-    """The figures of these rows as text, and their `answer`. `limit` is the q-value up to which a group changed."""
+    """The figures of these rows as text, their `direction`, and the whole `answer`.
+
+    `limit` is the q-value up to which a group changed.
+    """
     numbers = {name: to_numpy(changes[name]) for name in HEADERS}
     texts = {name: figures(numbers[name], up=True) for name in ("p_value", "q_value")}
     for name in ("log2_ratio", "ci_low", "ci_high"):
         texts[name] = each_written(numbers[name].round(2) + 0.0, lambda value: "" if value != value else f"{value:.2f}")
     is_changed = numbers["q_value"] <= limit
     cases = [np.isnan(numbers["q_value"]), ~is_changed, numbers["log2_ratio"] > 0]
-    answers = ["not tested", "not significant", "up", "down"]
-    answer = np.select(cases, [0, 1, 2], 3) + len(answers) * to_numpy(changes["rests_on_absence"])
-    answers += [f"{text}, rests on absence" for text in answers]
-    return texts | {"answer": pa.DictionaryArray.from_arrays(answer.astype(np.int8), answers)}
+    direction = np.select(cases, ["not tested", "not significant", "up"], "down")
+    answer = np.char.add(direction, np.where(to_numpy(changes["rests_on_absence"]), ", rests on absence", ""))
+    return texts | {"direction": encode(pa.array(direction)), "answer": encode(pa.array(answer))}
 
 
 def group_table(rows: pa.Table, limit: float) -> list[list[str]]:

@@ -16,6 +16,7 @@ from protinfer.quant.assay import CellState, Estimates, Precursors
 from protinfer.quant.estimation import Normalised, quantify
 from protinfer.quant.estimators import ESTIMATORS
 from protinfer.util.arrays import Floats, Ints, ratio
+from protinfer.util.matrices import row_means
 from protinfer.util.notes import Notes, count
 
 
@@ -72,10 +73,10 @@ def _join(estimates: Estimates, plexes: list[Ints]) -> Estimates:
     is_reference = estimates.samples.is_reference
     anchoring = [channels[is_reference[channels]] if is_reference.any() else channels for channels in plexes]
     comparable = np.where(estimates.not_comparable, np.nan, estimates.value)
-    anchors = np.column_stack([_row_means(np.log2(comparable[:, channels])) for channels in anchoring])
+    anchors = np.column_stack([row_means(np.log2(comparable[:, channels])) for channels in anchoring])
     is_in_plex = np.column_stack([~np.isnan(comparable[:, channels]).all(axis=1) for channels in plexes])
     is_joined = is_in_plex.sum(axis=1) > 1
-    moves = np.where(is_joined[:, None], _row_means(anchors)[:, None] - anchors, 0)
+    moves = np.where(is_joined[:, None], row_means(anchors)[:, None] - anchors, 0)
     for move, channels in zip(moves.T[:, :, None], plexes, strict=True):
         is_lost = np.isnan(move) & ~np.isnan(estimates.value[:, channels])
         estimates.state[:, channels] = np.where(is_lost, CellState.NOT_COMPARABLE, estimates.state[:, channels])
@@ -90,11 +91,6 @@ def _join(estimates: Estimates, plexes: list[Ints]) -> Estimates:
         reference_error[:, channels] = np.where(is_joined, _error_of_mean(errors[:, references]), 0)[:, None]
     reference_error[np.isnan(errors) | is_reference] = np.nan
     return replace(estimates, reference_error=reference_error)
-
-
-def _row_means(values: NDArray[np.floating]) -> Floats:
-    """The mean of each row's entries that are not NaN, and NaN for a row without any."""
-    return ratio(np.nansum(values, axis=1), np.count_nonzero(~np.isnan(values), axis=1))
 
 
 def _error_of_mean(errors: NDArray[np.floating]) -> Floats:

@@ -1,15 +1,20 @@
-"""Large matrices in pieces that stay small, and the quartiles of their rows."""
+"""Large matrices in pieces that stay small, and the means and quartiles of their rows."""
 
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from protinfer.util.arrays import Floats
+from protinfer.util.arrays import Floats, ratio
 
 CELLS_AT_ONCE = 1_000_000
 """The rows times columns of one piece. Its working arrays take about 100 MB."""
 QUARTILES = np.array([0.25, 0.5, 0.75])
+
+
+def row_means(values: NDArray[np.floating]) -> Floats:
+    """The mean of each row's entries that are not NaN, and NaN for a row without any."""
+    return ratio(np.nansum(values, axis=1), np.count_nonzero(~np.isnan(values), axis=1))
 
 
 def quartiles(values: NDArray[np.floating]) -> Floats:

@@ -4,24 +4,23 @@
 const CHANGES_A_PAGE = 10, MOST_PRINTED_CONTRASTS = 12;
 const DIRECTIONS = { up: "red", down: "blue" };
 
-// An answer is a direction, after which a comma says that it rests on absence.
 // One contrast's rows, with their numbers, and the protein that stands for each group if the page has it.
 function contrastRows({ groups, proteins }, rows) {
   const places = new Map(Array.from(groups.number, (number, group) => [Number(number), groups.first[group]]));
   const protein = Array.from(rows.group, (group) => places.get(group)), of = (texts) => protein.map((own) => texts?.[own] ?? "");
   const name = of(proteins.name).map((text, row) => text || `group ${rows.group[row]}`), gene = of(proteins.gene);
-  const direction = rows.answer.map((text) => text.split(",")[0]), all = indices(protein);
+  const all = indices(protein);
   return {
-    ...rows, protein, name, gene, direction, all,
+    ...rows, protein, name, gene, all,
     description: of(proteins.description),
     isContaminant: protein.map((own) => groups.is_contaminant[proteins.group[own]]),
     label: name.map((text, row) => gene[row] || text.split("|").findLast(Boolean) || text),
     ratio: rows.log2_ratio.map(parseFloat),
-    changed: all.filter((row) => direction[row] in DIRECTIONS),
+    changed: all.filter((row) => rows.direction[row] in DIRECTIONS),
   };
 }
 
-const restsOnAbsence = (rows) => (row) => rows.answer[row].includes(",");
+const restsOnAbsence = (rows) => (row) => rows.rests_on_absence[row];
 
 function changeTable(result, rows, contrast, id, open) {
   const { about, proteins } = result, names = nameColumn(result);

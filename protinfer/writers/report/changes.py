@@ -59,7 +59,9 @@ def change_columns(
 
 
 def _rows(rows: pa.Table, limit: float) -> dict[str, Any]:
-    columns = {name: rows[name] for name in ("group", "n_numerator", "n_denominator")} | written(rows, limit)
+    columns = {name: rows[name] for name in ("group", "n_numerator", "n_denominator", "rests_on_absence")} | written(
+        rows, limit
+    )
     packed = {name: pack(column) for name, column in columns.items()}
     return packed | {"mean": pack_decimals(to_numpy(rows["mean_log2_quantity"]), 2)}
 
