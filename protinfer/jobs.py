@@ -17,6 +17,7 @@ from protinfer.readers.sheets import read_sheet
 from protinfer.results.analysis import Study
 from protinfer.results.long_tables import long_tables
 from protinfer.results.record import write_record
+from protinfer.results.stored import read_total
 from protinfer.util.folder import check_writable, new_file, new_result
 from protinfer.util.notes import Notes
 from protinfer.writers.result_folder import make_result
@@ -35,9 +36,10 @@ def run(
     _fail_early(output, options)
     decoding = Decoding(encoding=options.encoding, role="the sample sheet", tell=notes.add)
     sheet = read_sheet(options.design, decoding) if options.design else None
+    total = read_total(options.total) if options.total else None
     study = pipeline.prepare(inputs, options, notes)
     inference = pipeline.conclude(study, options.model, options, notes)
-    analysis = pipeline.quantify(inference, sheet, options, notes)
+    analysis = pipeline.quantify(inference, sheet, options, notes, total)
     with ExitStack() as stack:
         folder = output and stack.enter_context(new_result(output, "run.json", _input_files(study, options)))
         tables, record = make_result(analysis, folder, options.export, notes, threads=options.workers)
@@ -87,4 +89,8 @@ def _fail_early(output: Path | None, options: Options) -> None:
 
 
 def _input_files(study: Study, options: Options) -> list[Path]:
-    return [*study.files.opened, *options.fasta, *filter(None, [options.design, options.annotation])]
+    return [
+        *study.files.opened,
+        *options.fasta,
+        *filter(None, [options.design, options.annotation, options.total and options.total / "changes.tsv"]),
+    ]

@@ -27,7 +27,7 @@ Settings = TypeVar("Settings")
 SHARES = ("unique", "projection", "razor", "equal")
 RUN_ONLY = (
     *("model", "share", "design", "quant", "normalise", "min_purity", "min_signal_to_noise"),
-    *("contrast", "covariate", "min_change", "test", "export"),
+    *("contrast", "covariate", "min_change", "test", "min_localization", "total", "export"),
 )
 """The options that a comparison of models has no use for."""
 
@@ -118,6 +118,15 @@ class Options:
         str,
         "The test of changes. plain is limma's moderated t-test.",
         choices=("weighted", "plain", "none"),
+    )
+    min_localization: float = _option(
+        0.75, float, "Localisation probability that a PSM needs to count for a site.", within=(0, 1)
+    )
+    total: Path | None = _option(
+        None,
+        Path,
+        "The result of the unenriched samples, to adjust sites for their proteins' changes.",
+        metavar="FOLDER",
     )
     export: tuple[str, ...] = _option(
         (), str, "Also write this format. May be repeated.", choices=tuple(EXPORTS), many=True
@@ -254,6 +263,9 @@ def _check_together(options: Options) -> None:
         _check_column_level(options)
     if (asked := _needing_sequences(options)) and not options.fasta:
         raise InputError(f"{asked[0]} needs the proteins' sequences. Give the searched database with --fasta.")
+    for name in ("min_localization", "total"):
+        if getattr(options, name) != FIELDS[name].default and "sites" not in options.export:
+            raise InputError(f"{flag(name)} is about sites. Add --export sites, or drop it.")
     for role, name in options.columns.items():
         if not name or not (role in ROLES or re.fullmatch(f"{REPORTER_ROLE}.+", role)):
             roles = f"{', '.join(ROLES)}, {REPORTER_ROLE}LABEL"

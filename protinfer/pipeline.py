@@ -41,9 +41,11 @@ from protinfer.quant.abundances import ShareSettings, spectral_counts, summed_in
 from protinfer.quant.estimators import ESTIMATORS
 from protinfer.quant.maxquant_sums import maxquant_sums
 from protinfer.quant.quantities import QuantSettings, measure_quantities
-from protinfer.quant.sites import measure_sites
 from protinfer.readers.sheets import SampleSheet
 from protinfer.results.analysis import Analysis, Inference, Study
+from protinfer.sites.listing import Owners
+from protinfer.sites.stage import SiteSettings, measure_sites, with_changes
+from protinfer.sites.total import Total
 from protinfer.util.notes import Notes
 
 
@@ -112,7 +114,9 @@ def conclude(study: Study, model: str, options: Options, notes: Notes) -> Infere
     return Inference(**study.as_fields(), model=model, scores=scores, confidence=confidence)
 
 
-def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, notes: Notes) -> Analysis:
+def quantify(
+    inference: Inference, sheet: SampleSheet | None, options: Options, notes: Notes, total: Total | None = None
+) -> Analysis:
     """From the accepted list to its detections, matrices and changes, from one table of samples and one evidence."""
     psms, graph, sharing = inference.psms, inference.graph, options.pick(ShareSettings)
     with notes.stage("quantify", "Quantifying"):
@@ -121,6 +125,8 @@ def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, 
         evidence = StudyEvidence(psms=psms, peptides=inference.peptides, measured=measured, filters=filters)
         samples = find_samples(psms.runs, evidence.measured, sheet, notes)
         plan = plan_tests(samples, options.pick(ChangeSettings), has_intensities=bool(evidence.measured))
+        if total:
+            total.check(plan)
         groups = accepted_groups(
             graph,
             inference.groups,
@@ -138,21 +144,29 @@ def quantify(inference: Inference, sheet: SampleSheet | None, options: Options, 
         quantities = measure_quantities(evidence, samples, groups, options.pick(QuantSettings), notes)
         counts = spectral_counts(evidence, samples, groups, sharing)
         intensities = summed_intensities(evidence, samples, groups, sharing)
-        sites, further_sums = None, None
-        if "sites" in options.export and graph.sites:
-            sites = measure_sites(
-                evidence, samples, graph.sites, notes, is_listed=inference.is_listed, is_unique=inference.groups.unique
-            )
+        further_sums = None
         if "maxquant" in options.export and quantities:
             further_sums = maxquant_sums(intensities, quantities, has_reporters=evidence.has_reporters)
     changes = None
     if quantities and plan:
         with notes.stage("test", "Testing for changes"):
             changes = find_changes(quantities.groups, quantities.precursors, quantities.shifts, plan, notes)
+    sites = None
+    if "sites" in options.export:
+        with notes.stage("sites", "Placing the modifications"):
+            is_accepted, is_named = inference.confidence.accepted[inference.groups.group], inference.naming.is_named
+            owners = Owners(
+                groups=inference.groups, is_accepted=is_accepted, is_named=is_named, order=inference.protein_order
+            )
+            sites = measure_sites(
+                evidence, samples, groups, graph, owners, quantities, options.pick(SiteSettings), notes
+            )
+            sites = with_changes(sites, plan, total, graph, notes) if plan else sites
     with notes.stage("quality", "Comparing the runs"):
         quality = assess_quality(evidence, samples, groups, graph, quantities, notes, threads=options.workers)
     return Analysis(
         **inference.as_fields(),
+        sheet=sheet,
         samples=samples,
         run_evidence=evidence,
         detections=detections,

@@ -70,6 +70,8 @@ def explain(
                 _print_amounts(amounts, protein["group"], all_samples=all_samples)
             if "changes" in tables:
                 _print_changes(tables["changes"], record, protein["group"])
+            if "site_quantities" in tables:
+                _print_sites(tables, record, protein)
             if rows is not None and protein["accepted"]:
                 _print_detections(GroupDetections(rows, samples, protein, proteins), all_samples=all_samples)
             if others:
@@ -92,6 +94,36 @@ def _print_changes(changes: "pa.Table", record: dict[str, Any], group: int) -> N
     print_table(group_table(rows, record["changes"]["q_value_limit"]), indent="  ", numbers_from=2)
     if pc.any(rows["rests_on_absence"]).as_py():
         typer.echo(wrapped("", ABSENCE_ADVICE, sys.stdout.isatty()))
+
+
+def _print_sites(tables: "dict[str, pa.Table]", record: dict[str, Any], protein: dict[str, Any]) -> None:
+    """Print a protein's sites, and those of them that changed."""
+    import pyarrow.compute as pc
+
+    from protinfer.explain import sites as told
+    from protinfer.explain.changes import criterion
+
+    def show(texts: "pa.Table") -> None:
+        columns = [[title, *cells] for title, cells in texts.drop_columns("gene").to_pydict().items() if any(cells)]
+        n_words = sum(column[0] not in told.NUMBERS for column in columns)
+        print_table(list(map(list, zip(*columns, strict=True))), indent="  ", numbers_from=n_words)
+
+    if not len(sites := told.sites_of_protein(tables["site_quantities"], protein)):
+        return
+    typer.echo(f"\nSites of group {protein['group']}:")
+    show(told.site_texts(sites))
+    advice = [told.AMBIGUOUS_ADVICE] * bool(sites["position"].null_count)
+    if "site_changes" in tables:
+        changes, limit = tables["site_changes"], record["sites"]["changes"]["q_value_limit"]
+        changed = told.changed_rows(changes.filter(pc.is_in(changes["site"], sites["site"].combine_chunks())), limit)
+        typer.echo(
+            f"\n{'Those that' if len(changed) else 'None'} changed {criterion(record)}{':' if len(changed) else '.'}"
+        )
+        if len(changed):
+            show(texts := told.change_texts(changed, limit))
+            advice += [told.ADJUSTED_ADVICE] * ("adjusted" in texts.column_names)
+    if advice:
+        typer.echo(wrapped("", " ".join(advice), sys.stdout.isatty()))
 
 
 def _print_detections(detections: "GroupDetections", *, all_samples: bool) -> None:

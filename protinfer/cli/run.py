@@ -14,6 +14,7 @@ from protinfer.options import FIELDS, make_options
 from protinfer.util.notes import count, examples, shorten
 
 _MOST_CONTRASTS = 10
+_MOST_MODIFICATIONS = 3
 _FEWEST_TO_TEST = 4
 """The samples of two conditions with replicates."""
 
@@ -28,7 +29,12 @@ def run(inputs: InputPaths, output: OutputFolder, config: Config = None, quiet: 
     with reporting(quiet) as notes:
         _, record = jobs.run(inputs, output, options, notes)
     if not quiet:
-        results = {"Result": _outcome(record), "Changes": _changes(record), "Files": _files(record, output)}
+        results = {
+            "Result": _outcome(record),
+            "Changes": _changes(record),
+            "Sites": _sites(record),
+            "Files": _files(record, output),
+        }
         print_sections(input_sections(record) | results)
     print_warnings(notes)
 
@@ -108,12 +114,27 @@ def _changes(record: dict[str, Any]) -> list[str]:
     return lines
 
 
+def _sites(record: dict[str, Any]) -> list[str]:
+    if not record["sites"]:
+        return []
+    from protinfer.explain.sites import changed_lines, found_lines
+
+    found, n_moved = found_lines(record), record["sites"]["moved_psms"]
+    more = [f"... {len(found):,} modifications in all."] * (len(found) > _MOST_MODIFICATIONS)
+    moved = [f"The localisation overrules the written residue in {count(n_moved, record['match_name'])}."] * bool(
+        n_moved
+    )
+    return [*found[:_MOST_MODIFICATIONS], *more, *moved, *changed_lines(record)[:_MOST_CONTRASTS]]
+
+
 def _files(record: dict[str, Any], output: Path) -> list[str]:
     purposes = {
         "protein_list.tsv": "the list to report, a row for each accepted group",
         "detections.tsv": "which of them are in which sample",
         "quantities.tsv": "their quantities, a column for each sample",
         "changes.tsv": "which of them changed",
+        "site_quantities.tsv": "the modified residues, with their q-values and quantities",
+        "site_changes.tsv": "which of those changed",
         "report.html": "open this in a browser",
     }
     lines = [f"{output / name}: {purpose}." for name, purpose in purposes.items() if name in record["files"]]

@@ -27,6 +27,10 @@ def simulate(
     switches: Annotated[
         float, typer.Option(metavar="SHARE", min=0, max=1, help="Share of genes whose isoform differs in the control.")
     ] = 0.0,
+    sites: Annotated[
+        float,
+        typer.Option(metavar="SHARE", min=0, max=1, help="Share of S, T and Y with a phosphate. Adds enriched runs."),
+    ] = 0.0,
     quiet: Quiet = False,
 ) -> None:
     """Make a simulated search result, with its FASTA and its truth."""
@@ -38,7 +42,7 @@ def simulate(
     if switches and not 1 < conditions <= (channels - 1 if channels else runs):
         raise InputError("--switches needs two conditions or more, and a run or a channel for each. Give more of them.")
     scenario = Scenario(
-        seed, genes, runs, spectra, isoforms, conditions, channels, raw, absent=absent, switches=switches
+        seed, genes, runs, spectra, isoforms, conditions, channels, raw, absent=absent, switches=switches, sites=sites
     )
     with reporting(quiet) as notes:
         write_simulation(output, scenario, notes)
@@ -49,4 +53,7 @@ def simulate(
         if absent or switches:
             typer.echo(f"Lacking in a run:   {output / 'example.absent.tsv'}")
         typer.echo(f"Their true changes: {output / 'example.changes.tsv'}")
+        if sites:
+            typer.echo(f"Enriched runs:      {output / 'example.phospho'}")
+            typer.echo(f"Their true sites:   {output / 'example.sites.tsv'}")
         typer.echo(f"The sample sheet:   {output / 'example.design.tsv'}")

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from protinfer.core.channels import LABEL_IN_SEQUENCE
 from protinfer.core.peptidoforms import Modification, Modifications, proforma
 
 _DIMETHYL = Modification(None, accession="UNIMOD:36")
@@ -45,6 +46,12 @@ MAY_BE_LABELLED = (
 HAS_REPORTER_REAGENT = r"(?i)TMT|iTRAQ|UniMod:(737|2016|214|730)\b|[\[(+_](229\.16|304\.(19|20)|144\.10)"
 """The same for TMT and iTRAQ, whose samples all have one precursor."""
 
+_OF_A_CHANNEL = re.compile(
+    rf"{HAS_REPORTER_REAGENT}|{_OTHER_LABEL}|mTRAQ|SILAC|Dimeth(Lys|Nter)|{LABEL_IN_SEQUENCE}|\+304\.21"
+)
+_WHOLE_REPORTER_MASS = re.compile(r"n(145|230|305)|K(272|357|432)|S(231|316|391)")
+"""iTRAQ 4, TMT and TMTpro or iTRAQ 8 as the TPP writes them, as in `n[230]`."""
+
 
 class Labels(NamedTuple):
     """The isotope labels of one peptidoform."""
@@ -73,6 +80,13 @@ def labels_of(sequence: str, changes: Modifications) -> Labels:
         has_unknown=any(_OTHER_LABEL in change.name for change in light_form),
         light_form=proforma(sequence, marks),
     )
+
+
+def is_label(change: Modification, site: str) -> bool:
+    """Whether a modification on this residue, or `n` for the N-terminus, is a heavy isotope or a reporter's reagent."""
+    spelt = f"({change.accession or change.name or change.mass})"
+    is_named = _OF_A_CHANNEL.search(spelt) or _WHOLE_REPORTER_MASS.fullmatch(site + change.name)
+    return bool(is_named) or (site != "" and any(_is(known, change, site) for known in _KNOWN))
 
 
 def _is(known: _Known, change: Modification, site: str) -> bool:

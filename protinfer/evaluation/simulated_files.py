@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from protinfer.evaluation.simulated_sites import Phosphoproteome, phosphoproteome
 from protinfer.evaluation.simulation import (
     CHANNELS,
     Protein,
@@ -20,18 +21,19 @@ from protinfer.writers.tsv import write_tsv
 
 
 def write_simulation(folder: Path, scenario: Scenario, notes: Notes) -> None:
-    of_runs = folder / "example"
-    check_writable(of_runs)
+    check_writable(folder / "example")
     notes.progress("Simulating the database")
     proteins = proteome(scenario)
-    earlier = set(of_runs.glob("simulated_[0-9]*.tsv"))
-    tables = notes.counting(searches(scenario, proteins), "Simulating", scenario.runs, "run")
-    for number, table in enumerate(tables, 1):
-        earlier.discard(target := of_runs / f"simulated_{number}.tsv")
-        with new_file(target, []) as path:
-            write_tsv(path, table)
-    for target in earlier:
-        target.unlink()
+    sites = phosphoproteome(scenario, proteins) if scenario.sites else None
+    enriched = (own.psms for own in sites.searches()) if sites else ()
+    for name, tables in (("example.phospho", enriched), ("example", searches(scenario, proteins))):
+        earlier = set((folder / name).glob("simulated_[0-9]*.tsv"))
+        for number, table in enumerate(notes.counting(tables, "Simulating", scenario.runs, "run"), 1):
+            earlier.discard(target := folder / name / f"simulated_{number}.tsv")
+            with new_file(target, []) as path:
+                write_tsv(path, table)
+        for target in earlier:
+            target.unlink()
     notes.progress("Writing")
     texts = {
         "example.fasta": [
@@ -43,8 +45,10 @@ def write_simulation(folder: Path, scenario: Scenario, notes: Notes) -> None:
     }
     if scenario.absent or scenario.switches:
         texts["example.absent.tsv"] = _absences(scenario, proteins)
-    else:
-        (folder / "example.absent.tsv").unlink(missing_ok=True)
+    if sites:
+        texts["example.sites.tsv"] = _true_sites(scenario, sites)
+    for name in {"example.absent.tsv", "example.sites.tsv"} - texts.keys():
+        (folder / name).unlink(missing_ok=True)
     for name, lines in texts.items():
         with new_file(folder / name, []) as path:
             path.write_bytes("".join(line + "\n" for line in lines).encode())
@@ -77,6 +81,12 @@ def _absences(scenario: Scenario, proteins: list[Protein]) -> list[str]:
         lacking = np.flatnonzero(~presence(scenario, proteins, run).any(axis=1))
         lines += [f"simulated_{run + 1}\t{proteins[number].name}" for number in lacking if proteins[number].amount]
     return lines
+
+
+def _true_sites(scenario: Scenario, sites: Phosphoproteome) -> list[str]:
+    """The lines of a table: each site of a present protein, and its log2 ratios less those of its protein."""
+    header = "\t".join(["protein", "position", *map(_condition_name, range(scenario.conditions))])
+    return [header, *("\t".join([name, str(at), *(f"{c:g}" for c in own)]) for name, at, own in sites.truth())]
 
 
 def _true_changes(scenario: Scenario, proteins: list[Protein]) -> list[str]:

@@ -52,6 +52,8 @@ class Scenario:
     """The chance that a run lacks a protein of the study."""
     switches: float = 0.0
     """The chance that a present gene with isoforms has one of them in the first condition, and another in the rest."""
+    sites: float = 0.0
+    """The share of serines, threonines and tyrosines that are phosphorylated. Above 0 there are enriched runs too."""
 
 
 @dataclass(frozen=True)
@@ -127,7 +129,7 @@ def presence(scenario: Scenario, proteins: list[Protein], run: int) -> Mask:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Digest:
+class Digest:
     """The peptides of the database, targets and decoys. Arrays are by peptide."""
 
     sequence: pa.Array
@@ -142,7 +144,7 @@ class _Digest:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Content:
+class Content:
     """What one run holds of each peptide."""
 
     signal: Floats
@@ -153,7 +155,10 @@ class _Content:
 
 def log2_changes(scenario: Scenario, proteins: list[Protein]) -> Floats:
     """Proteins by conditions: the true change against the first condition."""
-    rng, shape = np.random.default_rng([scenario.seed, 3]), (len(proteins), scenario.conditions)
+    return random_changes(np.random.default_rng([scenario.seed, 3]), (len(proteins), scenario.conditions))
+
+
+def random_changes(rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
     changes = rng.choice(_LOG2_CHANGES, shape) * (rng.random(shape) < _SHARE_CHANGED)
     changes[:, 0] = 0
     return changes + 0.0
@@ -169,45 +174,55 @@ def searches(scenario: Scenario, proteins: list[Protein]) -> Iterator[pa.Table]:
 
     Its charge, time and intensities are still those of the peptide that gave the spectrum.
     """
-    digest, size = _digest(scenario, proteins), scenario.spectra
-    for run, content in enumerate(_contents(scenario, proteins, digest)):
-        chances = np.cumsum(content.signal)
-        rng = np.random.default_rng([scenario.seed, 2, run])
-        right = rng.random(size) < _SHARE_RIGHT
-        source = np.searchsorted(chances, rng.random(size) * chances[-1], side="right")
-        chosen = np.where(right, source, rng.integers(len(chances), size=size))
-        score = np.round(rng.normal(right * _SEPARATION), 4)
-        log_odds = np.log(2 * _SHARE_RIGHT / (1 - _SHARE_RIGHT)) + _SEPARATION * (score - _SEPARATION / 2)
-        features = _features(rng, digest, source, right)
-        yield pa.table(
-            {
-                "spectrum": np.arange(1, size + 1),
-                **features,
-                "peptide": digest.sequence.take(chosen),
-                "proteins": digest.proteins.take(chosen),
-                "score": score,
-                **({} if scenario.raw else {"pep": np.round(expit(-log_odds), 12)}),
-                **_intensities(rng, scenario, run, content, source, features["charge"]),
-            }
-        )
+    digest = digest_of(scenario, proteins)
+    for run, content in enumerate(contents(scenario, proteins, digest)):
+        yield search(np.random.default_rng([scenario.seed, 2, run]), scenario, run, digest, content).psms
 
 
-def _contents(scenario: Scenario, proteins: list[Protein], digest: _Digest) -> Iterator[_Content]:
+@dataclass(frozen=True, kw_only=True)
+class Search:
+    psms: pa.Table
+    chosen: Ints
+    """By PSM: its entry of the digest."""
+    is_right: Mask
+
+
+def search(rng: np.random.Generator, scenario: Scenario, run: int, digest: Digest, content: Content) -> Search:
+    chances, size = np.cumsum(content.signal), scenario.spectra
+    right = rng.random(size) < _SHARE_RIGHT
+    source = np.searchsorted(chances, rng.random(size) * chances[-1], side="right")
+    chosen = np.where(right, source, rng.integers(len(chances), size=size))
+    score = np.round(rng.normal(right * _SEPARATION), 4)
+    log_odds = np.log(2 * _SHARE_RIGHT / (1 - _SHARE_RIGHT)) + _SEPARATION * (score - _SEPARATION / 2)
+    features = _features(rng, digest, source, right)
+    columns = {
+        "spectrum": np.arange(1, size + 1),
+        **features,
+        "peptide": digest.sequence.take(chosen),
+        "proteins": digest.proteins.take(chosen),
+        "score": score,
+        **({} if scenario.raw else {"pep": np.round(expit(-log_odds), 12)}),
+        **_intensities(rng, scenario, run, content, source, features["charge"]),
+    }
+    return Search(psms=pa.table(columns), chosen=chosen, is_right=right)
+
+
+def contents(scenario: Scenario, proteins: list[Protein], digest: Digest) -> Iterator[Content]:
     """The content of each run."""
     amount, change = np.array([protein.amount for protein in proteins]), 2 ** log2_changes(scenario, proteins)
 
-    def content(is_present: Mask) -> _Content:
+    def content(is_present: Mask) -> Content:
         unchanged = digest.edges @ (amount * is_present.any(axis=1))
         changed = digest.edges @ (amount[:, None] * change * is_present)
         fold_change = changed / np.where(unchanged > 0, unchanged, 1)[:, None]
-        return _Content(signal=digest.efficiency * unchanged, fold_change=fold_change)
+        return Content(signal=digest.efficiency * unchanged, fold_change=fold_change)
 
     if not scenario.absent and not scenario.switches:
         return repeat(content(np.ones(change.shape, bool)), scenario.runs)
     return (content(presence(scenario, proteins, run)) for run in range(scenario.runs))
 
 
-def _digest(scenario: Scenario, proteins: list[Protein]) -> _Digest:
+def digest_of(scenario: Scenario, proteins: list[Protein]) -> Digest:
     holders = defaultdict(list)
     for number, protein in enumerate(proteins):
         for peptide in parser.cleave(protein.sequence, r"[KR](?!P)", 1, min_length=7, max_length=30, regex=True):
@@ -218,7 +233,7 @@ def _digest(scenario: Scenario, proteins: list[Protein]) -> _Digest:
     sequence = pa.array(sequences)
     residues = residue_counts(sequence)[:, [ord(letter) - ord("A") for letter in _RESIDUES]]
     hydrophobicity = residues @ _RETENTION / np.sqrt(residues.sum(axis=1))
-    return _Digest(
+    return Digest(
         sequence=sequence,
         proteins=pa.array([";".join(proteins[number].name for number in numbers) for numbers in lists]),
         edges=incidence(peptide_of_edge, np.concatenate(lists), (len(lists), len(proteins))),
@@ -228,7 +243,7 @@ def _digest(scenario: Scenario, proteins: list[Protein]) -> _Digest:
     )
 
 
-def _features(rng: np.random.Generator, digest: _Digest, source: Ints, right: Mask) -> dict[str, np.ndarray]:
+def _features(rng: np.random.Generator, digest: Digest, source: Ints, right: Mask) -> dict[str, np.ndarray]:
     """Each PSM's charge, time and mass error. `source`, the peptide that gave its spectrum, and `right` are by PSM."""
     charge = np.clip(np.round(rng.normal(digest.usual_charge[source], _CHARGE_SCATTER)), 2, 4).astype(np.int64)
     time = _GRADIENT_SECONDS * expit(rng.normal(digest.hydrophobicity[source], _ELUTION_SCATTER))
@@ -238,7 +253,7 @@ def _features(rng: np.random.Generator, digest: _Digest, source: Ints, right: Ma
 
 
 def _intensities(
-    rng: np.random.Generator, scenario: Scenario, run: int, content: _Content, source: Ints, charge: Ints
+    rng: np.random.Generator, scenario: Scenario, run: int, content: Content, source: Ints, charge: Ints
 ) -> dict[str, pa.Array]:
     """The precursor's intensity, which all its PSMs repeat, or else the reporter ions of each spectrum."""
     level = _INTENSITY_SCALE * np.sqrt(content.signal[source]) / charge

@@ -1,82 +1,114 @@
-"""The modified residues of a run's rows, with the engine's localisation probabilities and each PSM's PEP."""
+"""The peptidoforms of a study as its localisation places them."""
 
-from functools import cache
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from protinfer.core.localization import probability_of
-from protinfer.core.peptidoforms import common_name
+from protinfer.core.placement import Likeliest, Placement, Placements, agreed, makeup, place
 from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import RunEvidence
-from protinfer.peptides.table import QKind
 from protinfer.psms.peptidoforms import PEPTIDOFORM
-from protinfer.util.arrays import Floats, distinct_rows
-from protinfer.util.strings import flat, to_numpy
+from protinfer.util.arrays import Ints, Mask
+from protinfer.util.grouping import grouped
+from protinfer.util.strings import flat, hash_strings, mix
 
 MODIFICATIONS = (*PEPTIDOFORM, "localization")
 """The details of a PSM that tell its modified residues."""
-_OF_A_CASE = pa.schema(
-    {"case": pa.int64(), "residue": pa.int64(), "modification": pa.string(), "localization_probability": pa.float64()}
-)
+UNMODIFIED = -1
+"""What stands for the number of a peptidoform in a row without modifications."""
 
 
-def modified_residues(evidence: StudyEvidence, rows: pa.Table, origin: RunEvidence) -> pa.Table:
-    """A row for each modification of each of these PSMs or precursors, which come from `origin`.
+class Peptidoform(NamedTuple):
+    peptide: int
+    placements: Placements
 
-    It has the `row` and its `peptide`, the `residue` (from 1, and null if the input gives no position), the name of
-    the `modification`, and its `localization_probability`. Each distinct case is parsed once.
-    """
-    if origin.psms:
-        rows = rows.append_column("score_type", [np.full(len(rows), origin.psms.search.score_type)])
-    number = evidence.catalogue.number(rows)
-    modified, peptide = np.flatnonzero(number), to_numpy(rows["peptide"]).astype(np.int64)
-    given = flat(rows["localization"]) if "localization" in rows.column_names else pa.nulls(len(rows), pa.string())
-    localization = given.fill_null("").dictionary_encode()
-    keys = np.column_stack([peptide, number, to_numpy(localization.indices)])[modified]
-    cases, case_of_row = distinct_rows(keys)
-    sequences, texts = evidence.peptides.sequence.take(cases[:, 0]).to_pylist(), localization.dictionary.to_pylist()
-    found = []
-    for case, (sequence, (_, changes, text)) in enumerate(zip(sequences, cases.tolist(), strict=True)):
-        termini: dict[int | None, str] = {0: " (N-term)", len(sequence) + 1: " (C-term)"}
-        found += [
-            {
-                "case": case,
-                "residue": None if change.position is None else min(max(change.position, 1), len(sequence)),
-                "modification": common_name(change) + termini.get(change.position, ""),
-                "localization_probability": probability_of(change, sequence, texts[text]),
-            }
-            for change in evidence.catalogue.sets[changes]
-        ]
-    of_rows = pa.table({"row": modified, "peptide": peptide[modified], "case": case_of_row})
-    return of_rows.join(pa.Table.from_pylist(found, _OF_A_CASE), "case", join_type="inner")
+    def only(self, is_kept: Callable[[Placement], bool]) -> "Peptidoform":
+        return Peptidoform(self.peptide, tuple(filter(is_kept, self.placements)))
+
+    @property
+    def without_reagents(self) -> "Peptidoform":
+        return self.only(lambda own: not own.is_reagent)
 
 
-class PsmPeps:
-    """The PEP of each PSM: the input's or, without one, that of the best peptide whose best PSM scores no higher.
+class Peptidoforms:
+    """Numbers the peptidoforms as the runs are read. Each distinct PSM text is placed once."""
 
-    Its own peptide's PEP would flatter a weak PSM of a peptide that has a strong one in another form.
-    """
+    def __init__(self, evidence: StudyEvidence, least: float) -> None:
+        self._evidence, self._least = evidence, least
+        self._numbers: dict[Peptidoform, int] = {}
+        self._of_text: dict[int, int] = {}
+        self.forms: list[Peptidoform] = []
+        self.likeliest: dict[tuple[int, Placement], Likeliest] = {}
+        """By a peptidoform's number and one of its placements: the best that any PSM that counts says of it."""
 
-    def __init__(self, evidence: StudyEvidence) -> None:
-        self._psms, self._peptides = evidence.psms, evidence.peptides
-        self._best_scores = cache(self._best_score_of_peptides)
+    def number(self, form: Peptidoform) -> int:
+        if form.placements and form not in self._numbers:
+            self._numbers[form] = len(self.forms)
+            self.forms.append(form)
+        return self._numbers.get(form, UNMODIFIED)
 
-    def of(self, rows: RunEvidence) -> Floats:
-        psms, pep = rows.psms, self._peptides.pep
-        if psms and self._psms.score_types[psms.search.score_type].ranking.pep:
-            return psms.pep
-        if not psms or self._peptides.q_kind == QKind.NONE:
-            return np.full(len(rows.peptide), np.nan)
-        best = self._best_scores(psms.search.score_type)
-        order = np.lexsort((pep, best))
-        no_higher = np.maximum(np.searchsorted(best[order], psms.score, side="right") - 1, 0)
-        return np.maximum(pep[order[no_higher]], pep[psms.peptide])
+    def of_rows(self, rows: RunEvidence, chosen: Mask, *, as_written: bool = False) -> Ints:
+        """By row: the number of its peptidoform if it is chosen and modified, or else `UNMODIFIED`."""
+        at, numbers = np.flatnonzero(chosen), np.full(len(chosen), UNMODIFIED)
+        columns = rows.columns.select(MODIFICATIONS).take(at).append_column("peptide", [rows.peptide[at]])
+        if rows.psms:
+            columns = columns.append_column("score_type", [np.full(len(at), rows.psms.search.score_type)])
+        sets = self._evidence.catalogue.number(columns)
+        at, columns, sets = at[sets > 0], columns.filter(sets > 0), sets[sets > 0]
+        written, listed, given = (flat(columns[name]).fill_null("") for name in MODIFICATIONS)
+        given = pa.repeat("", len(at)) if as_written else given
+        keys = mix(hash_strings(written), rows.peptide[at].astype(np.int64))
+        keys, first, case = np.unique(mix(mix(keys, hash_strings(listed)), hash_strings(given)), True, True)
 
-    def _best_score_of_peptides(self, score_type: int) -> Floats:
-        best = np.full(len(self._peptides), -np.inf)
-        for search in self._psms.searches:
-            if search.score_type == score_type:
-                psms = self._psms.of_search(search)
-                np.maximum.at(best, psms.peptide, psms.score)
-        return best
+        new = np.array([key not in self._of_text for key in keys.tolist()], bool)
+        peptides, texts = rows.peptide[at[first[new]]], given.take(first[new]).to_pylist()
+        sequences = self._evidence.peptides.sequence.take(peptides).to_pylist()
+        for key, peptide, sequence, changes, text in zip(
+            keys[new].tolist(), peptides.tolist(), sequences, sets[first[new]].tolist(), texts, strict=True
+        ):
+            placed = place(sequence, self._evidence.catalogue.sets[changes], text, self._least)
+            self._of_text[key] = number = self.number(Peptidoform(peptide, tuple(sorted(placed))))
+            for placement, own in placed.items():
+                self.likeliest[number, placement] = max(own, self.likeliest.get((number, placement), own))
+        numbers[at] = np.array([self._of_text[key] for key in keys.tolist()], np.int64)[case]
+        return numbers
+
+    def of_psms(self, rows: RunEvidence) -> tuple[Ints, Ints]:
+        """The same for the PSMs that count and have a spectrum: as they are written, and as they are placed."""
+        chosen = rows.counts & (rows.n_spectra > 0)
+        return self.of_rows(rows, chosen, as_written=True), self.of_rows(rows, chosen)
+
+    def each(self, numbers: Ints, change: Callable[[Peptidoform], Peptidoform]) -> Ints:
+        """The numbers of these peptidoforms after a change to each."""
+        used, at = np.unique(numbers, return_inverse=True)
+        changed = [own if own == UNMODIFIED else self.number(change(self.forms[own])) for own in used.tolist()]
+        return np.array(changed, np.int64)[at]
+
+
+class Lenders:
+    """By written peptidoform, where some confident PSMs place it. A peak without a spectrum borrows that."""
+
+    def __init__(self, peptidoforms: Peptidoforms) -> None:
+        self._peptidoforms = peptidoforms
+        self._placed: dict[Peptidoform, set[Placements]] = defaultdict(set)
+
+    def add(self, written: Ints, placed: Ints) -> None:
+        """Take in some PSMs, as `Peptidoforms.of_psms` numbers them."""
+        forms = self._peptidoforms.forms
+        for one, other in set(zip(written.tolist(), placed.tolist(), strict=True)) - {(UNMODIFIED, UNMODIFIED)}:
+            self._placed[forms[one].without_reagents].add(forms[other].without_reagents.placements)
+
+    def lend(self, written: Peptidoform) -> Peptidoform | None:
+        """The peptidoform as the PSMs place it, with its own reagents. None if no PSM has it."""
+        if not (rivals := self._placed.get(written.without_reagents)):
+            return None
+        reagents = written.only(lambda own: own.is_reagent).placements
+        return Peptidoform(written.peptide, tuple(sorted((*agreed(_of_one_makeup(rivals)), *reagents))))
+
+
+def _of_one_makeup(rivals: Iterable[Placements]) -> list[Placements]:
+    """The most rivals with the same modifications. They differ only if some have moved one from or to a terminus."""
+    return max(grouped(sorted(rivals), makeup).values(), key=len)

@@ -79,9 +79,9 @@ class StudyEvidence:
             rows = self._of_psms(self.psms.of_search(search, measures))
             yield replace(rows, left_out={**rows.left_out, **self._failed_rules(rows, has_reporters=False)})
 
-    def intensities_of(self, run: MeasuredRun) -> RunEvidence:
-        """The rows that one run's quantities come from, with their peptidoforms and charges."""
-        rows = self._rows_with_intensities(run)
+    def intensities_of(self, run: MeasuredRun, *details: str) -> RunEvidence:
+        """The rows that one run's quantities come from, with their peptidoforms, charges and these `DETAILS`."""
+        rows = self._rows_with_intensities(run, details)
         if run.labelling:
             channel = run.labelling.channels_of(rows.peptidoforms, self.catalogue)
             rows = replace(rows, columns=rows.columns.drop_columns("channel").append_column("channel", channel))
@@ -145,10 +145,10 @@ class StudyEvidence:
     def _measured_by_psm_run(self) -> dict[str, MeasuredRun]:
         return {name: run for run in self.measured for name in run.psm_runs}
 
-    def _rows_with_intensities(self, run: MeasuredRun) -> RunEvidence:
+    def _rows_with_intensities(self, run: MeasuredRun, details: Sequence[str]) -> RunEvidence:
         """The rows that carry one run's intensities. Where they lie depends on the engine."""
         channels = {channel_column(label): pa.float64() for label in run.channels}
-        columns = {name: DETAILS[name] for name in (*PEPTIDOFORM, "charge")} | MEASURES | channels
+        columns = {name: DETAILS[name] for name in (*PEPTIDOFORM, "charge", *details)} | MEASURES | channels
         intensity, spectrum = {"intensity": pa.float64()}, {"spectrum": DETAILS["spectrum"]}
 
         # A table of precursors, such as Sage's lfq.tsv. Its rows are not PSMs, so no PSM threshold applies.

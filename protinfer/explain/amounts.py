@@ -104,7 +104,8 @@ def _cell(text: str, is_not_comparable: bool) -> str:
 def tables_to_explain(stems: list[str]) -> list[str]:
     """The tables of a folder that an explanation needs. In a large study, the others take most time and memory."""
     shown = [stem for stem in SOURCES if stem in stems][:1]
-    return [stem for stem in stems if stem in ("protein_groups", "proteins", "peptides", "samples", "changes", *shown)]
+    always = ("protein_groups", "proteins", "peptides", "samples", "changes", "site_quantities", "site_changes")
+    return [stem for stem in stems if stem in (*always, *shown)]
 
 
 def amounts_of(tables: Mapping[str, pa.Table], record: Mapping[str, Any]) -> Amounts | None:

@@ -30,10 +30,10 @@ def criterion(record: Mapping[str, Any]) -> str:
     return f"by more than {least:g}-fold " * (least > 1) + f"at a false discovery rate of {percent(limit)}"
 
 
-def outcome(contrast: Mapping[str, Any], record: Mapping[str, Any]) -> str:
+def outcome(contrast: Mapping[str, Any], record: Mapping[str, Any], noun: str = "group") -> str:
     """What one entry of the record's `contrasts` found."""
     n_changed = contrast["up"] + contrast["down"]
-    text = f"{n_changed:,} of {count(contrast['tested'], 'tested group')} changed {criterion(record)}"
+    text = f"{n_changed:,} of {count(contrast['tested'], f'tested {noun}')} changed {criterion(record)}"
     return text + f" ({contrast['up']:,} up, {contrast['down']:,} down)" * bool(n_changed)
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 
 from protinfer.design.samples import Samples
 from protinfer.errors import InputError
@@ -11,7 +12,7 @@ from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import LeftOut
 from protinfer.inference.accepted import AcceptedGroups
 from protinfer.quant.assay import Estimates, Precursors
-from protinfer.quant.estimation import quantify
+from protinfer.quant.estimation import Normalised, quantify
 from protinfer.quant.estimators import ESTIMATORS
 from protinfer.quant.estimators.ibaq import check_theoretical_peptides
 from protinfer.quant.normalisation import FEWEST_SHARED, MIN_STABLE_GROUPS
@@ -76,14 +77,15 @@ def measure_quantities(
     )
     notes.progress("Normalising and estimating the quantities")
     normalisation = _choose_normalisation(precursors, groups, settings.normalise, notes)
-    # Precursors of different mass can be compared between runs, as those without a label can. Reporters cannot.
-    by_plex = evidence.has_reporters or samples.is_reference.any()
-    found = (quantify_plexes if by_plex else quantify)(
-        precursors, groups.features, estimator=estimator, normalisation=normalisation, threads=settings.workers
+    by_plex = is_by_plex(evidence, samples)
+    found = estimate(
+        precursors,
+        groups.features,
+        by_plex=by_plex,
+        estimator=estimator,
+        normalisation=normalisation,
+        threads=settings.workers,
     )
-    for of_sample in found.estimates.value.T:
-        has_quantity = ~np.isnan(of_sample)
-        of_sample[has_quantity] = _rounded(of_sample[has_quantity])
 
     measured = what_was_measured(evidence.measured, normalised=normalised)
     if not normalised and len(samples) > 1:
@@ -105,6 +107,24 @@ def measure_quantities(
         measured=measured,
         joined_by=joined_by,
     )
+
+
+def is_by_plex(evidence: StudyEvidence, samples: Samples) -> bool:
+    """Whether each plex is estimated alone. Reporters cannot be compared between runs, as precursors can."""
+    return evidence.has_reporters or bool(samples.is_reference.any())
+
+
+def estimate(
+    precursors: Precursors, features: pa.Table, *, by_plex: bool, estimator: str, normalisation: str, threads: int = 1
+) -> Normalised:
+    """The rounded quantities of these groups or sites."""
+    found = (quantify_plexes if by_plex else quantify)(
+        precursors, features, estimator=estimator, normalisation=normalisation, threads=threads
+    )
+    for of_sample in found.estimates.value.T:
+        has_quantity = ~np.isnan(of_sample)
+        of_sample[has_quantity] = _rounded(of_sample[has_quantity])
+    return found
 
 
 def _choose_normalisation(precursors: Precursors, groups: AcceptedGroups, asked: str, notes: Notes) -> str:

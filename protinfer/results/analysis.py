@@ -25,7 +25,8 @@ from protinfer.qc.quality import Quality
 from protinfer.quant.assay import Sums
 from protinfer.quant.maxquant_sums import MaxQuantSums
 from protinfer.quant.quantities import Quantities
-from protinfer.quant.sites import Sites
+from protinfer.readers.sheets import SampleSheet
+from protinfer.sites.stage import Sites
 from protinfer.util.arrays import Ints, Mask
 
 
@@ -97,6 +98,7 @@ class Inference(Study):
 class Analysis(Inference):
     """A whole run."""
 
+    sheet: SampleSheet | None
     samples: Samples
     run_evidence: StudyEvidence
     detections: Detections

@@ -17,13 +17,19 @@ def changes_table(changes: Changes, quantities: pa.Table) -> pa.Table:
     """A row for each contrast and accepted group. Within a contrast, the lowest p-value comes first."""
 
     def of_contrast(own: ContrastResult) -> pa.Table:
-        margin = half_width(own.standard_error, own.df)
-        columns = vars(own) | {name: quantities[name] for name in _OF_THE_GROUP}
-        columns |= {"ci_low": own.log2_ratio - margin, "ci_high": own.log2_ratio + margin}
-        columns["contrast"] = pa.repeat(str(own.contrast), len(quantities))
+        columns = contrast_columns(own) | {name: quantities[name] for name in _OF_THE_GROUP}
         return SCHEMAS["changes"].table(columns).take(np.argsort(own.p_value, kind="stable"))
 
     return pa.concat_tables(map(of_contrast, changes.tested))
+
+
+def contrast_columns(own: ContrastResult) -> dict[str, Any]:
+    return with_interval(vars(own)) | {"contrast": pa.repeat(str(own.contrast), len(own.p_value))}
+
+
+def with_interval(columns: dict[str, Any]) -> dict[str, Any]:
+    margin = half_width(columns["standard_error"], columns["df"])
+    return columns | {"ci_low": columns["log2_ratio"] - margin, "ci_high": columns["log2_ratio"] + margin}
 
 
 def changes_record(changes: Changes) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from protinfer.quant.quantities import Quantities
 from protinfer.results.analysis import Analysis, Study
 from protinfer.results.change_table import changes_record
 from protinfer.results.quantity_tables import LOG2_DECIMALS
+from protinfer.results.site_tables import sites_record
 from protinfer.util.notes import Notes
 
 FORMAT_VERSION = 1
@@ -79,6 +80,9 @@ def run_record(analysis: Analysis, notes: Notes) -> dict[str, Any]:
         }
     if changes := analysis.changes:
         record["counts"]["groups_by_contrast"] = len(changes.tested) * len(analysis.accepted_groups)
+    if sites := analysis.sites:
+        n_contrasts = len(sites.changes.tested) if sites.changes else 0
+        record["counts"] |= {"sites": len(sites.listed), "sites_by_contrast": n_contrasts * len(sites.listed)}
     control = confidence.control
     return record | {
         "fdr_controlled": control.is_controlled,
@@ -89,6 +93,7 @@ def run_record(analysis: Analysis, notes: Notes) -> dict[str, Any]:
         "detections": _of_detections(analysis.detections),
         "quantities": _of_quantities(quantities) if quantities else None,
         "changes": changes_record(changes) if changes else None,
+        "sites": sites_record(sites, analysis.options["fdr"]) if sites else None,
     }
 
 

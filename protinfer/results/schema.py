@@ -30,8 +30,8 @@ class TableSchema:
     columns: Mapping[str, pa.DataType]
     optional: frozenset[str] = frozenset()
     """Columns that only some runs have, or that results of earlier releases lack."""
-    counted_as: str
-    """The entry under `counts` in run.json that gives the number of rows."""
+    counted_as: str | None
+    """The entry under `counts` in run.json that gives the number of rows. An export of release 0.2 has none."""
     always_written: bool = True
     """The table is written by every release, for every input."""
     true_and_false: tuple[str, str] | None = None
@@ -66,6 +66,30 @@ OF_DETECTIONS = {"n_detected_groups": COUNT, "n_only_in_condition": COUNT}
 _ABUNDANCES = TableSchema(
     columns={"group": COUNT, "proteins": TEXT}, counted_as="accepted_groups", always_written=False, has_samples=True
 )
+_OF_A_RATIO = dict.fromkeys(("log2_ratio", "standard_error", "ci_low", "ci_high", "p_value", "q_value"), NUMBER)
+_OF_A_CONTRAST = {
+    "contrast": TEXT,
+    **_OF_A_RATIO,
+    "n_numerator": COUNT,
+    "n_denominator": COUNT,
+    "rests_on_absence": FLAG,
+    "df": NUMBER,
+    "mean_log2_quantity": NUMBER,
+}
+_NAME_OF_A_SITE = {
+    "site": COUNT,
+    "protein": TEXT,
+    "position": COUNT,
+    "residue": TEXT,
+    "modification": TEXT,
+    "multiplicity": COUNT,
+    "candidates": TEXT,
+}
+_CONTEXT_OF_A_SITE = {"group": COUNT, "is_unique": FLAG, "is_contaminant": FLAG, "gene": TEXT, "window": TEXT}
+OF_A_SITE = (*_NAME_OF_A_SITE, *_CONTEXT_OF_A_SITE)
+"""The columns that site_changes.tsv repeats from site_quantities.tsv."""
+ADJUSTED = "protein_adjusted_"
+_WITH_TOTAL = {"protein_log2_ratio": NUMBER, **{ADJUSTED + name: NUMBER for name in (*_OF_A_RATIO, "df")}}
 
 SCHEMAS = {
     "protein_list": TableSchema(
@@ -213,23 +237,67 @@ SCHEMAS = {
             "proteins": TEXT,
             "representative": TEXT,
             "gene": TEXT,
-            "contrast": TEXT,
-            "log2_ratio": NUMBER,
-            "standard_error": NUMBER,
-            "ci_low": NUMBER,
-            "ci_high": NUMBER,
-            "p_value": NUMBER,
-            "q_value": NUMBER,
-            "n_numerator": COUNT,
-            "n_denominator": COUNT,
-            "rests_on_absence": FLAG,
-            "df": NUMBER,
-            "mean_log2_quantity": NUMBER,
+            **_OF_A_CONTRAST,
             "is_contaminant": FLAG,
         },
         counted_as="groups_by_contrast",
         always_written=False,
         true_and_false=FLAGS_FOR_R,
+    ),
+    "sites": TableSchema(
+        columns={
+            "protein": TEXT,
+            "position": COUNT,
+            "residue": TEXT,
+            "modification": TEXT,
+            "window": TEXT,
+            "group": COUNT,
+            "is_representative": FLAG,
+            "is_contaminant": FLAG,
+            "is_unique": FLAG,
+            "has_one_place": FLAG,
+            "n_psms": COUNT,
+            "best_pep": NUMBER,
+            "localization_probability": NUMBER,
+        },
+        counted_as=None,
+        always_written=False,
+        has_samples=True,
+    ),
+    "site_quantities": TableSchema(
+        columns={
+            **_NAME_OF_A_SITE,
+            "localization_probability": NUMBER,
+            "q_value": NUMBER,
+            "n_psms": COUNT,
+            "other_places": TEXT,
+            **_CONTEXT_OF_A_SITE,
+        },
+        counted_as="sites",
+        always_written=False,
+        true_and_false=FLAGS_FOR_R,
+        has_samples=True,
+    ),
+    "site_changes": TableSchema(
+        columns={**_NAME_OF_A_SITE, **_OF_A_CONTRAST, **_WITH_TOTAL, "site_q_value": NUMBER, **_CONTEXT_OF_A_SITE},
+        optional=frozenset(_WITH_TOTAL),
+        counted_as="sites_by_contrast",
+        always_written=False,
+        true_and_false=FLAGS_FOR_R,
+    ),
+    "precursors": TableSchema(
+        columns={
+            "peptide": TEXT,
+            "modified_peptide": TEXT,
+            "modifications": TEXT,
+            "charge": COUNT,
+            "groups": TEXT,
+            "proteins": TEXT,
+            "is_unique": FLAG,
+        },
+        counted_as=None,
+        always_written=False,
+        has_samples=True,
     ),
     "samples": TableSchema(
         columns={

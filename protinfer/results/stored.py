@@ -21,6 +21,7 @@ from protinfer.readers.streams import line_chunks
 from protinfer.readers.tabular.delimited import split_line
 from protinfer.results.record import FORMAT_VERSION
 from protinfer.results.schema import FORMULA, SCHEMAS, TEXT, TableSchema
+from protinfer.sites.total import Total
 from protinfer.util.folder import finish_interrupted
 from protinfer.util.notes import shorten
 from protinfer.util.strings import to_numpy
@@ -40,7 +41,7 @@ def read_folder(
                 f"release reads up to version {FORMAT_VERSION}. Upgrade protinfer."
             )
         lengths = {
-            name: record["counts"][schema.counted_as]
+            name: record["counts"][schema.counted_as] if schema.counted_as else None
             for name, schema in SCHEMAS.items()
             if schema.always_written or f"{name}.tsv" in record["files"]
         }
@@ -58,6 +59,16 @@ def read_folder(
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path}: is damaged, or not from protinfer. Give a folder made by protinfer run.") from None
     return tables, record
+
+
+def read_total(folder: Path) -> Total:
+    tables, _ = read_folder(folder, lambda stems: {"changes", "protein_groups"} & {*stems})
+    if "changes" not in tables or not len(tables["changes"]):
+        raise InputError(
+            f"{folder}: has no changes.tsv, which --total needs. Run the unenriched samples with a --design that has "
+            "the same conditions, and replicates."
+        )
+    return Total(folder=folder, changes=tables["changes"])
 
 
 def read_not_comparable(folder: Path, record: dict[str, Any]) -> pa.Table:
@@ -117,7 +128,7 @@ def _fdr_control_of_release_0_1(record: dict[str, Any], groups: pa.Table) -> dic
     return {"fdr_basis": str(basis), "fdr_doubts": doubts}
 
 
-def _read_table(path: Path, schema: TableSchema, rows: int, annotation_columns: list[str]) -> pa.Table:
+def _read_table(path: Path, schema: TableSchema, rows: int | None, annotation_columns: list[str]) -> pa.Table:
     """One table of the folder, which is refused unless it still has the `rows` that it was written with."""
     text = b"".join(line_chunks(path, longest_line=1 << 30))
     names = split_line(text[: text.find(b"\n")].decode(), "\t")
@@ -135,8 +146,8 @@ def _read_table(path: Path, schema: TableSchema, rows: int, annotation_columns: 
             arrow_csv.ParseOptions(delimiter="\t", newlines_in_values=True),
             arrow_csv.ConvertOptions(column_types=types, null_values=[""]),
         )
-        if len(table) != rows or not text.endswith(b"\n"):
-            raise ValueError(f"it is cut off, or has other than its {rows:,} rows")
+        if rows not in (None, len(table)) or not text.endswith(b"\n"):
+            raise ValueError("it is cut off" + (f", or has other than its {rows:,} rows" if rows is not None else ""))
     except ValueError as error:
         raise _damaged(path, error) from None
     return pa.table(list(map(_restored, table.columns)), _restored(pa.array(table.column_names)).to_pylist())

@@ -1,11 +1,19 @@
 """Numbers for the distinct rows of a table that arrives in parts."""
 
+from collections.abc import Hashable, Iterable
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.util.arrays import Ints
 from protinfer.util.strings import Keys, to_numpy
+
+
+def number_items(items: Iterable[Hashable]) -> Ints:
+    """A number for each item, from 0 in order of appearance. Equal items share it."""
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(item, len(numbers)) for item in items], np.int64)
 
 
 class Numbering:

@@ -15,6 +15,7 @@ from protinfer.results.quantity_tables import quantity_tables
 from protinfer.results.record import run_record, write_record
 from protinfer.results.sample_tables import sample_tables
 from protinfer.results.schema import SCHEMAS
+from protinfer.results.site_tables import site_tables
 from protinfer.results.tables import abundance_tables, groups_table, peptides_table, protein_list_table, proteins_table
 from protinfer.util.notes import Notes
 from protinfer.util.threads import helpers, meanwhile
@@ -38,7 +39,7 @@ def make_result(
         tables |= abundance_tables(analysis) | quantity_tables(analysis, tables["protein_list"])
         if analysis.changes and analysis.changes.tested:
             tables["changes"] = changes_table(analysis.changes, tables["quantities"])
-        tables |= sample_tables(analysis, notes)
+        tables |= sample_tables(analysis, notes) | site_tables(analysis)
         headers = annotation_headers(analysis, notes)
         tables = with_annotation(tables, analysis, headers)
         record = run_record(analysis, notes) | {"annotation_columns": headers}

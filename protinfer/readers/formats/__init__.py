@@ -49,6 +49,7 @@ FORMATS: dict[str, Format] = {
         sage.LONG_LFQ,
         sage.TMT,
         fragpipe.FORMAT,
+        fragpipe.FOR_MSSTATS,
         fragpipe.IONS,
         fragpipe.LABELLED_IONS,
         maxquant.EVIDENCE,

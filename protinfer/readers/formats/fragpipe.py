@@ -4,12 +4,14 @@ import re
 from dataclasses import replace
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from protinfer.readers.base import Kind
 from protinfer.readers.format import Format
 from protinfer.readers.identifiers import runs_in_identifiers
 from protinfer.readers.measured import IntensityKind, Join
 from protinfer.readers.tabular import columns
+from protinfer.readers.tabular.reshaping import with_cells_changed
 from protinfer.readers.tabular.table import Block, Header, Table
 from protinfer.util.strings import matching
 
@@ -108,6 +110,52 @@ FORMAT = Format(
     is_filtered=True,
     side_files=("combined_ion.tsv", "combined_ion_label_quant.tsv"),
 )
+
+_PTMPROPHET = re.compile(r"([A-Znc]+)[:._](-?\d+)[._](\d+)")
+
+
+def _with_shifts(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
+    """The table with `S[+79.9663]` for `S[167]`. PTMProphet's headers say which shifts the whole masses stand for."""
+    from pyteomics.mass import std_aa_mass
+
+    masses = std_aa_mass | {"n": 1.0078, "c": 17.0027}  # the termini count as H and OH
+    marks: dict[str, str] = {}
+    for fit in filter(None, map(_PTMPROPHET.fullmatch, table.header.names)):
+        shift = float(f"{fit[2]}.{fit[3]}")
+        marks |= {f"{own}[{masses[own] + shift:.0f}]": f"{own}[{shift:+}]" for own in fit[1] if own in masses}
+
+    def change(cells: pa.Array) -> pa.Array:
+        for whole, shifted in marks.items():
+            cells = pc.replace_substring(cells, whole, shifted)
+        return cells
+
+    return with_cells_changed(table, table.header.find_all(layout.details.modified_peptide), change), layout
+
+
+FOR_MSSTATS = replace(
+    FORMAT,
+    name="fragpipe-msstats",
+    title="FragPipe PSMs for MSstatsTMT",
+    layout=columns.Layout(
+        signatures=(("Spectrum Name", "Peptide Sequence", "Mapped Proteins"),),
+        peptide=columns.Peptide(("Peptide Sequence",)),
+        proteins=columns.Proteins(("Protein",), more=("Mapped Proteins",)),
+        scores=columns.Scores.of(columns.Score(("Probability", "PeptideProphet Probability"), Kind.PROBABILITY)),
+        runs=(columns.Run(("Spectrum Name",), runs_in_identifiers),),
+        key=columns.Key((("Spectrum Name",),), is_loose=True),
+        details=columns.Details(
+            spectrum=("Spectrum Name",), charge=("Charge",), modified_peptide=("Modified Peptide Sequence",)
+        ),
+        quantities=columns.Quantities(
+            intensity=("Intensity",), kinds={"Intensity": IntensityKind.HIGHEST_PEAK}, purity=("Purity",)
+        ),
+        channels=columns.Channels(columns=columns.like("Channel[ ._](.+)")),
+        annotations=_ANNOTATIONS,
+        prepare=_with_shifts,
+    ),
+    side_files=(),
+)
+"""Philosopher's msstats.csv of a search with reporter ions, which has a row for each PSM."""
 
 IONS = Format(
     "fragpipe-ions",

@@ -15,14 +15,20 @@ from protinfer.util.arrays import Floats
 from protinfer.util.strings import raw, to_numpy
 
 _FIRST_NUMBER = r"^(?P<number>[-+]?\d+[.,]?\d*(?:[eE][-+]?\d+)?)(?:\||$)"
+_OF_PTMRS = r"(?:ptmRS|PhosphoRS|pRS)[\W_\d]+"
 _FOR_ONE_MODIFICATION = (
-    r"(?!Site[ ._]Occupancy)(.+?)[ ._]Probabilities",  # MaxQuant: Phospho (STY) Probabilities
-    r"[A-Znc]+[:.](-?\d+\.\d+)",  # PTMProphet in FragPipe: STY:79.9663
+    rf"{_OF_PTMRS}(?!Best[ ._])(.+)[ ._]Site[ ._]Probabilities",  # ptmRS: Phospho Site Probabilities
+    rf"(?!Site[ ._]Occupancy|{_OF_PTMRS})(.+?)[ ._]Probabilities",  # MaxQuant: Phospho (STY) Probabilities
+    r"[A-Znc]+[:._](-?\d+[._]\d+)",  # PTMProphet in FragPipe: STY:79.9663
 )
 _AS_R_WRITES_RESIDUES = r"\.\.([^.]+)\.$"
 """The residues in a name as R writes it: `Phospho..STY.` for `Phospho (STY)`."""
-_FOR_ALL = ("Site.Occupancy.Probabilities", "PTM.Site.Confidence")
-"""DIA-NN's columns of localisation probabilities, the better first."""
+_FOR_ANY = (
+    *("Site.Occupancy.Probabilities", "PTM.Site.Confidence"),  # DIA-NN
+    "EG.PTMLocalizationProbabilities",  # Spectronaut
+)
+_BEST_OF_PTMRS = rf"{_OF_PTMRS}(Best[ ._])?Site[ ._]Probabilities"
+"""ptmRS's best residues, or phosphoRS's one column. The best have a further decimal, so they come last and win."""
 
 
 def wanted_details(options: ReadOptions, *, has_intensity: bool) -> list[str]:
@@ -94,22 +100,25 @@ def numeric_detail(name: str, values: Floats) -> pa.Array:
 
 def _localization_columns(header: Header) -> dict[int, str]:
     """By column, the name or the mass of its modification; empty for a column that is about all of them."""
-    if (place := header.find(*_FOR_ALL)) is not None:
-        return {place: ""}
-    return {
-        place: re.sub(_AS_R_WRITES_RESIDUES, r" (\1)", fit[1])
+    of_one = {
+        place: re.sub(r"^(-?\d+)_", r"\1.", re.sub(_AS_R_WRITES_RESIDUES, r" (\1)", fit[1]))
         for place, name in enumerate(header.names)
         for pattern in _FOR_ONE_MODIFICATION
-        if (fit := re.fullmatch(pattern, name))
+        if (fit := re.fullmatch(pattern, name, re.IGNORECASE))
     }
+    best = [place for place, name in enumerate(header.names) if re.fullmatch(_BEST_OF_PTMRS, name, re.IGNORECASE)]
+    return of_one | dict.fromkeys([*header.places(*_FOR_ANY), *best], "")
 
 
 def _read_localization(block: Block, columns: dict[int, str]) -> pa.Array:
-    """Each PSM's localisation probabilities as the text that `core/localization.py` reads; null without any."""
+    """Each PSM's localisation probabilities as the text that `core/localization.py` reads; null without any.
+
+    The column of one modification gives an entry even if its cell is empty, since the engine then tried and failed.
+    """
     entries = []
     for place, about in columns.items():
-        cells = trim(block.strings(place)).cast(pa.string())
-        entry = pc.binary_join_element_wise(f"{about}=", cells, ";", "")
-        entries.append(pc.if_else(pc.match_substring_regex(cells, r"^[\d.,eE-]+$|[({]\d"), entry, "").fill_null(""))
+        cells = without_missing(trim(block.strings(place))).cast(pa.string()).fill_null("")
+        entry = pc.binary_join_element_wise(f"{about}=", pc.replace_substring(cells, ";", " "), ";", "")
+        entries.append(entry if about else pc.if_else(pc.equal(cells, ""), "", entry))
     joined = pc.utf8_rtrim(pc.binary_join_element_wise(*entries, ""), ";")
     return pc.if_else(pc.equal(joined, ""), None, joined)

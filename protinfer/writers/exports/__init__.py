@@ -20,6 +20,8 @@ class Export:
     """Whether the file lists PSMs, so that the readers must keep their spectra, charges, modifications and scores."""
     needs_fasta: bool = False
     """Whether the file gives places in proteins, so that a run without --fasta is refused before it reads anything."""
+    is_of_tables: bool = False
+    """The export adds to the result's own tables, which are written with the others. It has no module."""
 
 
 EXPORTS = {
@@ -30,7 +32,7 @@ EXPORTS = {
     "maxquant": Export(file="proteinGroups.txt"),
     "msstats": Export(file="msstats.tsv"),
     "precursors": Export(file="precursors.tsv"),
-    "sites": Export(file="sites.tsv", needs_details=True, needs_fasta=True),
+    "sites": Export(file="sites.tsv", needs_details=True, needs_fasta=True, is_of_tables=True),
     "psms": Export(file="psms.tsv", needs_details=True),
     "positions": Export(file="positions.tsv", needs_fasta=True),
     "graphml": Export(file="graph.graphml"),
@@ -51,6 +53,6 @@ class ExportJob:
 
 def write_exports(folder: Path, job: ExportJob) -> None:
     for name, export in EXPORTS.items():
-        if name in job.exports:
+        if name in job.exports and not export.is_of_tables:
             job.notes.progress(f"Writing {export.file}")
             import_module(f"{__name__}.{name}").write(folder / export.file, job)

@@ -12,7 +12,6 @@ from protinfer.results.schema import plain_type
 from protinfer.util.strings import flat, nan_as_null
 from protinfer.writers.exports import ExportJob
 from protinfer.writers.exports.psms import psm_tables
-from protinfer.writers.exports.sites import sites_table
 
 
 def write(path: Path, job: ExportJob) -> None:
@@ -22,8 +21,6 @@ def write(path: Path, job: ExportJob) -> None:
         _write(path.with_stem(name), parts)
     if "psms" in job.exports:
         _write(path.with_stem("psms"), psm_tables(job))
-    if "sites" in job.exports:
-        _write(path.with_stem("sites"), iter([sites_table(job)]))
 
 
 def _write(path: Path, parts: Iterator[pa.Table]) -> None:

@@ -32,6 +32,7 @@ from protinfer.writers.report.packing import packed_size
 from protinfer.writers.report.page import write_page
 from protinfer.writers.report.quality import about_quality, quality_columns, quality_summary
 from protinfer.writers.report.references import references
+from protinfer.writers.report.sites import site_columns
 
 
 def write_report(
@@ -52,6 +53,9 @@ def write_report(
         of_samples["changes"], about_changes = change_columns(
             result.changes, tables["changes"], record, result.psms.sequences
         )
+    about_sites = None
+    if record["counts"].get("sites"):
+        of_samples["modified"], about_sites = site_columns(tables, record)
     of_reporters, messages = result.run_evidence.has_reporters, record["messages"]
     contents = contents_of(result, tables, record, packed_size(of_samples))
     methods = methods_paragraph(result, record)
@@ -89,6 +93,7 @@ def write_report(
             "quality": about_quality(result.quality, record["match_name"], of_reporters=of_reporters),
             "amounts": about_amounts,
             "changes": about_changes,
+            "sites": about_sites,
             "ofReporters": of_reporters,
         },
         run_summary=quality_summary(result.quality),

@@ -11,7 +11,7 @@ from typing import Any
 A_FOLDER = "(a folder)"
 """The placeholder for a folder that a message names by itself, and for a path that a message cut short."""
 
-_PATH_OPTIONS = ("fasta", "design", "truth")
+_PATH_OPTIONS = ("fasta", "design", "total", "truth")
 _SEPARATOR = r"[/\\]"
 _START = r"(?<![^\s'\"(\[=,;])"
 _END = re.compile(r"[\s'\")\],;:]|\.(?:\s|$)|$")

@@ -19,11 +19,11 @@ from protinfer.models import MODELS, NAMING_MODEL
 from protinfer.peptides.table import ConfidentBy
 from protinfer.results.analysis import Analysis
 from protinfer.util.notes import count
-from protinfer.writers.report.quantity_methods import change_sentences, quantity_sentences
+from protinfer.writers.report.quantity_methods import change_sentences, quantity_sentences, site_sentences
 
 
 def methods_paragraph(result: Analysis, record: Mapping[str, Any]) -> str:
-    """A paragraph each on the list, the quantities and the test. A step that did nothing in this run is left out."""
+    """A paragraph each on the list, the quantities, the test and the sites. A step that did nothing is left out."""
     of_list = [
         _input(record),
         _rescoring(record),
@@ -34,7 +34,7 @@ def methods_paragraph(result: Analysis, record: Mapping[str, Any]) -> str:
         _list(record, result.confidence.control),
         _detections(record),
     ]
-    paragraphs = (of_list, quantity_sentences(result, record), change_sentences(result, record))
+    paragraphs = (of_list, quantity_sentences(result, record), change_sentences(result, record), site_sentences(record))
     return "\n\n".join(" ".join(filter(None, sentences)) for sentences in paragraphs if sentences)
 
 

@@ -102,6 +102,32 @@ def change_sentences(result: Analysis, record: Mapping[str, Any]) -> list[str]:
     ]
 
 
+def site_sentences(record: Mapping[str, Any]) -> list[str]:
+    if not record["counts"].get("sites"):
+        return []
+    of_kinds, options = record["sites"]["modifications"], record["options"]
+    localised = [name for name, own in of_kinds.items() if own["with_probability"]]
+    contrasts = (record["sites"]["changes"] or {}).get("contrasts")
+    placing = (
+        f"For {listing(localised, _MOST_NAMED)}, a {record['match_name']} counted for a residue if the search engine's "
+        f"localisation probability was at least {options['min_localization']:g}, and otherwise for an ambiguous site. "
+        if localised
+        else ""
+    )
+    written = f"{'Other modifications' if localised else 'Modifications'} were taken as the search engine placed them."
+    return [
+        (placing + written * (len(localised) < len(of_kinds))).strip(),
+        "Site q-values came from target-decoy competition among the sites of each modification."
+        * any(own["with_q_value"] for own in of_kinds.values()),
+        "Sites were quantified for each multiplicity apart, with the normalisation and estimator of the groups."
+        * bool(record["quantities"]),
+        "They were tested for changes as the groups were." * bool(contrasts),
+        "Each site's log2 ratio was also adjusted by subtracting that of its protein in the unenriched samples, with "
+        "the sum of both variances and Satterthwaite's degrees of freedom (Kohler et al. 2023)."
+        * bool(contrasts and options["total"]),
+    ]
+
+
 def _weighted_test(record: Mapping[str, Any], feature: str) -> list[str]:
     learnt, has_errors = record["changes"]["learnt"], record["changes"]["has_standard_errors"]
     trend = (

@@ -18,6 +18,11 @@ _REFERENCES = {
         "Käll L, Canterbury JD, Weston J, Noble WS, MacCoss MJ (2007). Semi-supervised learning for peptide "
         "identification from shotgun proteomics datasets. Nat Methods 4(11), 923-925."
     ),
+    "Kohler et al. 2023": (
+        "Kohler D, Tsai TH, Verschueren E, Huang T, Hinkle T, Phu L, Choi M, Vitek O (2023). MSstatsPTM: statistical "
+        "relative quantification of posttranslational modifications in bottom-up mass spectrometry-based proteomics. "
+        "Mol Cell Proteomics 22(1), 100477."
+    ),
     "Li and Smyth 2023": (
         "Li M, Smyth GK (2023). Neither random nor censored: estimating intensity-dependent probabilities for missing "
         "values in label-free proteomics. Bioinformatics 39(5), btad200."

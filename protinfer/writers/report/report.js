@@ -153,6 +153,7 @@ function start(result) {
     });
   }
   if (result.changes) showChanges(result, openProtein);
+  if (result.modified) showSites(result, openProtein);
   showQuality(result);
   followAddress(followLink);
   document.body.dataset.ready = "true";

@@ -1,0 +1,1 @@
+"""The modified residues of the accepted groups: which there are, how sure and how much, and which changed."""
