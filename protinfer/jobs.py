@@ -16,6 +16,7 @@ from protinfer.readers.fasta import check_fasta
 from protinfer.readers.sheets import read_sheet
 from protinfer.results.analysis import Study
 from protinfer.results.long_tables import long_tables
+from protinfer.results.precursor_table import precursor_table
 from protinfer.results.record import write_record
 from protinfer.results.stored import read_total
 from protinfer.util.folder import check_writable, new_file, new_result
@@ -31,7 +32,8 @@ def run(
 ) -> tuple[dict[str, pa.Table], dict[str, Any]]:
     """Infer and quantify proteins. Returns the tables by the stem of their file, and the record.
 
-    The long tables may have many millions of rows, so they are returned only if asked for.
+    The long tables may have many millions of rows, so they are returned only if asked for. The precursors then come
+    as a function that makes their table.
     """
     _fail_early(output, options)
     decoding = Decoding(encoding=options.encoding, role="the sample sheet", tell=notes.add)
@@ -45,6 +47,7 @@ def run(
         tables, record = make_result(analysis, folder, options.export, notes, threads=options.workers)
     if with_long_tables:
         tables |= {name: pa.concat_tables(parts) for name, parts in long_tables(analysis).items()}
+        tables |= {"precursors": own.whole} if (own := precursor_table(analysis)) else {}
     return tables, record
 
 

@@ -9,6 +9,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import Field, asdict, dataclass, field, fields
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -230,7 +231,7 @@ def _one(value: Any, rules: Mapping[str, Any], label: str) -> Any:
     }[kind]
     if not isinstance(value, accepted) or isinstance(value, bool) != (kind is bool) or value == "":  # type: ignore[arg-type]
         raise InputError(f"{label} must be {wanted}, not {value!r}.")
-    value = kind(value)
+    value = value if isinstance(value, Path) else kind(value)
     if "choices" in rules and value not in rules["choices"]:
         raise InputError(f"{label} cannot be '{value}'. Choose from: {', '.join(rules['choices'])}.")
     if "within" in rules:
@@ -263,6 +264,9 @@ def _check_together(options: Options) -> None:
         _check_column_level(options)
     if (asked := _needing_sequences(options)) and not options.fasta:
         raise InputError(f"{asked[0]} needs the proteins' sequences. Give the searched database with --fasta.")
+    for name in options.export:
+        if (package := EXPORTS[name].needs_package) and not find_spec(package):
+            raise InputError(f"--export {name} needs the package {package}. Install it, as with: pip install {package}")
     for name in ("min_localization", "total"):
         if getattr(options, name) != FIELDS[name].default and "sites" not in options.export:
             raise InputError(f"{flag(name)} is about sites. Add --export sites, or drop it.")

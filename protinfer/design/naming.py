@@ -1,5 +1,6 @@
 """Names for the samples and plexes that a sheet leaves without, and a warning of names that are nearly alike."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
@@ -7,6 +8,7 @@ from operator import attrgetter
 
 from protinfer.design.fractions import fraction_key
 from protinfer.design.samples import Sample
+from protinfer.inputs.run_names import FRAME_NAME
 from protinfer.readers.sheet_row import SheetRow, joined
 from protinfer.util.grouping import grouped
 from protinfer.util.notes import Notes, examples
@@ -71,6 +73,13 @@ def with_plex_names(rows: list[SheetRow]) -> list[SheetRow]:
             content = frozenset((row.channel, row.sample) for row in own)
             plex_of_run[run] = f"plex{numbers.setdefault(content, len(numbers) + 1)}"
     return [row._replace(plex=plex_of_run[row.run]) if row.channel else row for row in rows]
+
+
+def name_of_channel(row: SheetRow) -> str:
+    """The name of a channel that has no sample's: with its plex, unless that is only the name of a data frame."""
+    if numbered := re.fullmatch(rf"{FRAME_NAME}(?: (\d+))?", row.plex):
+        return joined(f"plex{numbered[1]}" if numbered[1] else "", row.channel)
+    return joined(row.plex, row.channel)
 
 
 def with_distinct_names(samples: list[Sample]) -> list[Sample]:

@@ -14,7 +14,7 @@ from protinfer.design.samples import Sample, Samples
 from protinfer.design.sheet_matching import match_sheet
 from protinfer.errors import InputError
 from protinfer.psms.runs import natural_order
-from protinfer.readers.sheet_row import SheetRow, joined
+from protinfer.readers.sheet_row import SheetRow
 from protinfer.readers.sheets import SampleSheet
 from protinfer.util.grouping import grouped, values_by
 from protinfer.util.notes import Notes, count, examples, shorten
@@ -149,7 +149,7 @@ def _samples(rows: list[SheetRow], runs: list[MeasuredRun], place: str, *, cells
         first, present = own[0], tuple(sorted({row.run for row in own if row.run in by_name}, key=natural_order))
         samples.append(
             Sample(
-                name=first.sample or joined(first.plex, first.channel),
+                name=first.sample or naming.name_of_channel(first),
                 runs=present,
                 psm_runs=tuple(run for name in present for run in by_name[name].psm_runs),
                 fraction_of_run=fraction_of_runs(own),

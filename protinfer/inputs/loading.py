@@ -18,6 +18,7 @@ from protinfer.inputs import collected
 from protinfer.inputs.dia_folders import find_library_searches
 from protinfer.inputs.discovery import find_files
 from protinfer.inputs.engine_lists import EngineList, ListFinder, is_engine_list
+from protinfer.inputs.run_names import FRAME_NAME
 from protinfer.inputs.source import Findings, Origin, Skipped, Source, parts_of
 from protinfer.inputs.store import PsmStore
 from protinfer.readers.base import NotPsms, Reading, ReadOptions
@@ -60,7 +61,7 @@ def load(inputs: Inputs, options: ReadOptions, notes: Notes) -> Loaded:
         return load(given, replace(options, threads=workers, scans=True), notes)
     frames = [item for item in given if _is_frame(item)]
     for number, frame in enumerate(frames, 1):
-        reading = Reading(Path("data frame" + (f" {number}" if len(frames) > 1 else "")), options)
+        reading = Reading(Path(FRAME_NAME + (f" {number}" if len(frames) > 1 else "")), options)
         loaded.sources.append(_read(open_frame(reading, frame), reading, loaded.store))
     loaded.store.flush(workers)
 

@@ -12,6 +12,8 @@ import pandas as pd
 import pyarrow as pa
 
 from protinfer.errors import InputError
+from protinfer.inputs.run_names import FRAME_NAME
+from protinfer.readers.tabular.containers import HeldTable
 from protinfer.util.notes import shorten
 
 _TAKEN = (
@@ -43,6 +45,19 @@ def paths_and_frames(inputs: object) -> list[Path | pd.DataFrame]:
             raise InputError(f"Input {number} is {_described(item)}. {_TAKEN}")
         found.append(single)
     return found
+
+
+def held_table(option: str, value: object) -> object:
+    """The value of an option that names a small table, where a data frame has become the text of such a file."""
+    if isinstance(value, bytes) or not isinstance(frame := _one_input(value), pd.DataFrame):
+        return value
+    index = frame.index
+    only_counts_rows = index.nlevels == 1 and index.name is None and pd.api.types.is_integer_dtype(index)
+    has_own_index = not only_counts_rows and not set(index.names) <= set(frame.columns)
+    held = HeldTable(f"{FRAME_NAME} of {option}")
+    # A column of whole numbers with a gap would otherwise read as 1.0.
+    held.text = frame.convert_dtypes().to_csv(sep="\t", index=has_own_index, lineterminator="\n")
+    return held
 
 
 def _one_input(item: Any) -> Path | pd.DataFrame | None:

@@ -23,6 +23,9 @@ _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 """A byte of a file's name that is not UTF-8, as Python holds it."""
 _NAMELESS = ("", "psm", "psms", "peptide", "msms", "evidence")
 
+FRAME_NAME = "data frame"
+"""What stands for the path of a data frame, and so for its run if it names none. Several are numbered."""
+
 MOST_KEPT_FOLDERS = 3
 """The folders that a collected file keeps of a path: enough to name runs that lie as in `day1/plex2/txt`."""
 PRIVATE_FOLDERS = 2

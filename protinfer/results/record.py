@@ -13,6 +13,7 @@ from protinfer._version import __version__
 from protinfer.detection.detections import Detections
 from protinfer.inference.fdr_control import Basis, FdrControl
 from protinfer.inputs.loading import checksum
+from protinfer.inputs.run_names import FRAME_NAME
 from protinfer.quant.quantities import Quantities
 from protinfer.results.analysis import Analysis, Study
 from protinfer.results.change_table import changes_record
@@ -35,7 +36,7 @@ def study_record(study: Study, notes: Notes) -> dict[str, Any]:
         "options": dict(study.options),
         "inputs": [source.as_record(study.psms.beaten[source]) for source in files.sources],
         "fasta": [{"path": path, "sha256": checksum(Path(path))} for path in study.options["fasta"]],
-        "annotation": {"path": annotation, "sha256": checksum(Path(annotation))} if annotation else None,
+        "annotation": {"path": annotation, "sha256": _checksum_unless_in_memory(annotation)} if annotation else None,
         "level_score": "bayes factor" if study.graph.level and peptides.q_kind == "target-decoy" else "best peptide",
         "skipped": [asdict(entry) for entry in files.skipped],
         "engine_list": study.engine_list.as_record() if study.engine_list else None,
@@ -59,6 +60,10 @@ def study_record(study: Study, notes: Notes) -> dict[str, Any]:
         },
         "stage_seconds": notes.seconds,
     }
+
+
+def _checksum_unless_in_memory(path: str) -> str:
+    return "" if path == f"{FRAME_NAME} of annotation" else checksum(Path(path))
 
 
 def run_record(analysis: Analysis, notes: Notes) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """A result as Python programs get it, fresh or from a folder."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,12 +14,13 @@ from protinfer.results.stored import read_folder
 if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
+    from anndata import AnnData
 
 
 class Result:
     """The tables of one run as data frames, with the columns of the files. Made by `infer` and `load`."""
 
-    def __init__(self, tables: Mapping[str, pa.Table], record: dict[str, Any]) -> None:
+    def __init__(self, tables: Mapping[str, "pa.Table | Callable[[], pa.Table]"], record: dict[str, Any]) -> None:
         self._tables = tables
         self.record = record
         """The contents of run.json."""
@@ -27,7 +28,7 @@ class Result:
     @cached_property
     def protein_list(self) -> "pd.DataFrame | None":
         """protein_list.tsv: the accepted groups. None for a folder of release 0.1, which lacks the file."""
-        return self._frame("protein_list") if "protein_list" in self._tables else None
+        return self._if_any("protein_list")
 
     @cached_property
     def groups(self) -> "pd.DataFrame":
@@ -49,36 +50,55 @@ class Result:
     @cached_property
     def intensities(self) -> "pd.DataFrame | None":
         """intensities.tsv: the plain sums. None if the input has no intensities."""
-        return self._frame("intensities") if "intensities" in self._tables else None
+        return self._if_any("intensities")
 
     @cached_property
     def detections(self) -> "pd.DataFrame | None":
         """detections.tsv: which accepted groups are in which sample. None for a folder of release 0.2 or earlier."""
-        return self._frame("detections") if "detections" in self._tables else None
+        return self._if_any("detections")
 
     @cached_property
     def quantities(self) -> "pd.DataFrame | None":
         """quantities.tsv: accepted groups by samples, with NaN for missing. None if nothing was measured."""
-        return self._frame("quantities") if "quantities" in self._tables else None
+        return self._if_any("quantities")
 
     @cached_property
     def quantity_details(self) -> "pd.DataFrame | None":
-        return self._frame("quantity_details") if "quantity_details" in self._tables else None
+        return self._if_any("quantity_details")
 
     @cached_property
     def changes(self) -> "pd.DataFrame | None":
         """changes.tsv: each accepted group's ratio and q-value in each contrast. None if nothing was tested."""
-        return self._frame("changes") if "changes" in self._tables else None
+        return self._if_any("changes")
+
+    @cached_property
+    def site_quantities(self) -> "pd.DataFrame | None":
+        """site_quantities.tsv: the sites by samples, with their q-values. None without `export="sites"`."""
+        return self._if_any("site_quantities")
+
+    @cached_property
+    def site_changes(self) -> "pd.DataFrame | None":
+        return self._if_any("site_changes")
+
+    @cached_property
+    def sites(self) -> "pd.DataFrame | None":
+        """sites.tsv: the plain sums of each modified residue. None without `export="sites"`."""
+        return self._if_any("sites")
+
+    @cached_property
+    def precursors(self) -> "pd.DataFrame | None":
+        """precursors.tsv. None if nothing was measured, or for a folder that was written without that export."""
+        return self._if_any("precursors")
 
     @cached_property
     def samples(self) -> "pd.DataFrame | None":
         """samples.tsv: a row for each sample of `quantities`. None without quantities and without a sheet."""
-        return self._frame("samples") if "samples" in self._tables else None
+        return self._if_any("samples")
 
     @cached_property
     def runs(self) -> "pd.DataFrame | None":
         """runs.tsv: the quality of each run, ordered by condition. None for a folder of release 0.1."""
-        return self._frame("runs") if "runs" in self._tables else None
+        return self._if_any("runs")
 
     @property
     def warnings(self) -> list[str]:
@@ -91,12 +111,21 @@ class Result:
 
         return network(self._tables["proteins"], self._tables["peptides"])
 
+    def to_anndata(self, features: str = "groups") -> "AnnData":
+        """The quantities of "groups", "sites" or "precursors" as samples by features. It needs the package anndata."""
+        from protinfer.results.scverse import to_anndata
+
+        return to_anndata(self._if_any, features)
+
     def __repr__(self) -> str:
         counts = self.record["counts"]
         return f"<Result: {counts['accepted_groups']:,} of {counts['groups']:,} groups accepted>"
 
+    def _if_any(self, name: str) -> "pd.DataFrame | None":
+        return self._frame(name) if name in self._tables else None
+
     def _frame(self, name: str) -> "pd.DataFrame":
-        table = self._tables[name]
+        table = kept() if callable(kept := self._tables[name]) else kept
         plain = [column.cast(plain_type(column.type)) for column in table.columns]
         return pa.table(plain, table.column_names).to_pandas()
 

@@ -1,6 +1,7 @@
 """A result folder of this or any earlier release, read back."""
 
 import json
+import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ import pyarrow.csv as arrow_csv
 
 from protinfer.core import fdr
 from protinfer.core.match_names import match_name
-from protinfer.errors import InputError
+from protinfer.errors import InputError, InputWarning
 from protinfer.inference.fdr_control import Basis
 from protinfer.peptides.decoy_balance import RUNS_WITHOUT_DECOYS
 from protinfer.peptides.table import QKind
@@ -46,10 +47,14 @@ def read_folder(
             if schema.always_written or f"{name}.tsv" in record["files"]
         }
         texts = record.get("annotation_columns", [])
-        tables = {
-            name: _read_table(folder / f"{name}.tsv", SCHEMAS[name], lengths[name], texts)
-            for name in wanted(list(lengths))
-        }
+        tables = {}
+        for name in wanted(list(lengths)):
+            try:
+                tables[name] = _read_table(folder / f"{name}.tsv", SCHEMAS[name], lengths[name], texts)
+            except InputError as error:
+                if lengths[name] is not None:
+                    raise
+                warnings.warn(str(error), InputWarning, stacklevel=3)  # a folder opens without its exports too
         if "fdr_basis" not in record:
             record |= _fdr_control_of_release_0_1(record, tables["protein_groups"])
         if "match_name" not in record:

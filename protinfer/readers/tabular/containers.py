@@ -163,8 +163,16 @@ def _even_rows(path: Path, rows: Iterable[Sequence[object]]) -> Iterator[list[st
         yield ["" if cell is None else ";".join(str(cell).splitlines()) for cell in near] + [""] * (width - len(near))
 
 
+class HeldTable(type(Path())):  # type: ignore[misc]
+    """A small table that lies in memory. As a path, it is only the name that messages give it."""
+
+    text: str
+
+
 def whole_text(path: Path, decoding: Decoding = DEFAULT_DECODING, keep: Callable[[bytes], bytes] = bytes) -> str:
     """All of a small text file, or of the first sheet of a workbook. `keep` gives the part of a chunk that is held."""
+    if isinstance(path, HeldTable):
+        return path.text
     is_workbook = head(path, len(ZIP_START)) == ZIP_START
     chunks = sheet_chunks(path, sheet_names(path)[0]) if is_workbook else line_chunks(path, decoding)
     return b"".join(within_list_limits(path, map(keep, chunks), stored_bytes=stored_size(path))).decode()

@@ -20,6 +20,8 @@ class Export:
     """Whether the file lists PSMs, so that the readers must keep their spectra, charges, modifications and scores."""
     needs_fasta: bool = False
     """Whether the file gives places in proteins, so that a run without --fasta is refused before it reads anything."""
+    needs_package: str = ""
+    """A package that comes only with the extra of its name."""
     is_of_tables: bool = False
     """The export adds to the result's own tables, which are written with the others. It has no module."""
 
@@ -36,6 +38,7 @@ EXPORTS = {
     "psms": Export(file="psms.tsv", needs_details=True),
     "positions": Export(file="positions.tsv", needs_fasta=True),
     "graphml": Export(file="graph.graphml"),
+    "h5ad": Export(file="quantities.h5ad", needs_package="anndata"),
     "parquet": Export(file="protein_groups.parquet"),
 }
 

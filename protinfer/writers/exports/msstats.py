@@ -13,12 +13,13 @@ from protinfer.errors import InputError
 from protinfer.proteins.grouping import NO_GROUP
 from protinfer.quant.assay import Precursors
 from protinfer.results.analysis import Analysis
+from protinfer.results.precursor_table import dense_rows, known_charges
 from protinfer.results.tables import named_proteins
 from protinfer.util.arrays import Ints, Mask
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import flat, hash_strings, mix, to_numpy
 from protinfer.writers.exports import ExportJob
-from protinfer.writers.exports.precursors import dense_rows, known_charges, write_without_rows
+from protinfer.writers.exports.precursors import write_without_rows
 from protinfer.writers.tsv import write_batches
 
 LABEL_FREE = [
