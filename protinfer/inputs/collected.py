@@ -21,6 +21,7 @@ from protinfer.readers.base import DETAILS, Kind, LeftOut, PsmBatch, ReadOptions
 from protinfer.readers.formats import FORMATS
 from protinfer.readers.measured import MEASURES, IntensityKind, Measured, channel_column
 from protinfer.readers.protein_annotations import ANNOTATIONS
+from protinfer.readers.protocol import Statement, Topic
 from protinfer.readers.sheet_row import SheetRow
 from protinfer.readers.streams import head
 from protinfer.readers.tabular.containers import BLOCK_ROWS, PARQUET_START
@@ -119,6 +120,7 @@ def _describe(source: Source) -> dict[str, Any]:
         "hides_sharing": hidden.text if hidden else "",
         "names_are_whole": findings.names_are_whole,
         "contaminants": findings.contaminants,
+        "protocol": [own._asdict() for own in findings.protocol],
         "measured": _measured_record(source.measured),
         "rows": source.n_rows,
         "rows_left_out": findings.left_out,
@@ -244,6 +246,7 @@ def _source(entry: dict[str, Any], path: Path, in_folder: bool, version: int) ->
             names_are_whole=entry.get("names_are_whole", False),
             contaminants=tuple(entry.get("contaminants", ())),
             left_out={LeftOut(reason): number for reason, number in entry.get("rows_left_out", {}).items()},
+            protocol=tuple(Statement(**own | {"topic": Topic(own["topic"])}) for own in entry.get("protocol", ())),
         ),
         measured=_measured(entry),
     )

@@ -11,7 +11,7 @@ from protinfer.inputs.decoy_labels import SIDE_WORD
 from protinfer.inputs.source import Part
 from protinfer.readers.base import RUN_INDEX
 
-_SPECTRUM_ENDINGS = re.compile(
+SPECTRUM_ENDINGS = re.compile(
     r"(?i)(\.(gz|xz|bz2|zip|raw|d|wiff2?|mzml|mzmlb|mzxml|mgf|ms2|dia|pep\.xml|pepxml|target|decoy)|_dta\.txt"
     r"|_(un)?calibrated|-calib)+$"
 )
@@ -39,7 +39,7 @@ def is_named(label: str) -> bool:
 def without_endings(path: str) -> str:
     """The name of a run from the path of its spectrum file."""
     name = _segments(path)[-1]
-    return _SPECTRUM_ENDINGS.sub("", name) or name
+    return SPECTRUM_ENDINGS.sub("", name) or name
 
 
 def run_key(run: str) -> str:

@@ -9,6 +9,7 @@ from protinfer.inputs.engine_lists import EngineList
 from protinfer.readers.base import DIRECTED_SCORES, NO_RANKING, PEPS, SHARING_HIDDEN, Kind, LeftOut, Reading, Score
 from protinfer.readers.format import Format
 from protinfer.readers.measured import Measured, channel_column
+from protinfer.readers.protocol import Statement
 from protinfer.util.notes import Message
 
 NEARLY_ALL_ROWS = 0.9
@@ -47,6 +48,7 @@ class Findings:
     names_are_whole: bool
     contaminants: tuple[str, ...]
     left_out: Mapping[LeftOut, int]
+    protocol: tuple[Statement, ...] = ()
 
     @classmethod
     def of(cls, reading: Reading) -> "Findings":
@@ -57,6 +59,7 @@ class Findings:
             names_are_whole=reading.names_are_whole,
             contaminants=tuple(sorted(reading.contaminants)),
             left_out=dict(reading.left_out),
+            protocol=tuple(sorted(reading.protocol)),
         )
 
     @property

@@ -18,6 +18,7 @@ from protinfer.errors import InputError
 from protinfer.readers.decoding import Decoding
 from protinfer.readers.measured import Measured
 from protinfer.readers.protein_annotations import ANNOTATIONS
+from protinfer.readers.protocol import Statement
 from protinfer.util.arrays import Floats, Ints
 from protinfer.util.notes import Message, assumption, warning
 from protinfer.util.strings import Keys
@@ -166,6 +167,7 @@ class Reading:
     left_out: Counter[LeftOut] = field(default_factory=Counter)
     """The rows that are in no batch. Blank lines, comments and headers are no rows."""
     measured: Measured = field(default_factory=Measured)
+    protocol: set[Statement] = field(default_factory=set)
     descriptions: dict[str, str] = field(default_factory=dict)
     """By accession, the rest of its FASTA header, from a format that is read hit by hit."""
     annotations: list[pa.Table] = field(default_factory=list)

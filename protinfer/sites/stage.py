@@ -79,7 +79,7 @@ def measure_sites(
         measured = placed.numbers_of(precursors.features)[precursors.is_measured]
         is_measured[measured[measured != UNMODIFIED]] = True
     listed = list_sites(support, evidence.peptides, places, owners, is_measured=is_measured)
-    _say_what_is_in_doubt(support, listed, evidence, notes)
+    _say_what_is_in_doubt(support, listed, evidence, settings.min_localization, notes)
     sites = Sites(by_residue=by_residue, listed=listed, n_moved=support.n_moved)
     if quantities is None or precursors is None:
         return sites
@@ -94,7 +94,9 @@ def measure_sites(
     return replace(sites, estimates=estimates, precursors=precursors)
 
 
-def _say_what_is_in_doubt(support: Support, listed: SiteList, evidence: StudyEvidence, notes: Notes) -> None:
+def _say_what_is_in_doubt(
+    support: Support, listed: SiteList, evidence: StudyEvidence, least: float, notes: Notes
+) -> None:
     forms = (support.peptidoforms.forms[number] for number in sum_of_fractions(support.spectra).feature.tolist())
     if unplaced := Counter(own.modification for form in forms for own in form.placements if not own.residues):
         notes.warn(
@@ -120,6 +122,12 @@ def _say_what_is_in_doubt(support: Support, listed: SiteList, evidence: StudyEvi
             notes.warn("sites-not-localised", text)
         else:
             notes.assume("sites-not-localised", text)
+    if localised:
+        notes.assume(
+            "sites-localised",
+            f"A {evidence.psms.match_name} counts for a residue from a localisation probability of {least:g} on. The "
+            "error of the residues is not controlled: among many spectra of one site, a few will name its neighbour.",
+        )
     if len(listed) and evidence.peptides.q_kind != QKind.TARGET_DECOY:
         notes.warn(
             "sites-without-q-values",

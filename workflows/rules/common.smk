@@ -14,6 +14,7 @@ from snakemake.utils import validate
 
 SIMULATED = "results/simulated"
 DESIGN = ("sample", "condition", "replicate")
+TESTING = ("contrast", "covariate", "min_change", "test")
 READING = ("format", "column", "encoding", "score")
 PROTINFER = yaml.safe_load(Path(workflow.source_path("../schemas/config.schema.yaml")).read_text())["x-protinfer"]
 FILE_OPTIONS, RUN_ONLY, EXPORTS = (PROTINFER[name] for name in ("file_options", "run_only", "export_files"))
@@ -134,6 +135,7 @@ if IS_EXAMPLE:
 validate(config, "../schemas/config.schema.yaml")
 OPTIONS = config.get("options", {})
 COMPARE = {True: {}, False: None}[choice] if isinstance(choice := config.get("compare", False), bool) else choice
+COVARIATES = [re.sub("=(number|category)$", "", name).lower() for name in as_list(OPTIONS.get("covariate", []))]
 ROWS = (example_rows if IS_EXAMPLE else read_sheet)(config["samples"])
 SCOPES = scopes(ROWS)
 PREFIXED = workflow.modifier.path_modifier.prefix is not None
@@ -180,8 +182,34 @@ def comparison_options():
 
 def samples(wildcards):
     """What the sheet says of the sample of each collected file, or nothing."""
-    rows = (ROWS[key] for key in SCOPES[scope_of(wildcards)])
-    return [facts for row in rows if (facts := {column: row[column] for column in DESIGN if column in row})]
+    rows = [ROWS[key] for key in SCOPES[scope_of(wildcards)]]
+    columns = [column for column in DESIGN if column in rows[0]]
+    further = [column for column in COVARIATES if any(column in row for row in ROWS.values())]
+    return [{column: row.get(column, "") for column in (*columns, *further)} for row in rows if columns]
+
+
+def inference_options(wildcards):
+    """The options of one inference. An experiment may lack conditions that those of the test name."""
+    if scope_of(wildcards) == "all":
+        return OPTIONS
+    options = {name: value for name, value in OPTIONS.items() if name != "total"}
+    if "design" in options:
+        return options
+    conditions = {ROWS[key].get("condition") for key in SCOPES[scope_of(wildcards)]}
+    if len(conditions) < 2:
+        return {name: value for name, value in options.items() if name not in TESTING}
+    if "contrast" in options:
+        asked = as_list(options["contrast"])
+        options["contrast"] = [own for own in asked if set(re.split(r"(?i)\s+vs\.?\s+", own.strip())) <= conditions]
+    return options
+
+
+def inference_files(wildcards):
+    return option_files(inference_options(wildcards))
+
+
+def inference_values(wildcards):
+    return option_values(inference_options(wildcards), "format", "column")
 
 
 def fingerprint(options, *columns):

@@ -24,8 +24,8 @@ rule collect:
 rule infer:
     """Snakemake deletes a job's outputs before it starts. This one writes aside, so its failure costs no result."""
     input:
+        unpack(inference_files),
         psms=collected,
-        **option_files(OPTIONS),
     output:
         result=temp(directory("results/pending/{scope}")),
     log:
@@ -40,7 +40,7 @@ rule infer:
         runtime=minutes(15, 0.1),
     params:
         command="run",
-        options=option_values(OPTIONS, "format", "column"),
+        options=inference_values,
         samples=samples,
     script:
         "../scripts/command.py"
@@ -67,6 +67,7 @@ rule publish:
         proteins="results/{scope}/proteins.tsv",
         peptides="results/{scope}/peptides.tsv",
         spectral_counts="results/{scope}/spectral_counts.tsv",
+        detections="results/{scope}/detections.tsv",
         record="results/{scope}/run.json",
         **export_files(),
     log:
@@ -75,6 +76,23 @@ rule publish:
     conda:
         "../envs/protinfer.yaml"
     params:
-        fingerprint=fingerprint(OPTIONS, *DESIGN),
+        fingerprint=fingerprint(OPTIONS, *DESIGN, *COVARIATES),
     script:
         "../scripts/publish.py"
+
+
+rule table:
+    """Make a target of a table that only some inputs give, such as changes.tsv. It has been published with the rest."""
+    input:
+        record=rules.publish.output.record,
+    output:
+        table=update("results/{scope}/{table}.tsv"),
+    log:
+        "results/logs/table/{scope}/{table}.log",
+    wildcard_constraints:
+        table="|".join(PROTINFER["further_tables"]),
+    localrule: True
+    conda:
+        "../envs/protinfer.yaml"
+    script:
+        "../scripts/table.py"

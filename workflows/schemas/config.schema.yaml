@@ -64,12 +64,14 @@ properties:
       min_change: {type: number, minimum: 1}
       test:
         enum: [weighted, plain, none]
+      min_localization: {type: number, minimum: 0, maximum: 1}
+      total: {type: string, minLength: 1}
       export:
         anyOf:
-        - enum: [mzid, mztab, protxml, idxml, maxquant, msstats, precursors, sites, psms, positions, graphml, parquet]
+        - enum: [mzid, mztab, protxml, idxml, maxquant, msstats, precursors, sites, psms, positions, graphml, h5ad, parquet]
         - type: array
           items:
-            enum: [mzid, mztab, protxml, idxml, maxquant, msstats, precursors, sites, psms, positions, graphml, parquet]
+            enum: [mzid, mztab, protxml, idxml, maxquant, msstats, precursors, sites, psms, positions, graphml, h5ad, parquet]
       seed: {type: integer, minimum: 0}
       time_limit: {type: number, exclusiveMinimum: 0}
   compare:
@@ -99,7 +101,8 @@ properties:
 x-protinfer:
   export_files: {mzid: results.mzid, mztab: results.mzTab, protxml: results.prot.xml, idxml: results.idXML, maxquant: proteinGroups.txt,
     msstats: msstats.tsv, precursors: precursors.tsv, sites: sites.tsv, psms: psms.tsv, positions: positions.tsv, graphml: graph.graphml,
-    parquet: protein_groups.parquet}
+    h5ad: quantities.h5ad, parquet: protein_groups.parquet}
+  further_tables: [quantities, quantity_details, samples, changes, site_quantities, site_changes]
   run_only: [model, share, design, quant, normalise, min_purity, min_signal_to_noise, contrast, covariate, min_change, test,
-    export]
-  file_options: [fasta, annotation, design, truth, against]
+    min_localization, total, export]
+  file_options: [fasta, annotation, design, total, truth, against]

@@ -13,6 +13,8 @@ from protinfer.options import FIELDS, RUN_ONLY
 from protinfer.writers.exports import EXPORTS
 
 _TEXT = {"type": "string", "minLength": 1}
+_FURTHER_TABLES = ("quantities", "quantity_details", "samples", "changes", "site_quantities", "site_changes")
+"""The tables that other rules may ask for, though only some inputs give them."""
 _TYPES = {float: "number", int: "integer", bool: "boolean"}
 
 
@@ -73,6 +75,7 @@ def schema() -> dict[str, Any]:
         },
         "x-protinfer": {
             "export_files": {name: export.file for name, export in EXPORTS.items()},
+            "further_tables": list(_FURTHER_TABLES),
             "run_only": list(RUN_ONLY),
             "file_options": [
                 *(name for name, entry in FIELDS.items() if entry.metadata["kind"] is Path),

@@ -1,5 +1,5 @@
 $schema: "https://json-schema.org/draft/2020-12/schema"
-description: One line of the sample sheet. Other columns are allowed, and ignored.
+description: One line of the sample sheet. Other columns are ignored, unless the option covariate names them.
 type: object
 properties:
   file:

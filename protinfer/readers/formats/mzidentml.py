@@ -10,6 +10,7 @@ from protinfer.readers.hits import Hit, xml_format
 from protinfer.readers.protein_lists import first_word
 from protinfer.readers.terms import MASS_ERROR, ScoreNames
 from protinfer.readers.xml import elements, local_name, namespace, number
+from protinfer.readers.xml_protocols import of_mzidentml
 from protinfer.util.notes import shorten
 
 _WANTED = (
@@ -18,6 +19,7 @@ _WANTED = (
     "Peptide",
     "PeptideEvidence",
     "SpectraData",
+    "SpectrumIdentificationProtocol",
     "SpectrumIdentificationResult",
 )
 _FLAGS = {"true": 1, "1": 1, "false": 0, "0": 0}
@@ -58,6 +60,8 @@ class _Document:
                         self.reading.descriptions[accession] = term.get("value", "").removeprefix(f"{accession} ")
             elif name == "SpectraData":
                 self.runs[get(b"id")] = get(b"location") or get(b"name", "")
+            elif name == "SpectrumIdentificationProtocol":
+                self.reading.protocol |= of_mzidentml(element)
             elif name == "AnalysisSoftware":
                 if "metamorpheus" in get(b"name", "").lower():
                     self.reading.remarks.add(PARSIMONY)

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from protinfer.core.peptidoforms import proforma
-from protinfer.readers import terms
+from protinfer.readers import protocol, terms
 from protinfer.readers.base import LeftOut, Reading
 from protinfer.readers.hits import PROTON, Hit, xml_format
 from protinfer.readers.protein_lists import first_word
 from protinfer.readers.xml import elements, local_name, namespace, number
+from protinfer.readers.xml_protocols import of_pepxml
 
 _DOTTED = re.compile(r"([^,]+)\.\d+\.\d+\.\d+")
 _AUXILIARY = {b"massdiff": terms.MASS_ERROR, b"num_tol_term": terms.ENZYMATIC_TERMINI} | {
@@ -27,7 +28,7 @@ def _hits(reading: Reading) -> Iterator[Hit]:
     run = stem = engine = decoy_prefix = ""
     first_of_name: dict[str, tuple[str, str]] = {}
     summary, has_labels = None, False
-    for element in elements(reading, "search_hit", "search_summary", "analysis_summary"):
+    for element in elements(reading, "search_hit", "search_summary", "analysis_summary", "sample_enzyme"):
         if element.get(b"hit_rank", "1").strip() != "1":
             reading.leave_out(LeftOut.LOWER_RANK)
             continue
@@ -37,7 +38,11 @@ def _hits(reading: Reading) -> Iterator[Hit]:
                     reading.warn("labels-not-read", f"the channels that {tool} measured are not read")
                     has_labels = True
                 continue
+            if local_name(element) == "sample_enzyme":
+                reading.protocol |= protocol.term(protocol.Topic.ENZYME, element.get("name", ""))
+                continue
             if local_name(element) == "search_summary":
+                reading.protocol |= of_pepxml(element)
                 engines.add(engine := _engine(element))
                 reading.engine = "+".join(sorted(engines))
                 declared = element.find("{*}parameter[@name='decoy_prefix']")

@@ -8,6 +8,7 @@ from pathlib import Path
 from protinfer.core.channels import channel_key
 from protinfer.readers.sheet_row import UNKNOWN_MEMBERS, SheetRow, joined
 from protinfer.readers.sheets import plain
+from protinfer.readers.sheets.sdrf_protocol import statements_by_line
 from protinfer.readers.sheets.sheet import SampleSheet
 from protinfer.readers.sheets.table import Columns, SheetTable, TableKind
 from protinfer.readers.tabular.table import Header
@@ -80,6 +81,7 @@ def _read(table: SheetTable, columns: Columns) -> SampleSheet:
         rows=rows,
         uses={**sheet.uses, **table.uses(uses)},
         remarks=_doubts_on_fractions(rows, table.path),
+        protocol=statements_by_line(table),
         describes_study=True,
         may_repeat_samples=True,
     )

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from protinfer.readers.protocol import Statement
 from protinfer.readers.sheet_row import SheetRow
 from protinfer.util.notes import Message
 
@@ -18,6 +19,8 @@ class SampleSheet:
     """What each column that was used gives, by what a message calls the column."""
     further_cells: Mapping[int, Mapping[str, str]] = field(default_factory=dict, compare=False)
     """The cells of the columns that samples.tsv lacks of its own, such as a batch, by a row's line and by header."""
+    protocol: Mapping[int, frozenset[Statement]] = field(default_factory=dict, compare=False)
+    """What an SDRF file states of the instrument and the search, by a row's line."""
     remarks: Sequence[Message] = field(default=(), compare=False)
     other_readings: Sequence["SampleSheet"] = ()
     """The sheet with its runs from each other column that may name them, as `Run` beside `Raw.file`."""

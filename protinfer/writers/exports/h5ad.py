@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pyarrow as pa
+from anndata import AnnData
 
 from protinfer.results.long_tables import long_tables
 from protinfer.results.precursor_table import precursor_table
@@ -13,7 +14,8 @@ from protinfer.writers.exports import ExportJob
 
 def write(path: Path, job: ExportJob) -> None:
     if (precursors := precursor_table(job.analysis)) is None:
-        job.notes.warn("export-empty", f"{path.name} is not written: the input has no quantities.")
+        job.notes.warn("export-empty", f"{path.name} is empty: the input has no quantities.")
+        AnnData().write_h5ad(path)
         return
     tables = {name: pa.concat_tables(parts) for name, parts in long_tables(job.analysis).items()}
     tables |= {**job.tables, "precursors": precursors.whole}

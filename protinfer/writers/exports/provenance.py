@@ -1,17 +1,19 @@
 """A result's provenance for the standard formats: its settings, database and spectrum files, and stand-ins."""
 
 import re
+from collections import Counter
 from pathlib import Path, PurePath
 from urllib.parse import quote, unquote
 
 import numpy as np
 import pyarrow as pa
 
-from protinfer.inputs.run_names import is_named
+from protinfer.inputs.run_names import SPECTRUM_ENDINGS, is_named, run_key
 from protinfer.models import MODELS
 from protinfer.peptides.table import QKind
 from protinfer.results.analysis import Analysis
 from protinfer.util.arrays import Floats, Ints
+from protinfer.util.grouping import values_by
 from protinfer.util.notes import Notes
 from protinfer.util.strings import to_numpy
 
@@ -39,13 +41,26 @@ def database(analysis: Analysis) -> str:
 
 
 def spectrum_files(analysis: Analysis) -> dict[str, str]:
-    """By run, the URI of its spectra, or nothing where the input gives just a name."""
+    """By run, the URI of its spectra: the input's file, or else the sheet's. It is empty if both give just a name."""
     labels: dict[str, set[str]] = {run: set() for run in analysis.psms.runs}
     for search in analysis.psms.searches:
         labels[search.run] |= {
             label for source, label in search.parts if is_named(label) and not source.format.verbatim_runs
         } - {search.run}
+    in_sheet = values_by(
+        analysis.sheet.rows if analysis.sheet else (), lambda row: run_key(row.run), lambda row: row.run
+    )
+    n_alike = Counter(map(run_key, labels))
+    for run, own in labels.items():
+        named = set(filter(names_a_file, in_sheet.get(run_key(run), ())))
+        if len(named) == n_alike[run_key(run)] == 1 and not any(map(names_a_file, own)):
+            labels[run] = named
     return {run: uri(min(own)) if own else "" for run, own in labels.items()}
+
+
+def names_a_file(path: str) -> bool:
+    """Whether a path has the ending of a spectrum file."""
+    return bool(SPECTRUM_ENDINGS.search(path.rstrip("/\\")))
 
 
 def uri(path: str) -> str:

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from protinfer.util.notes import count
 from protinfer.writers.exports import ExportJob, provenance
-from protinfer.writers.exports.mzid import frame, groups, sequences, spectra, terms
+from protinfer.writers.exports.mzid import frame, groups, protocol, sequences, spectra, terms
+from protinfer.writers.exports.protocol import protocol_of, say_what_to_supply, warn_of_unstated
 from protinfer.writers.exports.scores import psm_scores
 from protinfer.writers.exports.text import put
 
@@ -18,10 +19,13 @@ def write(path: Path, job: ExportJob) -> None:
         if index.lacking[name]
     ]
     note = provenance.note_stand_ins("mzIdentML", path, stand_ins + terms.stand_ins(analysis), job.notes)
+    stated = protocol_of(analysis)
+    warn_of_unstated(stated, index.sets, job.notes)
+    note += " " + say_what_to_supply(analysis, path.name, stated, protocol.left_out(stated), job.notes)
     with path.open("wb") as file:
-        put(file, frame.head(analysis, note))
+        put(file, frame.head(analysis, note.strip()))
         sequences.put_sequences(file, analysis, index)
-        put(file, frame.middle(analysis, index.id_formats))
+        put(file, frame.middle(analysis, index.id_formats, protocol.elements(stated)))
         spectra.put_results(file, analysis, index, psm_scores(analysis, job.notes))
         groups.put_groups(file, analysis, index)
         put(file, frame.TAIL)

@@ -38,7 +38,7 @@ def head(analysis: Analysis, note: str) -> str:
 """
 
 
-def middle(analysis: Analysis, id_formats: Mapping[str, str]) -> str:
+def middle(analysis: Analysis, id_formats: Mapping[str, str], search_settings: str) -> str:
     files = provenance.spectrum_files(analysis)
     searched_by = "engine" if terms.engine(analysis) else "protinfer"
     inputs = "".join(f'<InputSpectra spectraData_ref="run{number}"/>\n' for number in range(1, len(files) + 1))
@@ -63,7 +63,7 @@ spectrumIdentificationList_ref="matches">
 <AnalysisProtocolCollection>
 <SpectrumIdentificationProtocol id="search_protocol" analysisSoftware_ref="{searched_by}">
 <SearchType>{cv("MS:1001083", "ms-ms search")}</SearchType>
-<Threshold>{terms.peptide_threshold(analysis)}</Threshold>
+{search_settings}<Threshold>{terms.peptide_threshold(analysis)}</Threshold>
 </SpectrumIdentificationProtocol>
 <ProteinDetectionProtocol id="inference_protocol" analysisSoftware_ref="protinfer">
 <AnalysisParams>

@@ -1,34 +1,29 @@
-"""mzTab 1.0, Summary Identification: the accepted groups, and every PSM with a row for each of its proteins."""
+"""mzTab 1.0, Summary: the accepted groups with any quantities, and every PSM with a row for each of its proteins."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from protinfer._version import __version__
-from protinfer.core.levels import unit_of
 from protinfer.core.peptidoforms import Modifications, as_list
 from protinfer.peptides.table import QKind
 from protinfer.psms.peptidoforms import Catalogue
-from protinfer.readers.numbers import MISSING
+from protinfer.readers.protocol import Topic
 from protinfer.results.analysis import Analysis
-from protinfer.results.schema import FORMULA
-from protinfer.util.strings import flat, join_rows, matching, rewrite, to_numpy
+from protinfer.util.strings import flat, join_rows, matching, to_numpy
 from protinfer.writers.exports import ExportJob, provenance
+from protinfer.writers.exports.mztab.cells import RESERVED, accessions, free_text
+from protinfer.writers.exports.mztab.metadata import SOFTWARE, metadata
+from protinfer.writers.exports.mztab.quantities import abundances
 from protinfer.writers.exports.places import Places
+from protinfer.writers.exports.protocol import protocol_of, say_what_to_supply, warn_of_unstated
 from protinfer.writers.exports.scores import PsmScore, psm_scores
 from protinfer.writers.exports.spectrum_ids import NATIVE, psms_by_spectrum
-from protinfer.writers.exports.text import column, filled, percent_codes, portions, put, text, where
+from protinfer.writers.exports.text import column, filled, portions, put, text, where
 
-_SOFTWARE = "[MS, MS:1000799, custom unreleased software tool, protinfer {}]"
-_UNKNOWN_MODIFICATION = "[MS, MS:1001460, unknown modification, ]"
 _NO_SCORE = PsmScore("MS:1001143", "PSM-level search engine specific statistic", lambda rows: pa.nulls(len(rows)))
-_LINE_BREAKS = "\x00-\x1f\x7f\x85\u2028\u2029"
-_RESERVED = rf"[{_LINE_BREAKS}\s\u200b,\"]|%(?=[0-9A-Fa-f]{{2}})|\((?=\d+\)$)|^[\[>]"
 _NOTE = (
     "mzTab demands the modifications that were searched, which we do not know: both lists say 'unknown modification'."
 )
@@ -37,38 +32,22 @@ _NOTE = (
 def write(path: Path, job: ExportJob) -> None:
     analysis = job.analysis
     scores = psm_scores(analysis, job.notes) or [_NO_SCORE]
-    names = _accessions(analysis.proteins.name)
-    job.notes.assume("mztab-modifications", _NOTE)
+    names = accessions(analysis.proteins.name)
+    protocol, catalogue = protocol_of(analysis), Catalogue(analysis.psms)
+    comments = ["Proteins are the accepted groups. PSMs are not filtered, and include decoys."]
+    if not protocol[Topic.MODIFICATION]:
+        job.notes.assume("mztab-modifications", _NOTE)
+        comments.insert(0, _NOTE)
+    comments += filter(None, [say_what_to_supply(analysis, path.name, protocol, (), job.notes)])
     with path.open("wb") as file:
-        put(file, "".join(f"MTD\t{key}\t{value}\n" for key, value in _metadata(analysis, scores)))
-        put(file, f"COM\t{_NOTE}\nCOM\tProteins are the accepted groups. PSMs are not filtered, and include decoys.\n")
+        put(file, "".join(f"MTD\t{key}\t{value}\n" for key, value in metadata(analysis, scores, protocol)))
+        put(file, "".join(f"COM\t{comment}\n" for comment in comments))
         if not analysis.confidence.control.is_controlled:
             put(file, "COM\tThe false discovery rate is not controlled.\n")
         if analysis.confidence.accepted.any():
             _put_section(file, "PRH", "PRT", [_proteins(job, names)])
-        _put_section(file, "PSH", "PSM", _psms(analysis, names, scores))
-
-
-def _metadata(analysis: Analysis, scores: list[PsmScore]) -> Iterator[tuple[str, str]]:
-    yield "mzTab-version", "1.0.0"
-    yield "mzTab-mode", "Summary"
-    yield "mzTab-type", "Identification"
-    yield "description", f"Groups of {unit_of(analysis.options['level'])}s inferred by protinfer"
-    yield "software[1]", _SOFTWARE.format(__version__)
-    for number, (name, value) in enumerate(provenance.settings(analysis).items(), 1):
-        yield f"software[1]-setting[{number}]", _one_line(f"{name} = {value}")
-    yield "protein_search_engine_score[1]", "[MS, MS:1002373, protein group-level q-value, ]"
-    yield "protein_search_engine_score[2]", "[, , protinfer:group score, ]"
-    for number, score in enumerate(scores, 1):
-        name = _one_line(score.name).translate(str.maketrans('[]"', "()'"))
-        name = f'"{name}"' if "," in name else name
-        yield f"psm_search_engine_score[{number}]", f"[{score.accession[:2]}, {score.accession}, {name}, ]"
-    if analysis.confidence.control.is_controlled:
-        yield "false_discovery_rate", f"[MS, MS:1002369, protein group-level global FDR, {analysis.confidence.level}]"
-    yield "fixed_mod[1]", _UNKNOWN_MODIFICATION
-    yield "variable_mod[1]", _UNKNOWN_MODIFICATION
-    for number, location in enumerate(provenance.spectrum_files(analysis).values(), 1):
-        yield f"ms_run[{number}]-location", location or "null"
+        _put_section(file, "PSH", "PSM", _psms(analysis, names, scores, catalogue))
+    warn_of_unstated(protocol, catalogue.sets, job.notes)
 
 
 def _put_section(file: IO[bytes], head: str, prefix: str, parts: Iterable[Mapping[str, Any]]) -> None:
@@ -95,7 +74,7 @@ def _proteins(job: ExportJob, names: pa.Array) -> dict[str, Any]:
     def annotation(name: str) -> Any:
         if name not in table.column_names:
             return "null"
-        return table[name] if name == "coverage" else _free_text(table[name])
+        return table[name] if name == "coverage" else free_text(table[name])
 
     return {
         "accession": names.take(naming.representative[listed]),
@@ -103,12 +82,13 @@ def _proteins(job: ExportJob, names: pa.Array) -> dict[str, Any]:
         "taxid": "null",
         "species": annotation("organism"),
         **_database(analysis),
-        "search_engine": _SOFTWARE.format(__version__),
+        "search_engine": SOFTWARE,
         "best_search_engine_score[1]": table["q_value"],
         "best_search_engine_score[2]": table["score"],
         "ambiguity_members": filled(join_rows(groups.members(others)[listed], names, ",")),
         "modifications": "null",
         "protein_coverage": annotation("coverage"),
+        **(abundances(analysis.quantities.groups) if analysis.quantities else {}),
         "opt_global_group": table["group"],
         "opt_global_gene": annotation("gene"),
         "opt_global_subset_proteins": filled(join_rows(groups.members(~naming.is_named)[listed], names, ",")),
@@ -116,9 +96,11 @@ def _proteins(job: ExportJob, names: pa.Array) -> dict[str, Any]:
     }
 
 
-def _psms(analysis: Analysis, names: pa.Array, scores: list[PsmScore]) -> Iterator[dict[str, Any]]:
+def _psms(
+    analysis: Analysis, names: pa.Array, scores: list[PsmScore], catalogue: Catalogue
+) -> Iterator[dict[str, Any]]:
     graph, peptides = analysis.graph, analysis.peptides
-    catalogue, sizes, first_id = Catalogue(analysis.psms), np.diff(graph.edges.indptr), 1
+    sizes, first_id = np.diff(graph.edges.indptr), 1
     group_number = pa.array(analysis.group_number[analysis.groups.group])
     places = Places(analysis)
     listings: list[str | None] = []
@@ -144,12 +126,12 @@ def _psms(analysis: Analysis, names: pa.Array, scores: list[PsmScore]) -> Iterat
                 "charge": psms["charge"],
                 "exp_mass_to_charge": psms["precursor_mz"],
                 "calc_mass_to_charge": "null",
-                "spectra_ref": text(f"ms_run[{number}]:", _free_text(native, guard=False)),
+                "spectra_ref": text(f"ms_run[{number}]:", free_text(native, guard=False)),
                 **dict.fromkeys(("pre", "post", "start", "end"), "null"),
                 "opt_global_cv_MS:1002217_decoy_peptide": peptides.is_decoy[peptide],
-                "opt_global_run": _accessions(pa.array([run]), _RESERVED.replace(r"\s", ""))[0].as_py(),
-                "opt_global_input_spectrum": _free_text(psms["spectrum"]),
-                "opt_global_modified_sequence": _free_text(psms["modified_peptide"]),
+                "opt_global_run": accessions(pa.array([run]), RESERVED.replace(r"\s", ""))[0].as_py(),
+                "opt_global_input_spectrum": free_text(psms["spectrum"]),
+                "opt_global_modified_sequence": free_text(psms["modified_peptide"]),
                 "opt_global_peptide_pep": "null" if peptides.q_kind == QKind.NONE else peptides.pep[peptide],
                 "opt_global_peptide_q_value": peptides.q_value[peptide],
                 "opt_global_confident": peptides.confident[peptide],
@@ -168,33 +150,10 @@ def _psms(analysis: Analysis, names: pa.Array, scores: list[PsmScore]) -> Iterat
 
 
 def _database(analysis: Analysis) -> dict[str, str]:
-    name = _free_text(pa.array([provenance.database(analysis)]))[0].as_py()
+    name = free_text(pa.array([provenance.database(analysis)]))[0].as_py()
     return {"database": name or "null", "database_version": "null"}
 
 
 def _listing(changes: Modifications) -> str | None:
     """The cell `modifications`; None if one is known by a name alone, which mzTab has no way to write."""
     return None if any(change.name for change in changes) else as_list(changes) or None
-
-
-def _one_line(value: str) -> str:
-    return re.sub(f"[{_LINE_BREAKS}]", " ", value)
-
-
-def _free_text(cells: Any, *, guard: bool = True) -> pa.Array:
-    cells = column(cells)
-    if matching(cells, f"[{_LINE_BREAKS}]").any():
-        cells = pc.replace_substring_regex(cells, f"[{_LINE_BREAKS}]", " ")
-    return filled(pc.replace_substring_regex(cells, f'^({FORMULA}|")', r"'\1") if guard else cells)
-
-
-def _accessions(names: pa.Array, reserved: str = _RESERVED) -> pa.Array:
-    """The names, percent-encoded where a character would split or hide one, as mzTab has no quoting."""
-
-    def encoded(name: str) -> str:
-        name = re.sub("^." if name.lower() in MISSING else reserved, percent_codes, name)
-        return "'" + name if re.match(FORMULA, name) else name
-
-    names = names.cast(pa.string())
-    usual = matching(names, r"^\w[\w|.:#-]*$") & ~to_numpy(pc.is_in(pc.ascii_lower(names), pa.array(MISSING)))
-    return rewrite(names, ~usual, encoded)
