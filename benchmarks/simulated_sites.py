@@ -17,7 +17,7 @@ from protinfer.util.notes import Notes
 
 LABEL_FREE = Scenario(seed=0, genes=1000, runs=8, spectra=8000, isoforms=0.5, sites=0.1)
 STUDIES = {"label-free, 4 vs 4": LABEL_FREE, "TMT, 2 plexes of 11": replace(LABEL_FREE, runs=2, channels=11)}
-STUDIES["label-free, no isoforms"] = replace(LABEL_FREE, isoforms=0)
+STUDIES |= {f"{name}, no isoforms": replace(study, isoforms=0) for name, study in STUDIES.items()}
 RIGHT_IF_UNENRICHED = 0.03
 """The share of the enriched runs' right PSMs that an unenriched run has."""
 SEEDS = 5

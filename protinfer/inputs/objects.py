@@ -55,9 +55,16 @@ def held_table(option: str, value: object) -> object:
     only_counts_rows = index.nlevels == 1 and index.name is None and pd.api.types.is_integer_dtype(index)
     has_own_index = not only_counts_rows and not set(index.names) <= set(frame.columns)
     held = HeldTable(f"{FRAME_NAME} of {option}")
-    # A column of whole numbers with a gap would otherwise read as 1.0.
-    held.text = frame.convert_dtypes().to_csv(sep="\t", index=has_own_index, lineterminator="\n")
+    cells = (frame.reset_index(allow_duplicates=True) if has_own_index else frame).astype(object).map(_as_cell)
+    held.text = cells.to_csv(sep="\t", index=False, lineterminator="\n")
     return held
+
+
+def _as_cell(value: Any) -> str:
+    """A value as a file would have it. A gap in a column of whole numbers must not turn 1 into 1.0."""
+    if pd.api.types.is_list_like(value):
+        return ";".join(map(_as_cell, value))
+    return "" if pd.isna(value) else str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def _one_input(item: Any) -> Path | pd.DataFrame | None:

@@ -4,26 +4,41 @@ from typing import Any
 
 from protinfer.readers.protocol import TERMINI, UNITS, Statement, Topic, decimal, term, tolerance
 
-_OF_COMET, _OF_MSFRAGGER, _OF_MASCOT = {"0": "Da", "2": "ppm"}, {"0": "Da", "1": "ppm"}, {"Da": "Da", "ppm": "ppm"}
-_PRECURSOR, _FRAGMENT = Topic.PRECURSOR_TOLERANCE, Topic.FRAGMENT_TOLERANCE
-_TOLERANCES = (
-    (_PRECURSOR, "peptide_mass_tolerance", "", "peptide_mass_units", _OF_COMET),
-    (_PRECURSOR, "peptide_mass_tolerance_lower", "peptide_mass_tolerance_upper", "peptide_mass_units", _OF_COMET),
-    (_PRECURSOR, "precursor_mass_lower", "precursor_mass_upper", "precursor_mass_units", _OF_MSFRAGGER),
-    (_FRAGMENT, "fragment_mass_tolerance", "", "fragment_mass_units", _OF_MSFRAGGER),
-    (_PRECURSOR, "TOL", "", "TOLU", _OF_MASCOT),
-    (_FRAGMENT, "ITOL", "", "ITOLU", _OF_MASCOT),
-)
-"""pepXML has tolerances only among an engine's own parameters: one or two sides, the unit, and the unit's codes."""
+_TOLERANCES = {
+    "comet": (
+        (Topic.PRECURSOR_TOLERANCE, "peptide_mass_tolerance", "", "peptide_mass_units"),
+        (
+            Topic.PRECURSOR_TOLERANCE,
+            "peptide_mass_tolerance_lower",
+            "peptide_mass_tolerance_upper",
+            "peptide_mass_units",
+        ),
+    ),
+    "msfragger": (
+        (Topic.PRECURSOR_TOLERANCE, "precursor_mass_lower", "precursor_mass_upper", "precursor_mass_units"),
+        (Topic.FRAGMENT_TOLERANCE, "fragment_mass_tolerance", "", "fragment_mass_units"),
+    ),
+    "mascot": ((Topic.PRECURSOR_TOLERANCE, "TOL", "", "TOLU"), (Topic.FRAGMENT_TOLERANCE, "ITOL", "", "ITOLU")),
+}
+"""pepXML has tolerances only among an engine's own parameters: one side or two, and the unit.
+
+They go by engine, since Crux lists Comet's parameters also for a search by Tide.
+"""
+_UNIT_CODES = {
+    "comet": {"0": "Da", "2": "ppm"},
+    "msfragger": {"0": "Da", "1": "ppm"},
+    "mascot": {"Da": "Da", "ppm": "ppm"},
+}
 
 
-def of_pepxml(element: Any) -> set[Statement]:
+def of_pepxml(element: Any, engine: str) -> set[Statement]:
     """What a `search_summary` states."""
     found = term(Topic.INSTRUMENT, element.getparent().get("msModel", "")) if element.getparent() is not None else set()
     given = {own.get("name"): own.get("value") for own in element.iterfind("{*}parameter")}
+    units = _UNIT_CODES.get(engine.lower(), {})
     by_topic = {
         topic: stated
-        for topic, below, above, unit, units in _TOLERANCES
+        for topic, below, above, unit in _TOLERANCES.get(engine.lower(), ())
         if (stated := tolerance(topic, given.get(below), given.get(above or below), units.get(given.get(unit, ""))))
     }
     modifications = element.iterchildren("{*}aminoacid_modification", "{*}terminal_modification")

@@ -36,13 +36,21 @@ def to_anndata(frame: Frames, features: str) -> "AnnData":
     layers = _layers(frame, var["group"], obs) if features == "groups" else {}
     if features == "groups" and (listed := frame("protein_list")) is not None:
         var = listed.assign(n_precursors=var["n_precursors"])
-    return AnnData(
+    matrix = AnnData(
         X=np.ascontiguousarray(values.to_numpy(float).T),
         obs=_storable(obs, obs["sample"]),
         var=_storable(var, _names(var, features)),
         layers=layers,
         uns={"protinfer": {"version": __version__, "features": features}},
     )
+    return with_writable_names(matrix)
+
+
+def with_writable_names(matrix: "AnnData") -> "AnnData":
+    """The matrix with Python's strings as names. anndata 0.12 gives an empty axis a type that it then cannot write."""
+    for axis in (matrix.obs, matrix.var):
+        axis.index = axis.index.astype(object)
+    return matrix
 
 
 def _layers(frame: Frames, groups: pd.Series, obs: pd.DataFrame) -> dict[str, Any]:

@@ -62,9 +62,14 @@ DETAILS = {
 }
 
 
-# The tables of quantities, which lie beside PSMs, are tested with the quantities. So is SpectroMine's report, which
-# has no place for this search's decoys and further proteins.
-@pytest.mark.parametrize("name", [name for name, own in FORMATS.items() if not own.joins_by and name != "spectromine"])
+# The tables of quantities, which lie beside PSMs, are tested with the quantities. So are SpectroMine's report and
+# FragPipe's for MSstatsTMT, which have no place for this search's decoys.
+LACK_DECOYS = ("spectromine", "fragpipe-msstats")
+
+
+@pytest.mark.parametrize(
+    "name", [name for name, own in FORMATS.items() if not own.joins_by and name not in LACK_DECOYS]
+)
 def test_every_format(name, parse):
     got = parse(WRITERS[name](SEARCH))
     assert (got.formats, got.warnings) == ({name}, [])

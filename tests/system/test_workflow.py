@@ -13,12 +13,13 @@ import pandas as pd
 import pytest
 import yaml
 
+from protinfer import load
 from protinfer.models import MODELS
 from protinfer.options import FIELDS, RUN_ONLY
 from protinfer.readers.formats import FORMATS
 from protinfer.writers.exports import EXPORTS
 from tests.shared import ROOT
-from tests.support import EXAMPLE, EXAMPLE_FASTA, cli, frame, tables
+from tests.support import EXAMPLE, EXAMPLE_FASTA, cli, frame, infer, tables
 from workflows.schemas import generate
 
 WORKFLOWS = ROOT / "workflows"
@@ -178,3 +179,25 @@ def test_the_workflow_knows_the_options_of_the_program():
     assert options["fdr"] == {"type": "number", "exclusiveMinimum": 0, "maximum": 1}
     assert schema["x-protinfer"]["export_files"]["maxquant"] == "proteinGroups.txt"
     assert tuple(schema["x-protinfer"]["run_only"]) == RUN_ONLY
+
+
+def test_sites_and_changes_as_targets_with_a_covariate_of_the_sheet(tmp_path):
+    assert cli("simulate", "-o", tmp_path, "--sites", 0.2, "--runs", 4, "--genes", 60, "--spectra", 800).code == 0
+    common = {"design": tmp_path / "example.design.tsv", "fasta": tmp_path / "example.fasta"}
+    infer(tmp_path / "example", output=tmp_path / "total", **common)
+    conditions = ["control", "treated"] * 2
+    files = [f"example.phospho/simulated_{number}.tsv" for number in (1, 2, 3, 4)]
+    sheet = pd.DataFrame({"file": files, "experiment": conditions, "condition": conditions, "Batch": list("aabb")})
+    sheet.to_csv(tmp_path / "samples.tsv", sep="\t", index=False)
+    options = {"fasta": "example.fasta", "export": ["sites", "h5ad"], "total": "total", "covariate": "Batch"}
+    config = {"samples": "samples.tsv", "options": options | {"contrast": "control vs treated"}}
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump(config))
+    targets = ["results/all/site_changes.tsv", "results/all/changes.tsv", "results/all/detections.tsv"]
+    lacking = "results/experiments/control/changes.tsv"
+    said = snakemake(tmp_path, *targets, lacking, "--keep-going", "--configfile", "config.yaml", succeeds=False)
+    assert "the result has no changes.tsv" in said and (tmp_path / "results/experiments/control/sites.tsv").exists()
+    result = load(tmp_path / "results/all")
+    assert result.record["changes"]["covariates"] == {"batch": "category"}
+    assert set(result.site_changes.contrast) == {"control vs treated"}
+    assert result.site_changes.protein_adjusted_p_value.notna().any()
+    assert not planned(snakemake(tmp_path, *targets, "--dry-run", "--configfile", "config.yaml"))

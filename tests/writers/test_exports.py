@@ -204,7 +204,7 @@ def test_pyteomics_reads_the_mzidentml(everything):
 def test_pyteomics_reads_the_mztab(everything):
     folder, result = everything
     document = mztab.MzTab(str(folder / FILES["mztab"]))
-    assert (document.version, document.mode, document.type) == ("1.0.0", "Summary", "Identification")
+    assert (document.version, document.mode, document.type) == ("1.0.0", "Summary", "Quantification")
     accepted, proteins = result.groups[result.groups.accepted], document.protein_table
     assert list(proteins.accession) == list(accepted.representative)
     assert list(proteins["best_search_engine_score[1]"]) == list(accepted.q_value)

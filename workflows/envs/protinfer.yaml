@@ -4,3 +4,4 @@ channels:
 dependencies:
   - python=3.11
   - pip
+  - anndata  # for the export h5ad

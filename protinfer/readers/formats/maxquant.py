@@ -10,7 +10,7 @@ from protinfer.readers.base import Kind
 from protinfer.readers.format import Format
 from protinfer.readers.measured import IntensityKind
 from protinfer.readers.tabular import columns
-from protinfer.readers.tabular.reshaping import has_several_values
+from protinfer.readers.tabular.reshaping import also_from_r, has_several_values
 from protinfer.readers.tabular.table import Header, Table
 
 _CHANNELS = (
@@ -39,11 +39,11 @@ _LAYOUT = columns.Layout(
     runs=(columns.Run(("Raw file",)),),
     key=columns.Key((("id", "Scan number", "MS/MS scan number"),), is_loose=True),
     details=columns.Details(
-        spectrum=("Scan number", "MS/MS scan number"),
+        spectrum=also_from_r("Scan number", "MS/MS scan number"),
         charge=("Charge",),
         modified_peptide=("Modified sequence",),
         retention_time=("Retention time",),
-        precursor_mz=("m/z",),
+        precursor_mz=also_from_r("m/z"),
         time_unit=60,
     ),
     quantities=columns.Quantities(
@@ -65,7 +65,7 @@ EVIDENCE = Format(
     replace(
         _LAYOUT,
         signatures=(("Raw file", "Sequence", "Leading proteins"),),
-        quantities=replace(_LAYOUT.quantities, intensity=("Intensity",), n_spectra=("MS/MS count",)),
+        quantities=replace(_LAYOUT.quantities, intensity=("Intensity",), n_spectra=also_from_r("MS/MS count")),
     ),
     verbatim_runs=True,
     is_filtered=True,

@@ -42,8 +42,8 @@ def _hits(reading: Reading) -> Iterator[Hit]:
                 reading.protocol |= protocol.term(protocol.Topic.ENZYME, element.get("name", ""))
                 continue
             if local_name(element) == "search_summary":
-                reading.protocol |= of_pepxml(element)
                 engines.add(engine := _engine(element))
+                reading.protocol |= of_pepxml(element, engine)
                 reading.engine = "+".join(sorted(engines))
                 declared = element.find("{*}parameter[@name='decoy_prefix']")
                 decoy_prefix = "" if declared is None else declared.get("value", "").strip()

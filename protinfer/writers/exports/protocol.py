@@ -3,8 +3,11 @@
 import re
 from collections.abc import Iterable
 
-from protinfer.core.peptidoforms import SHIFTS, UNIMOD, Modification, Modifications, common_name, named
+import numpy as np
+
+from protinfer.core.peptidoforms import SHIFTS, UNIMOD, Modification, common_name, named
 from protinfer.inputs.run_names import run_key
+from protinfer.psms.peptidoforms import PEPTIDOFORM
 from protinfer.readers.protocol import Statement, Topic
 from protinfer.results.analysis import Analysis
 from protinfer.util.notes import Notes, count, examples, shorten
@@ -28,13 +31,14 @@ _ACCESSION = r"(MS|UNIMOD|MOD):\d+"
 
 
 def protocol_of(analysis: Analysis) -> Protocol:
-    """By topic: what all inputs state, as that is the search that was done, or else what the sheet does."""
+    """By topic: what the sheet states of the input's runs, or else what the inputs do, if all state something."""
     of_sources = [source.findings.protocol for source in analysis.psms.sources]
     sheet, runs, protocol = analysis.sheet, set(map(run_key, analysis.psms.runs)), {}
     of_sheet = [sheet.protocol.get(row.line, ()) for row in sheet.rows if run_key(row.run) in runs] if sheet else []
     for topic in Topic:
-        is_in_all = all(any(own.topic == topic for own in stated) for stated in of_sources)
-        found = {own for stated in (of_sources if is_in_all else of_sheet) for own in stated if own.topic == topic}
+        found = {own for stated in of_sheet for own in stated if own.topic == topic}
+        of_inputs = [{own for own in stated if own.topic == topic} for stated in of_sources]
+        found = found or (set().union(*of_inputs) if all(of_inputs) else set())
         protocol[topic] = sorted(set(map(_with_its_term, found)))
     return protocol
 
@@ -68,15 +72,20 @@ def _letters(name: str) -> str:
     return re.sub(r"[-_ ]", "", name).casefold()
 
 
-def warn_of_unstated(protocol: Protocol, seen: Iterable[Modifications], notes: Notes) -> None:
-    """Warn if the PSMs have a common modification that the list lacks, as when a sheet tells of an earlier search."""
-    stated = set(map(name_of, protocol[Topic.MODIFICATION]))
-    if stated and (lacking := {common_name(own) for changes in seen for own in changes} & {*SHIFTS} - stated):
+def has_every_modification(analysis: Analysis, protocol: Protocol, notes: Notes) -> bool:
+    """Whether the stated modifications include the common ones of the PSMs. A sheet may tell of an earlier search."""
+    stated, evidence = set(map(name_of, protocol[Topic.MODIFICATION])), analysis.run_evidence
+    if not stated:
+        return False
+    of_runs = (rows for run in analysis.psms.runs for rows in evidence.psms_of(run, *PEPTIDOFORM))
+    sets = {number for rows in of_runs for number in np.unique(evidence.catalogue.number(rows.peptidoforms)).tolist()}
+    if lacking := {common_name(own) for number in sets for own in evidence.catalogue.sets[number]} & {*SHIFTS} - stated:
         notes.warn(
             "modifications-not-stated",
             f"The PSMs have {examples(lacking)}, which the stated modifications lack, so the list in the exports is "
-            "not whole. Add each to an SDRF file under --design.",
+            "not whole. Give --design an SDRF file that lists all.",
         )
+    return not lacking and all(own.kind for own in protocol[Topic.MODIFICATION])
 
 
 def say_what_to_supply(analysis: Analysis, file: str, protocol: Protocol, more: Iterable[str], notes: Notes) -> str:

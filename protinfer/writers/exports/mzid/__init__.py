@@ -5,7 +5,7 @@ from pathlib import Path
 from protinfer.util.notes import count
 from protinfer.writers.exports import ExportJob, provenance
 from protinfer.writers.exports.mzid import frame, groups, protocol, sequences, spectra, terms
-from protinfer.writers.exports.protocol import protocol_of, say_what_to_supply, warn_of_unstated
+from protinfer.writers.exports.protocol import has_every_modification, protocol_of, say_what_to_supply
 from protinfer.writers.exports.scores import psm_scores
 from protinfer.writers.exports.text import put
 
@@ -20,7 +20,7 @@ def write(path: Path, job: ExportJob) -> None:
     ]
     note = provenance.note_stand_ins("mzIdentML", path, stand_ins + terms.stand_ins(analysis), job.notes)
     stated = protocol_of(analysis)
-    warn_of_unstated(stated, index.sets, job.notes)
+    has_every_modification(analysis, stated, job.notes)  # for its warning
     note += " " + say_what_to_supply(analysis, path.name, stated, protocol.left_out(stated), job.notes)
     with path.open("wb") as file:
         put(file, frame.head(analysis, note.strip()))

@@ -29,11 +29,9 @@ def left_out(protocol: Protocol) -> list[str]:
 def _modification(stated: Statement) -> str:
     rule = stated.position and f"<SpecificityRules>{cv(*TERMINI[stated.position])}</SpecificityRules>"
     unknown = cv("MS:1001460", "unknown modification", xml(stated.name) or None)
-    return (
-        f'<SearchModification fixedMod="{str(stated.kind == "fixed").lower()}" massDelta="{stated.mass.removeprefix("+")}" '
-        f'residues="{xml(" ".join(stated.residues)) or "."}">{rule}'
-        f"{cv(stated.accession, stated.name or stated.accession) if stated.accession else unknown}</SearchModification>"
-    )
+    term = cv(stated.accession, stated.name or stated.accession) if stated.accession else unknown
+    start = f'<SearchModification fixedMod="{str(stated.kind == "fixed").lower()}" massDelta="{float(stated.mass)}"'
+    return "".join(f'{start} residues="{xml(own)}">{rule}{term}</SearchModification>' for own in stated.residues or ".")
 
 
 def _enzyme(number: int, stated: Statement) -> str:

@@ -18,7 +18,7 @@ from protinfer.writers.exports.mztab.cells import RESERVED, accessions, free_tex
 from protinfer.writers.exports.mztab.metadata import SOFTWARE, metadata
 from protinfer.writers.exports.mztab.quantities import abundances
 from protinfer.writers.exports.places import Places
-from protinfer.writers.exports.protocol import protocol_of, say_what_to_supply, warn_of_unstated
+from protinfer.writers.exports.protocol import has_every_modification, protocol_of, say_what_to_supply
 from protinfer.writers.exports.scores import PsmScore, psm_scores
 from protinfer.writers.exports.spectrum_ids import NATIVE, psms_by_spectrum
 from protinfer.writers.exports.text import column, filled, portions, put, text, where
@@ -33,21 +33,21 @@ def write(path: Path, job: ExportJob) -> None:
     analysis = job.analysis
     scores = psm_scores(analysis, job.notes) or [_NO_SCORE]
     names = accessions(analysis.proteins.name)
-    protocol, catalogue = protocol_of(analysis), Catalogue(analysis.psms)
+    protocol = protocol_of(analysis)
+    lines = metadata(analysis, scores, protocol, is_whole=has_every_modification(analysis, protocol, job.notes))
     comments = ["Proteins are the accepted groups. PSMs are not filtered, and include decoys."]
     if not protocol[Topic.MODIFICATION]:
         job.notes.assume("mztab-modifications", _NOTE)
         comments.insert(0, _NOTE)
     comments += filter(None, [say_what_to_supply(analysis, path.name, protocol, (), job.notes)])
     with path.open("wb") as file:
-        put(file, "".join(f"MTD\t{key}\t{value}\n" for key, value in metadata(analysis, scores, protocol)))
+        put(file, "".join(f"MTD\t{key}\t{value}\n" for key, value in lines))
         put(file, "".join(f"COM\t{comment}\n" for comment in comments))
         if not analysis.confidence.control.is_controlled:
             put(file, "COM\tThe false discovery rate is not controlled.\n")
         if analysis.confidence.accepted.any():
             _put_section(file, "PRH", "PRT", [_proteins(job, names)])
-        _put_section(file, "PSH", "PSM", _psms(analysis, names, scores, catalogue))
-    warn_of_unstated(protocol, catalogue.sets, job.notes)
+        _put_section(file, "PSH", "PSM", _psms(analysis, names, scores))
 
 
 def _put_section(file: IO[bytes], head: str, prefix: str, parts: Iterable[Mapping[str, Any]]) -> None:
@@ -96,11 +96,9 @@ def _proteins(job: ExportJob, names: pa.Array) -> dict[str, Any]:
     }
 
 
-def _psms(
-    analysis: Analysis, names: pa.Array, scores: list[PsmScore], catalogue: Catalogue
-) -> Iterator[dict[str, Any]]:
+def _psms(analysis: Analysis, names: pa.Array, scores: list[PsmScore]) -> Iterator[dict[str, Any]]:
     graph, peptides = analysis.graph, analysis.peptides
-    sizes, first_id = np.diff(graph.edges.indptr), 1
+    catalogue, sizes, first_id = Catalogue(analysis.psms), np.diff(graph.edges.indptr), 1
     group_number = pa.array(analysis.group_number[analysis.groups.group])
     places = Places(analysis)
     listings: list[str | None] = []

@@ -18,7 +18,8 @@ _NONE_SEARCHED = {"fixed": "MS:1002453", "variable": "MS:1002454"}
 Lines = Iterator[tuple[str, str]]
 
 
-def metadata(analysis: Analysis, scores: list[PsmScore], protocol: Protocol) -> Lines:
+def metadata(analysis: Analysis, scores: list[PsmScore], protocol: Protocol, *, is_whole: bool) -> Lines:
+    """The keys and values. Only if the list of modifications `is_whole` can it say that none of a kind was searched."""
     yield "mzTab-version", "1.0.0"
     yield "mzTab-mode", "Summary"
     yield "mzTab-type", "Quantification" if analysis.quantities else "Identification"
@@ -39,7 +40,7 @@ def metadata(analysis: Analysis, scores: list[PsmScore], protocol: Protocol) -> 
         level = str(analysis.confidence.level)
         yield "false_discovery_rate", parameter("MS:1002369", "protein group-level global FDR", level)
     for kind in _NONE_SEARCHED:
-        yield from _modifications(kind, protocol[Topic.MODIFICATION])
+        yield from _modifications(kind, protocol[Topic.MODIFICATION], is_whole=is_whole)
 
     # A table of quantities may have runs without any PSM. They come last, as the PSMs refer to the others by number.
     files = provenance.spectrum_files(analysis)
@@ -58,16 +59,14 @@ def _tolerances(protocol: Protocol) -> Lines:
         yield f"{own.topic} of the search", f"{width} {own.name}"
 
 
-def _modifications(kind: str, stated: list[Statement]) -> Lines:
+def _modifications(kind: str, stated: list[Statement], *, is_whole: bool) -> Lines:
     """The fixed or the variable ones, each once for every residue."""
     of_kind = [own for own in stated if own.kind == kind]
     if not of_kind:
         none = (_NONE_SEARCHED[kind], f"No {kind} modifications searched")
         yield (
             f"{kind}_mod[1]",
-            parameter(
-                *(none if stated and all(own.kind for own in stated) else ("MS:1001460", "unknown modification"))
-            ),
+            parameter(*(none if is_whole else ("MS:1001460", "unknown modification"))),
         )
     entries = dict.fromkeys(
         (_term(own), residue, own.position) for own in of_kind for residue in own.residues or [own.position[-6:]]

@@ -1,4 +1,4 @@
-"""The table of modified sites."""
+"""sites.tsv: the plain sums of each modified residue."""
 
 import gzip
 import random
@@ -12,8 +12,7 @@ import pytest
 from lxml import etree
 
 from protinfer import InputError
-from protinfer.core.localization import probability_of
-from protinfer.core.peptidoforms import SHIFTS, common_name, named, parse
+from protinfer.core.peptidoforms import SHIFTS, common_name, named
 from tests.quant.studies import cells, evidence, fragpipe, fragpipe_ion, sage, sage_lfq, save
 from tests.support import EXAMPLE, EXAMPLE_FASTA, example_psms, infer, passing_psms
 
@@ -62,6 +61,7 @@ def test_seeded_modifications_against_a_plain_loop(tmp_path):
     psms = example_psms(nrows=700)
     psms["sequence"] = psms.peptide
     psms["peptide"] = [re.sub("[ST]", lambda s: s[0] + "[+79.966]" * (chance.random() < 0.2), p) for p in psms.peptide]
+    psms["intensity"] += pd.factorize(psms.peptide)[0]  # isomers of one intensity would be one peak
     sites, result = sites_of(psms.drop(columns="sequence"), tmp_path, EXAMPLE_FASTA, distinct_il=True)
 
     entries = dict(re.findall(r">(\S+).*\n(\w+)", EXAMPLE_FASTA.read_text()))
@@ -180,20 +180,3 @@ def test_the_shifts_are_unimods():
         rows = etree.parse(file).iter("{*}modifications_row")
         masses = {(row.get("ex_code_name") or row.get("code_name"), float(row.get("mono_mass"))) for row in rows}
     assert SHIFTS.items() <= masses
-
-
-@pytest.mark.parametrize(
-    ("written", "localization", "expected"),
-    [
-        ("_AS(Phospho (STY))TM(Oxidation (M))K_", "Oxidation (M)=ASTM(1)K;Phospho (STY)=AS(0.8)T(0.2)MK", [0.8, 1]),
-        ("_AST(ph)MK_", "Phospho (STY)=AS(0.4)T(0.6)MK", [0.6]),
-        ("AS[+79.9663]TMK[+229.1629]", "79.9663=AS(0.9255)T(0.0745)MK;42.0106=ASTMK(0.1)", [0.9255, None]),
-        ("n[+42.0106]ASTMK", "42.0106=n(0.7)ASTMK(0.3)", [0.7]),
-        ("AS(UniMod:21)TMK(UniMod:259)", "=AS(UniMod:21){0.990000}T{0.010000}MK(UniMod:259)2", [0.99, None]),
-        ("AS(UniMod:21)TMK", "=0.93", [0.93]),
-        ("AS(UniMod:21)TMK", "=0", [None]),
-        ("AS(UniMod:21)TMK", "=GS(0.5)K", [None]),
-    ],
-)
-def test_the_engines_localization(written, localization, expected):
-    assert [probability_of(change, "ASTMK", localization) for change in parse("ASTMK", written, "")] == expected
