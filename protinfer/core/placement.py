@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
@@ -12,6 +12,8 @@ from protinfer.core.localization import Probabilities, acceptors_of, positions_o
 from protinfer.core.peptidoforms import Modification, Modifications, common_name
 from protinfer.util.grouping import grouped
 
+CLEAR_MAJORITY = 0.75
+"""The share of a peak's PSMs that outvotes the rest. Or one stray PSM would cost an abundant site its value."""
 _ALKYLATION = r"(?i)Carbamidomethyl.*|cam?|160|(CHEMMOD:)?\+?57(\.0\d*)?"
 """The spellings of the usual alkylation of cysteine."""
 
@@ -128,19 +130,20 @@ def may_be_one(ours: Placements, theirs: Placements) -> bool:
     return ours == theirs or (fits(ours, theirs) and fits(theirs, ours))
 
 
-def agreed(rivals: Collection[Placements]) -> Placements:
-    """The placements of one peak that several PSMs claim. They all have the same modifications, and as many.
+def agreed(rivals: Counter[Placements]) -> Placements:
+    """The placements of one peak, from the number of its PSMs that claim each. All have one `makeup`.
 
-    Those that place the most count. Where they differ, the peak may be of either, so it is ambiguous among them.
+    Those that place the most count. Unless most of these agree, the peak may be of any, and is ambiguous among them.
     """
     found: list[Placement] = []
     for name, copies in copies_of(next(iter(rivals))).items():
-        views = [{own for own in rival if own.modification == name} for rival in rivals]
-        n_placed = [sum(not own.is_ambiguous for own in view) for view in views]
-        best = [view for view, n in zip(views, n_placed, strict=True) if n == max(n_placed)]
-        common = {own for own in set.intersection(*best) if not own.is_ambiguous}
+        views = Counter(frozenset(own for own in rival if own.modification == name) for rival in rivals.elements())
+        n_placed = {view: sum(not own.is_ambiguous for own in view) for view in views}
+        votes = Counter({view: n for view, n in views.items() if n_placed[view] == max(n_placed.values())})
+        best = [view for view, n in votes.items() if n >= CLEAR_MAJORITY * votes.total()] or list(votes)
+        common = {own for own in frozenset.intersection(*best) if not own.is_ambiguous}
         found += common
-        if disputed := set.union(*best) - common:
+        if disputed := frozenset.union(*best) - common:
             residues = tuple(sorted({at for own in disputed for at in own.residues}))
             found.append(Placement(name, residues, copies - len(common), max(own.is_reagent for own in disputed)))
     return tuple(sorted(found))

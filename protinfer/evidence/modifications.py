@@ -1,7 +1,7 @@
 """The peptidoforms of a study as its localisation places them."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -93,13 +93,16 @@ class Lenders:
 
     def __init__(self, peptidoforms: Peptidoforms) -> None:
         self._peptidoforms = peptidoforms
-        self._placed: dict[Peptidoform, set[Placements]] = defaultdict(set)
+        self._placed: dict[Peptidoform, Counter[Placements]] = defaultdict(Counter)
 
     def add(self, written: Ints, placed: Ints) -> None:
         """Take in some PSMs, as `Peptidoforms.of_psms` numbers them."""
         forms = self._peptidoforms.forms
-        for one, other in set(zip(written.tolist(), placed.tolist(), strict=True)) - {(UNMODIFIED, UNMODIFIED)}:
-            self._placed[forms[one].without_reagents].add(forms[other].without_reagents.placements)
+        is_modified = written != UNMODIFIED
+        for (one, other), n in Counter(
+            zip(written[is_modified].tolist(), placed[is_modified].tolist(), strict=True)
+        ).items():
+            self._placed[forms[one].without_reagents][forms[other].without_reagents.placements] += n
 
     def lend(self, written: Peptidoform) -> Peptidoform | None:
         """The peptidoform as the PSMs place it, with its own reagents. None if no PSM has it."""
@@ -109,6 +112,9 @@ class Lenders:
         return Peptidoform(written.peptide, tuple(sorted((*agreed(_of_one_makeup(rivals)), *reagents))))
 
 
-def _of_one_makeup(rivals: Iterable[Placements]) -> list[Placements]:
+def _of_one_makeup(rivals: Counter[Placements]) -> Counter[Placements]:
     """The most rivals with the same modifications. They differ only if some have moved one from or to a terminus."""
-    return max(grouped(sorted(rivals), makeup).values(), key=len)
+    return max(
+        (Counter({own: rivals[own] for own in alike}) for alike in grouped(sorted(rivals), makeup).values()),
+        key=Counter.total,
+    )

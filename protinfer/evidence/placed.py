@@ -1,5 +1,6 @@
 """The evidence in terms of placed peptidoforms, with each peak given to one of them."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -109,7 +110,7 @@ def _with_one_form_a_peak(known: Peptidoforms, numbers: list[int], signal: list[
     best_first = sorted(range(len(numbers)), key=lambda row: sum(len(own.residues) for own in placements[row]))
     settled = numbers.copy()
     for rows in grouped(best_first, lambda row: next(own for own in best_first if is_one_peak(row, own))).values():
-        form = known.forms[numbers[rows[0]]]._replace(placements=agreed({placements[row] for row in rows}))
+        form = known.forms[numbers[rows[0]]]._replace(placements=agreed(Counter(placements[row] for row in rows)))
         for row in rows:
             settled[row] = known.number(form)
     return settled

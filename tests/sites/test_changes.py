@@ -122,6 +122,9 @@ def test_explain_and_the_page_show_the_sites_and_the_changed_ones(folder, visit)
     assert page.locator("#sites-changed tbody tr td:first-child").all_inner_texts() == list(
         load(folder / "sites").site_changes.query("protein in ['P0', 'P1', 'P2']").protein
     )
+    page.locator("#sites-changed th button", has_text="Log2 ratio").click()
+    assert page.locator("#sites-changed tbody tr td:first-child").all_inner_texts() == ["P1", "P2", "P0"]
+    assert page.locator("#sites-changed th.n").count() == 5
     page.locator("#sites-changed tbody tr", has_text="P2").click()
     assert [own.split() for own in page.locator("#its-sites tbody tr").all_inner_texts()] == [changed, site]
     assert "Kohler" in page.inner_text("#paragraph") and "MSstatsPTM" in page.inner_text("#methods")

@@ -1,6 +1,7 @@
 """From an engine's probabilities to the residues of one PSM."""
 
 import random
+from collections import Counter
 
 import pytest
 
@@ -116,8 +117,10 @@ def form(*residues):
 
 
 def test_the_psms_of_one_peak():
-    assert agreed([form((2,)), form((2, 3))]) == form((2,))
-    assert agreed([form((2,)), form((4,)), form((5, 6))]) == form((2, 4))
-    assert agreed([form((1,), (2,)), form((1,), (4,))]) == form((1,), (2, 4))
+    assert agreed(Counter([form((2,)), form((2, 3))])) == form((2,))
+    assert agreed(Counter([form((2,)), form((4,)), form((5, 6))])) == form((2, 4))
+    assert agreed(Counter([form((1,), (2,)), form((1,), (4,))])) == form((1,), (2, 4))
+    assert agreed(Counter({form((2,)): 3, form((4,)): 1, form((2, 4)): 9})) == form((2,))
+    assert agreed(Counter({form((2,)): 2, form((4,)): 1})) == form((2, 4))
     assert may_be_one(form((2,)), form((2, 3))) and may_be_one(form((1, 2)), form((2, 3)))
     assert not may_be_one(form((2,)), form((3,))) and not may_be_one(form((1,), (2,)), form((1,), (3, 4)))

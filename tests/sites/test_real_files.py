@@ -52,6 +52,11 @@ def spectronaut(row):
     return row["R.FileName"], sequence, written.count("Phospho"), probabilities, [row["F.PeakArea"]]
 
 
+def placed_residues(copies, probabilities):
+    runner_up = [*sorted(probabilities.values(), reverse=True), *[0] * (copies + 1)][copies]
+    return [at for at, own in probabilities.items() if own >= 0.75 and own > runner_up]
+
+
 def stand_in_database(rows, read):
     """For a file without its FASTA: a protein for each peptide that is no part of another."""
     peptides = sorted({read(row)[1] for row in rows})
@@ -93,8 +98,7 @@ def test_placed_sites_with_their_psms_and_intensities(name, tmp_path):
     claims = defaultdict(set)
     for row in rows:
         run, sequence, copies, probabilities, values = read(row)
-        ranked = [*sorted(probabilities.values(), reverse=True), 0]
-        placed = [at for at, own in probabilities.items() if own >= 0.75 and own > ranked[min(copies, len(ranked) - 1)]]
+        placed = placed_residues(copies, probabilities)
         total = sum(float(own or 0) for own in values)
         claims[run, sequence, copies, total].add(tuple(placed))
         for protein in listed & set(holders[sequence]) & set(proteins):
@@ -122,10 +126,7 @@ def test_placed_sites_with_their_psms_and_intensities(name, tmp_path):
         )
         values = alone.site_quantities.query("modification == 'Phospho' and candidates == ''")[alone.samples["sample"]]
         of_first = [peak for row in rows if (peak := read(row))[0] == first]
-        n_placed = lambda copies, p: sum(
-            own >= 0.75 and own > [*sorted(p.values())[::-1], 0, 0][copies] for own in p.values()
-        )  # noqa: E731
-        expected = sum(n_placed(copies, p) * sum(map(float, own)) for _, _, copies, p, own in of_first if copies)
+        expected = sum(len(placed_residues(n, p)) * sum(map(float, own)) for _, _, n, p, own in of_first)
         assert values.sum().sum() == pytest.approx(expected)
 
 

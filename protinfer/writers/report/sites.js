@@ -5,8 +5,11 @@ const SITES_A_PAGE = 10;
 const SITE_TABLES = { changed: ["Changed sites", "site_changes.tsv"], all: ["All sites", "site_quantities.tsv"] };
 
 function siteColumns({ modified, about: { sites: about } }, name) {
-  const column = (title, texts) => (about.numbers.includes(title) ? { title, values: texts.map(parseFloat), isNumber: true, text: (row) => texts[row] } : textColumn(title, texts));
-  return about.titles[name].flatMap((title, at) => (modified[name].cells[at].some(Boolean) ? [column(capitalised(title).replace("Q-", "q-"), modified[name].cells[at])] : []));
+  return about.titles[name].flatMap((own, at) => {
+    const texts = modified[name].cells[at], title = capitalised(own).replace("Q-", "q-");
+    if (!texts.some(Boolean)) return [];
+    return about.numbers.includes(own) ? { title, values: texts.map(parseFloat), isNumber: true, text: (row) => texts[row] } : textColumn(title, texts);
+  });
 }
 
 const siteTables = ({ modified }) => Object.keys(SITE_TABLES).filter((name) => modified[name]?.site.length);
