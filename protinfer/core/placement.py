@@ -12,10 +12,11 @@ from protinfer.core.localization import Probabilities, acceptors_of, positions_o
 from protinfer.core.peptidoforms import Modification, Modifications, common_name
 from protinfer.util.grouping import grouped
 
+N_TERM, C_TERM = " (N-term)", " (C-term)"
 CLEAR_MAJORITY = 0.75
 """The share of a peak's PSMs that outvotes the rest. Or one stray PSM would cost an abundant site its value."""
-_ALKYLATION = r"(?i)Carbamidomethyl.*|cam?|160|(CHEMMOD:)?\+?57(\.0\d*)?"
-"""The spellings of the usual alkylation of cysteine."""
+_ALKYLATION = r"(?i)Carbamidomethyl.*|Methylthio|cam?|160|(CHEMMOD:)?\+?57(\.0\d*)?"
+"""The spellings of the usual alkylations of cysteine."""
 
 
 class Placement(NamedTuple):
@@ -95,7 +96,7 @@ def _fewest_candidates(ranked: Probabilities, copies: int, least: float) -> list
 
 
 def _placement(sequence: str, change: Modification, positions: list[int], copies: int) -> Placement:
-    end = " (N-term)" * (positions == [0]) + " (C-term)" * (positions == [len(sequence) + 1])
+    end = N_TERM * (positions == [0]) + C_TERM * (positions == [len(sequence) + 1])
     residues = tuple(_residue(at, sequence) for at in positions)
     site = "n" if positions == [0] else "".join(sequence[at - 1] for at in residues[:1])
     return Placement(common_name(change) + end, residues, copies, _is_reagent(change._replace(position=None), site))
@@ -115,6 +116,7 @@ def copies_of(placements: Placements) -> Counter[str]:
     return Counter(own.modification for own in placements for _ in range(own.copies))
 
 
+@lru_cache(maxsize=4096)
 def makeup(placements: Placements) -> tuple[tuple[str, int], ...]:
     """The modifications without their residues, which isomers share."""
     return tuple(sorted(copies_of(placements).items()))

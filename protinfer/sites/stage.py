@@ -7,6 +7,7 @@ import numpy as np
 
 from protinfer.changes.plan import Plan
 from protinfer.changes.stage import Changes, find_changes
+from protinfer.core.placement import C_TERM, N_TERM
 from protinfer.core.signal import sum_of_fractions
 from protinfer.design.samples import Samples
 from protinfer.evidence.modifications import UNMODIFIED
@@ -87,7 +88,7 @@ def measure_sites(
     if len(listed) and not precursors.value.nnz:
         notes.warn(
             "sites-not-measured",
-            "No site has a quantity: the intensities are of other precursors, or of whole peptides whatever their "
+            "No site has a quantity: the values that count are of other precursors, or of whole peptides whatever their "
             "modifications. Give a table with an intensity for each modified precursor.",
         )
     estimates = estimate_sites(precursors, listed, quantities, by_plex=is_by_plex(evidence, samples))
@@ -110,7 +111,9 @@ def _say_what_is_in_doubt(
             f"Every residue of its kind has {examples(support.fixed)}, which is taken to be fixed, and is no site.",
         )
     n_sites = Counter(
-        site.modification for site in listed.sites if not site.is_ambiguous and "-term)" not in site.modification
+        site.modification
+        for site in listed.sites
+        if not site.is_ambiguous and not site.modification.endswith((N_TERM, C_TERM))
     )
     localised = {site.modification for site, own in zip(listed.sites, listed.probability, strict=True) if own >= 0}
     if lacking := n_sites.keys() - localised:

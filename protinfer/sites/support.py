@@ -1,12 +1,10 @@
 """What the confident PSMs of all runs say of each peptidoform, targets and decoys alike."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from protinfer.core.peptidoforms import UNIMOD
 from protinfer.core.placement import Placement
 from protinfer.core.signal import Signal, count_spectra, largest_among_engines, sum_of_fractions
 from protinfer.design.samples import Samples
@@ -14,12 +12,8 @@ from protinfer.evidence.modifications import MODIFICATIONS, UNMODIFIED, Lenders,
 from protinfer.evidence.psm_peps import PsmPeps
 from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import RunEvidence
+from protinfer.sites.fixed import fixed_modifications
 from protinfer.util.arrays import Floats, Ints
-
-FEWEST_TO_BE_FIXED = 10
-"""The peptidoforms that must have a modification before its completeness shows that it is fixed."""
-_NEVER_FIXED = (*{*UNIMOD.values()} - {"Dimethyl", "Methylthio"}, "ph", "ox", "ac", "gl", "GlyGly")
-"""What an enrichment may put on every residue of its kind, by common name and as MaxQuant writes it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +62,7 @@ def gather_support(evidence: StudyEvidence, samples: Samples, least: float) -> S
 
     spectra = [sum_of_fractions(list(map(of_run, sample.runs))) for sample in samples]
     seen = [known.forms[number] for number in sum_of_fractions(spectra).feature.tolist()]
+    seen += [Peptidoform(peptide, ()) for peptide in np.flatnonzero(is_seen_bare).tolist()]
     return Support(
         peptidoforms=known,
         lenders=lenders,
@@ -75,7 +70,7 @@ def gather_support(evidence: StudyEvidence, samples: Samples, least: float) -> S
         best_pep=best_pep,
         best_score=best_score,
         n_moved=n_moved,
-        fixed=_fixed(evidence, [*seen, *(Peptidoform(own, ()) for own in np.flatnonzero(is_seen_bare).tolist())]),
+        fixed=fixed_modifications(seen, evidence.peptides.sequence),
     )
 
 
@@ -84,30 +79,3 @@ def _count_moved(forms: list[Peptidoform], written: Ints, placed: Ints) -> int:
         return any(not own.is_ambiguous and own not in forms[one].placements for own in forms[other].placements)
 
     return sum(n for pair, n in Counter(zip(written.tolist(), placed.tolist(), strict=True)).items() if is_moved(*pair))
-
-
-def _fixed(evidence: StudyEvidence, forms: list[Peptidoform]) -> frozenset[str]:
-    """The modifications that sit on kinds of residue of which no peptidoform has a bare one."""
-    n_forms = Counter(
-        name
-        for form in forms
-        for name in {own.modification for own in form.placements if not own.is_reagent}
-        if name.partition(" (")[0] not in _NEVER_FIXED
-    )
-    kinds: dict[str, set[str]] = {name: set() for name, n in n_forms.items() if n >= FEWEST_TO_BE_FIXED}
-    if not kinds:
-        return frozenset()
-    bare: set[str] = set()
-    sequences = evidence.peptides.sequence.take([form.peptide for form in forms]).to_pylist()
-    for form, sequence in zip(forms, sequences, strict=True):
-        letters = dict(enumerate(f"n{sequence}c"))
-        for placement in form.placements:
-            for position in _positions(placement, sequence):
-                kinds.get(placement.modification, set()).add(letters.pop(position, ""))
-        bare.update(letters.values())
-    return frozenset(name for name, own in kinds.items() if own - {""} and not own & bare)
-
-
-def _positions(placement: Placement, sequence: str) -> Iterator[int]:
-    ends = {"(N-term)": 0, "(C-term)": len(sequence) + 1}
-    return (ends.get(placement.modification[-8:], at) for at in placement.residues)

@@ -170,13 +170,20 @@ def test_indistinguishable_proteins_have_one_row_and_shared_peptides_their_own(t
 
 
 @pytest.mark.parametrize(
-    ("name", "has_a_bare_one", "n_sites"), [("+71.0371", False, 0), ("+71.0371", True, 12), ("Oxidation", False, 12)]
+    ("usual", "other", "n_sites"),
+    [
+        ("AC[+71.0371]DEK", "AC[+71.0371]DEK", 0),
+        ("AC[+71.0371]DEK", "ACDEK", 12),
+        ("AC[+296.185]DEK", "AC[Carbamidomethyl]DEK", 12),  # a probe
+        ("AC[Oxidation]DEK", "AC[Oxidation]DEK", 13),
+        ("ACDEK[Dimethyl]", "ACDEK[Acetyl]", 1),
+        ("[Dimethyl]-ACDEK[Dimethyl]", "[Dimethyl]-ACDEK", 0),
+    ],
 )
-def test_what_every_residue_of_its_kind_has_is_fixed(tmp_path, name, has_a_bare_one, n_sites):
-    peptides = [f"{'G' * number}ACDEK" for number in range(1, 14)]
-    rows = [psm(own.replace("C", f"C[{name}]")) for own in peptides[1:]] + [psm(peptides[0])] * has_a_bare_one
-    result = study(rows, tmp_path, "".join(f">P{n}\nMK{own}\n" for n, own in enumerate(peptides)))
-    assert len(result.site_quantities) == n_sites and ("taken to be fixed" in said(result)) == (not n_sites)
+def test_what_every_residue_of_its_kind_has_is_fixed(tmp_path, usual, other, n_sites):
+    rows = [psm((usual if n else other).replace("DE", "DE" + "G" * n)) for n in range(13)]
+    result = study(rows, tmp_path, "".join(f">P{n}\nMK{own['peptide']}\n" for n, own in enumerate(rows)))
+    assert len(result.site_quantities) == n_sites and ("taken to be fixed" in said(result)) == (n_sites < 12)
 
 
 @pytest.mark.parametrize("fasta_has_decoys", [True, False])
