@@ -1,4 +1,4 @@
-"""Which modifications were fixed in the search. Few inputs say so, but a fixed one leaves no residue of its kind out."""
+"""Which modifications were fixed in the search. Few inputs say so, but a fixed one skips no residue of its kind."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence

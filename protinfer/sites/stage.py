@@ -88,8 +88,8 @@ def measure_sites(
     if len(listed) and not precursors.value.nnz:
         notes.warn(
             "sites-not-measured",
-            "No site has a quantity: the values that count are of other precursors, or of whole peptides whatever their "
-            "modifications. Give a table with an intensity for each modified precursor.",
+            "No site has a quantity: the values that count are of other precursors, or of whole peptides whatever "
+            "their modifications. Give a table with an intensity for each modified precursor.",
         )
     estimates = estimate_sites(precursors, listed, quantities, by_plex=is_by_plex(evidence, samples))
     return replace(sites, estimates=estimates, precursors=precursors)

@@ -95,6 +95,14 @@ def test_spectronauts_candidates_for_one_peak(tmp_path, percents, values, expect
     assert result.sites["intensity x"].sum() <= sum(map(sum, expected.values()))
 
 
+def test_charges_that_stand_only_in_the_name_are_two_precursors(tmp_path):
+    names = {f"_GAES[Phospho (STY)]DTEELR_.{charge}": 10 * charge for charge in (2, 3)}
+    rows = pd.DataFrame(
+        [spectronaut("GAESDTEELR", more={"EG.PrecursorId": own, "FG.Quantity": n}) for own, n in names.items()]
+    )
+    assert quantities(study(rows.drop(columns="FG.Charge"), tmp_path)) == {"S6": [50]}
+
+
 def test_a_match_between_runs_takes_the_localisation_of_its_peptidoform(tmp_path):
     def row(number, run, marked, **more):
         own = {"Modified sequence": "_GAES(Phospho (STY))DTEELR_", "Phospho (STY) Probabilities": marked}
@@ -199,9 +207,19 @@ def test_q_values_come_from_the_decoys_of_the_same_modification(tmp_path, fasta_
     sites = study(rows, tmp_path, fasta, min_localization=0).site_quantities
     q_value = sites.set_index(sites.protein.str[1:].astype(int)).q_value.sort_index()
     assert list(q_value) == pytest.approx([2 / 20] * 20 + [1 / 4] * 4)
-    rows[10]["pep"] = 9.5e-6 + 10e-6  # now 18 targets come first
-    sites = study(rows, tmp_path, fasta, min_localization=0).site_quantities
-    assert sorted(sites.q_value[sites.modification == "Phospho"]) == pytest.approx([1 / 18] * 18 + [2 / 20] * 2)
+    rows[10]["pep"] = 19.5e-6  # now 18 targets come first
+
+    def of_phosphates(**options):
+        sites = study(rows, tmp_path, fasta, min_localization=0, **options).site_quantities
+        return sorted(sites.q_value[sites.modification == "Phospho"])
+
+    assert of_phosphates() == pytest.approx([1 / 18] * 18 + [2 / 20] * 2)
+    assert of_phosphates(decoy_ratio=2) == pytest.approx([1 / 36] * 18 + [2 / 40] * 2)
+    rows[11]["proteins"], fasta = "decoy_P11", fasta.replace(f">P11\n{sequence(11)}\n", "")  # at the same position
+    assert of_phosphates() == pytest.approx([1 / 10] * 10 + [2 / 17] * 7 + [3 / 19] * 2)
+    for number, row in enumerate(rows):  # where the PEPs tie, the score decides
+        row |= {"pep": 1e-4, "score": -number}
+    assert of_phosphates() == pytest.approx([1 / 10] * 10 + [3 / 19] * 9)
 
 
 def test_an_input_without_intensities_still_lists_its_sites(tmp_path):
