@@ -45,7 +45,8 @@ NOT_STATED = ("", "unknown", "na", "not available", "not applicable")
 
 
 def term(topic: Topic, name: str, accession: str = "") -> set[Statement]:
-    return set() if name.strip().casefold() in NOT_STATED else {Statement(topic, name.strip(), accession.strip())}
+    name = " ".join(name.split())
+    return set() if name.casefold() in NOT_STATED else {Statement(topic, name, accession.strip())}
 
 
 def tolerance(topic: Topic, below: str | None, above: str | None, unit: str | None) -> set[Statement]:

@@ -33,6 +33,15 @@ DIANN = {
     "PEP": 0.001,
     "PTM.Site.Confidence": 0.7,
 }
+DISCOVERER = {
+    "Sequence": PEPTIDE,
+    "Modifications": "T4(Phospho); M5(Oxidation)",
+    "Protein Accessions": "A",
+    "First Scan": 1,
+    "Spectrum File": "a.raw",
+    "Percolator PEP": 0.001,
+}
+BEST, OF_ALL = "S3(Phospho): 80.04", "S(3): 80.0; T(4): 20.0"
 PHOSPHO, OXIDATION = "GAS(0.8)T(0.2)MDEK", "GASTM(1)DEK"
 
 
@@ -42,7 +51,14 @@ PHOSPHO, OXIDATION = "GAS(0.8)T(0.2)MDEK", "GASTM(1)DEK"
         (MAXQUANT | {"Phospho (STY) Probabilities": PHOSPHO, "Oxidation (M) Probabilities": OXIDATION}, [0.8, 1]),
         (MAXQUANT | {"Phospho..STY..Probabilities": PHOSPHO, "Oxidation..M..Probabilities": ""}, [0.8, -1]),
         (FRAGPIPE | {"STY:79.9663": PHOSPHO, "STY:79.9663 Best Localization": 0.5, "M:15.9949": OXIDATION}, [0.8, 1]),
+        (
+            DISCOVERER | {"ptmRS: Best Site Probabilities": BEST, "ptmRS: Phospho Site Probabilities": OF_ALL},
+            [0.8004, -1],
+        ),
+        (DISCOVERER | {"ptmRS [4]: Phospho Site Probabilities": OF_ALL}, [0.8, -1]),
+        (DISCOVERER | {"phosphoRS Site Probabilities": OF_ALL}, [0.8, -1]),
         (DIANN, [0.7, 0.7]),
+        (DIANN | {"Site.Occupancy.Probabilities": "GAS(UniMod:21)TM(UniMod:35)DEK2"}, [0.7, 0.7]),
         (DIANN | {"Site.Occupancy.Probabilities": "GAS(UniMod:21){0.9}T{0.1}M(UniMod:35){1.0}DEK2"}, [0.9, 1]),
     ],
 )

@@ -215,7 +215,10 @@ def test_q_values_come_from_the_decoys_of_the_same_modification(tmp_path, fasta_
 
     assert of_phosphates() == pytest.approx([1 / 18] * 18 + [2 / 20] * 2)
     assert of_phosphates(decoy_ratio=2) == pytest.approx([1 / 36] * 18 + [2 / 40] * 2)
-    rows[11]["proteins"], fasta = "decoy_P11", fasta.replace(f">P11\n{sequence(11)}\n", "")  # at the same position
+    rows[11]["proteins"], fasta = (
+        "decoy_P10",
+        fasta.replace(f">P11\n{sequence(11)}\n", ""),
+    )  # at the same place in its peptide
     assert of_phosphates() == pytest.approx([1 / 10] * 10 + [2 / 17] * 7 + [3 / 19] * 2)
     for number, row in enumerate(rows):  # where the PEPs tie, the score decides
         row |= {"pep": 1e-4, "score": -number}

@@ -111,7 +111,7 @@ FORMAT = Format(
     side_files=("combined_ion.tsv", "combined_ion_label_quant.tsv"),
 )
 
-_PTMPROPHET = re.compile(r"([A-Znc]+)[:._](-?\d+)[._](\d+)")
+_PTMPROPHET = re.compile(r"([A-Za-z]+)[:._](-?\d+)[._](\d+)")
 
 
 def _with_shifts(table: Table, layout: columns.Layout) -> tuple[Table, columns.Layout]:
@@ -122,7 +122,8 @@ def _with_shifts(table: Table, layout: columns.Layout) -> tuple[Table, columns.L
     marks: dict[str, str] = {}
     for fit in filter(None, map(_PTMPROPHET.fullmatch, table.header.names)):
         shift = float(f"{fit[2]}.{fit[3]}")
-        marks |= {f"{own}[{masses[own] + shift:.0f}]": f"{own}[{shift:+}]" for own in fit[1] if own in masses}
+        residues = [own for own in masses if own.upper() in fit[1].upper()]
+        marks |= {f"{own}[{masses[own] + shift:.0f}]": f"{own}[{shift:+}]" for own in residues}
 
     def change(cells: pa.Array) -> pa.Array:
         for whole, shifted in marks.items():

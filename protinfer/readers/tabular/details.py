@@ -15,7 +15,7 @@ from protinfer.util.arrays import Floats
 from protinfer.util.strings import raw, to_numpy
 
 _FIRST_NUMBER = r"^(?P<number>[-+]?\d+[.,]?\d*(?:[eE][-+]?\d+)?)(?:\||$)"
-_OF_PTMRS = r"(?:ptmRS|PhosphoRS|pRS)[\W_\d]+"
+_OF_PTMRS = r"(?:ptmRS|PhosphoRS|pRS)[\W_\d]++"
 _FOR_ONE_MODIFICATION = (
     rf"{_OF_PTMRS}(?!Best[ ._])(.+)[ ._]Site[ ._]Probabilities",  # ptmRS: Phospho Site Probabilities
     rf"(?!Site[ ._]Occupancy|{_OF_PTMRS})(.+?)[ ._]Probabilities",  # MaxQuant: Phospho (STY) Probabilities
