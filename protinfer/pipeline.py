@@ -154,13 +154,8 @@ def quantify(
     sites = None
     if "sites" in options.export:
         with notes.stage("sites", "Placing the modifications"):
-            is_accepted, is_named = inference.confidence.accepted[inference.groups.group], inference.naming.is_named
-            owners = Owners(
-                groups=inference.groups, is_accepted=is_accepted, is_named=is_named, order=inference.protein_order
-            )
-            sites = measure_sites(
-                evidence, samples, groups, graph, owners, quantities, options.pick(SiteSettings), notes
-            )
+            owners, settings = _owners_of_sites(inference), options.pick(SiteSettings)
+            sites = measure_sites(evidence, samples, groups, graph, owners, quantities, settings, notes)
             sites = with_changes(sites, plan, total, graph, notes) if plan else sites
     with notes.stage("quality", "Comparing the runs"):
         quality = assess_quality(evidence, samples, groups, graph, quantities, notes, threads=options.workers)
@@ -177,6 +172,15 @@ def quantify(
         sites=sites,
         maxquant_sums=further_sums,
         quality=quality,
+    )
+
+
+def _owners_of_sites(inference: Inference) -> Owners:
+    return Owners(
+        groups=inference.groups,
+        is_accepted=inference.confidence.accepted[inference.groups.group],
+        is_named=inference.naming.is_named,
+        order=inference.protein_order,
     )
 
 
