@@ -14,6 +14,7 @@ from protinfer.design.covariates import Covariate
 from protinfer.design.samples import Sample, Samples
 from protinfer.design.subjects import subjects_of
 from protinfer.util.arrays import Floats, Ints, Mask, incidence, ratio
+from protinfer.util.numbering import number_items
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +40,7 @@ class Replicates:
 
     @cached_property
     def of_sample(self) -> Ints:
-        return _numbered(list(zip(self.conditions.number, self.subjects, strict=True)))
+        return number_items(zip(self.conditions.number, self.subjects, strict=True))
 
     @property
     def has_technical_replicates(self) -> bool:
@@ -55,7 +56,7 @@ class Replicates:
     @cached_property
     def plex(self) -> Ints:
         """By sample: its plex, as a block. Where no plex has two samples, as with a spiked standard, all are one."""
-        plex = _numbered([sample.plex for sample in self.samples])
+        plex = number_items(sample.plex for sample in self.samples)
         return plex if len(set(plex)) < len(plex) else np.zeros_like(plex)
 
     @cached_property
@@ -104,10 +105,4 @@ class Replicates:
         values: list[set[Hashable]] = [set() for _ in range(self._members.shape[1])]
         for replicate, value in zip(self.of_sample, by_sample, strict=True):
             values[replicate].add(value)
-        return _numbered(list(map(frozenset, values)))
-
-
-def _numbered(keys: Sequence[Hashable]) -> Ints:
-    """A number for each key, from 0 in order of first appearance."""
-    numbers: dict[Hashable, int] = {}
-    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
+        return number_items(map(frozenset, values))

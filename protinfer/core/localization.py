@@ -50,16 +50,22 @@ def probabilities_of(sequence: str, changes: Modifications, localization: str) -
     unnamed = {own.position: own.probability for own in given if not own.title}
     found = {}
     for name, change in {common_name(change): change for change in changes}.items():
-        cells = [cell for title, cell in entries if not title or _is_about(title, change._replace(position=None))]
-        if its_own := [own for own in given if own.title and _is_about(own.title, change._replace(position=None))]:
+        anywhere = change._replace(position=None)
+        cells = [cell for title, cell in entries if not title or _is_about(title, anywhere)]
+        if its_own := [own for own in given if own.title and _is_about(own.title, anywhere)]:
             found[name] = {own.position: own.probability for own in its_own}
-        elif any(own.position in unnamed for own in changes if common_name(own) == name):
+        elif unnamed.keys() & positions_of(name, changes):
             found[name] = _share_of(name, unnamed, sequence, changes)
-        elif any(not _read_cell("", cell, sequence) for cell in cells):
-            # DIA-NN writes 0 for a precursor that it did not localise, and marks no fixed modification.
-            number = max((_number(cell) for cell in cells if re.fullmatch(_NUMBER, cell)), default=0) * (not unnamed)
-            found[name] = dict.fromkeys(positions_of(name, changes) if number else (), number)
+        elif without_residues := [cell for cell in cells if not _read_cell("", cell, sequence)]:
+            # Where DIA-NN marks residues, its one number is about those. It marks no fixed modification.
+            found[name] = {} if unnamed else _of_whole_psm(without_residues, positions_of(name, changes))
     return found
+
+
+def _of_whole_psm(cells: list[str], written: list[int]) -> Probabilities:
+    """A PSM's one number, for each written position. DIA-NN writes 0 for a precursor that it did not localise."""
+    number = max((_number(cell) for cell in cells if re.fullmatch(_NUMBER, cell)), default=0)
+    return dict.fromkeys(written, number) if number else {}
 
 
 def positions_of(name: str, changes: Modifications) -> list[int]:

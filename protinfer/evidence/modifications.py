@@ -61,7 +61,8 @@ class Peptidoforms:
         written, listed, given = (flat(columns[name]).fill_null("") for name in MODIFICATIONS)
         given = pa.repeat("", len(at)) if as_written else given
         keys = mix(hash_strings(written), rows.peptide[at].astype(np.int64))
-        keys, first, case = np.unique(mix(mix(keys, hash_strings(listed)), hash_strings(given)), True, True)
+        keys = mix(mix(keys, hash_strings(listed)), hash_strings(given))
+        keys, first, case = np.unique(keys, return_index=True, return_inverse=True)
 
         new = np.array([key not in self._of_text for key in keys.tolist()], bool)
         peptides, texts = rows.peptide[at[first[new]]], given.take(first[new]).to_pylist()

@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from protinfer.errors import InputError
-from protinfer.inputs.run_names import FRAME_NAME
+from protinfer.inputs.run_names import name_of_held_table
 from protinfer.readers.tabular.containers import HeldTable
 from protinfer.util.notes import shorten
 
@@ -54,7 +54,7 @@ def held_table(option: str, value: object) -> object:
     index = frame.index
     only_counts_rows = index.nlevels == 1 and index.name is None and pd.api.types.is_integer_dtype(index)
     has_own_index = not only_counts_rows and not set(index.names) <= set(frame.columns)
-    held = HeldTable(f"{FRAME_NAME} of {option}")
+    held = HeldTable(name_of_held_table(option))
     cells = (frame.reset_index(allow_duplicates=True) if has_own_index else frame).astype(object).map(_as_cell)
     held.text = cells.to_csv(sep="\t", index=False, lineterminator="\n")
     return held

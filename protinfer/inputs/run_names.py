@@ -32,6 +32,11 @@ PRIVATE_FOLDERS = 2
 """The first folders of a path, which as in `/home/NAME` say where a user works and nothing of a run."""
 
 
+def name_of_held_table(option: str) -> str:
+    """What stands for the path of a data frame that was given for this option."""
+    return f"{FRAME_NAME} of {option}"
+
+
 def is_named(label: str) -> bool:
     return bool(label) and not label.startswith(RUN_INDEX)
 

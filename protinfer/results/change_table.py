@@ -9,6 +9,7 @@ import pyarrow as pa
 from protinfer.changes.significance import half_width
 from protinfer.changes.stage import CHANGED, Changes, ContrastResult
 from protinfer.results.schema import SCHEMAS
+from protinfer.util.arrays import Floats
 
 _OF_THE_GROUP = ("group", "proteins", "representative", "gene", "is_contaminant")
 
@@ -32,6 +33,13 @@ def with_interval(columns: dict[str, Any]) -> dict[str, Any]:
     return columns | {"ci_low": columns["log2_ratio"] - margin, "ci_high": columns["log2_ratio"] + margin}
 
 
+def count_calls(log2_ratio: Floats, q_value: Floats) -> dict[str, int]:
+    """How many groups or sites of one contrast were tested, and how many changed in each direction."""
+    changed = log2_ratio[q_value <= CHANGED]
+    counted = {"tested": ~np.isnan(q_value), "up": changed > 0, "down": changed < 0}
+    return {name: int(np.count_nonzero(own)) for name, own in counted.items()}
+
+
 def changes_record(changes: Changes) -> dict[str, Any]:
     replicates = changes.measurements.replicates
 
@@ -41,9 +49,7 @@ def changes_record(changes: Changes) -> dict[str, Any]:
             "contrast": str(own.contrast),
             **sides,
             "replicates": list(map(replicates.n_in, sides.values())),
-            "tested": int(np.count_nonzero(~np.isnan(own.p_value))),
-            "up": int(np.count_nonzero(own.is_changed & (own.log2_ratio > 0))),
-            "down": int(np.count_nonzero(own.is_changed & (own.log2_ratio < 0))),
+            **count_calls(own.log2_ratio, own.q_value),
             "by_absence": int(np.count_nonzero(own.is_changed & own.rests_on_absence)),
         }
 

@@ -13,7 +13,7 @@ from protinfer._version import __version__
 from protinfer.detection.detections import Detections
 from protinfer.inference.fdr_control import Basis, FdrControl
 from protinfer.inputs.loading import checksum
-from protinfer.inputs.run_names import FRAME_NAME
+from protinfer.inputs.run_names import name_of_held_table
 from protinfer.quant.quantities import Quantities
 from protinfer.results.analysis import Analysis, Study
 from protinfer.results.change_table import changes_record
@@ -63,7 +63,7 @@ def study_record(study: Study, notes: Notes) -> dict[str, Any]:
 
 
 def _checksum_unless_in_memory(path: str) -> str:
-    return "" if path == f"{FRAME_NAME} of annotation" else checksum(Path(path))
+    return "" if path == name_of_held_table("annotation") else checksum(Path(path))
 
 
 def run_record(analysis: Analysis, notes: Notes) -> dict[str, Any]:

@@ -7,10 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.changes.stage import CHANGED
 from protinfer.core import fdr
 from protinfer.results.analysis import Analysis
-from protinfer.results.change_table import changes_record, contrast_columns, with_interval
+from protinfer.results.change_table import changes_record, contrast_columns, count_calls, with_interval
 from protinfer.results.schema import ADJUSTED, OF_A_SITE, SCHEMAS
 from protinfer.sites.places import FLANK, windows
 from protinfer.sites.stage import Sites
@@ -114,12 +113,7 @@ def sites_record(sites: Sites, level: float) -> dict[str, Any]:
         "within_fdr": by_modification(fdr.at_most(listed.q_value, level)),
     }
     for told, own in zip(changes["contrasts"] if changes else (), sites.adjusted or (), strict=False):
-        is_changed = own.q_value <= CHANGED
-        told["adjusted"] = {
-            "tested": int(np.count_nonzero(~np.isnan(own.p_value))),
-            "up": int(np.count_nonzero(is_changed & (own.log2_ratio > 0))),
-            "down": int(np.count_nonzero(is_changed & (own.log2_ratio < 0))),
-        }
+        told["adjusted"] = count_calls(own.log2_ratio, own.q_value)
     commonest_first = sorted(counts["sites"], key=lambda name: (-counts["sites"][name], name))
     return {
         "modifications": {name: {key: own[name] for key, own in counts.items()} for name in commonest_first},

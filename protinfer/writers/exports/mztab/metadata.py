@@ -68,14 +68,17 @@ def _modifications(kind: str, stated: list[Statement], *, is_whole: bool) -> Lin
             f"{kind}_mod[1]",
             parameter(*(none if is_whole else ("MS:1001460", "unknown modification"))),
         )
-    entries = dict.fromkeys(
-        (_term(own), residue, own.position) for own in of_kind for residue in own.residues or [own.position[-6:]]
-    )
+    entries = dict.fromkeys((_term(own), site, own.position) for own in of_kind for site in _sites(own))
     for number, (term, site, position) in enumerate(entries, 1):
         yield f"{kind}_mod[{number}]", term
         yield from (
             (f"{kind}_mod[{number}]-{key}", own) for key, own in (("site", site), ("position", position)) if own
         )
+
+
+def _sites(stated: Statement) -> list[str]:
+    """A modification's residues or, if it names none, its terminus, such as `N-term` for `Protein N-term`."""
+    return list(stated.residues) or [stated.position.rpartition(" ")[2]]
 
 
 def _term(stated: Statement) -> str:

@@ -40,15 +40,15 @@ def metadata(samples: Samples, run_number: Mapping[str, int], *, has_reporters: 
         parameter(*(("MS:1002009", "isobaric label quantitation analysis") if has_reporters else method)),
     )
     yield "protein-quantification_unit", parameter("PRIDE:0000393", "Relative quantification unit")
-    references = [[f"ms_run[{run_number[run]}]" for run in sample.psm_runs] for sample in assays]
+    references = [[run_number[run] for run in sample.psm_runs] for sample in assays]
     for number, (sample, runs) in enumerate(zip(assays, references, strict=True), 1):
         yield f"sample[{number}]-description", _text(sample.name)
         if len(runs) > 1:
-            yield f"sample[{number}]-custom[1]", parameter("", "ms_run numbers", " ".join(run[7:-1] for run in runs))
+            yield f"sample[{number}]-custom[1]", parameter("", "ms_run numbers", " ".join(map(str, runs)))
     for number, (sample, runs) in enumerate(zip(assays, references, strict=True), 1):
         yield f"assay[{number}]-quantification_reagent", _reagent(sample.channel)
         yield f"assay[{number}]-sample_ref", f"sample[{number}]"
-        yield f"assay[{number}]-ms_run_ref", runs[0]
+        yield f"assay[{number}]-ms_run_ref", f"ms_run[{runs[0]}]"
     for number, ((condition, sample_name), places) in enumerate(_study_variables(assays).items(), 1):
         for kind in ("assay", "sample"):
             yield f"study_variable[{number}]-{kind}_refs", ",".join(f"{kind}[{at + 1}]" for at in places)
