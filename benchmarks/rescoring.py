@@ -90,7 +90,7 @@ def with_other_folds(path: Path, salt: int) -> protinfer.Result:
     def salted(sequences: pa.Array) -> np.ndarray:
         return mix(hash_strings(sequences), np.full(len(sequences), salt, np.uint64))
 
-    with patch("protinfer.peptides.rescoring.stage.hash_strings", salted):
+    with patch("protinfer.peptides.rescoring.attempt.hash_strings", salted):
         return infer(path)
 
 

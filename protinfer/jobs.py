@@ -12,13 +12,9 @@ from protinfer.inputs import collected
 from protinfer.inputs.loading import Inputs, Loaded, load
 from protinfer.options import RUN_ONLY, Options
 from protinfer.readers.decoding import ENCODING_CODE, Decoding
-from protinfer.readers.fasta import check_fasta
-from protinfer.readers.sheets import read_sheet
 from protinfer.results.analysis import Study
 from protinfer.results.long_tables import long_tables
-from protinfer.results.precursor_table import precursor_table
 from protinfer.results.record import write_record
-from protinfer.results.stored import read_total
 from protinfer.util.folder import check_writable, new_file, new_result
 from protinfer.util.notes import Notes
 from protinfer.writers.result_folder import make_result
@@ -36,9 +32,15 @@ def run(
     as a function that makes their table.
     """
     _fail_early(output, options)
-    decoding = Decoding(encoding=options.encoding, role="the sample sheet", tell=notes.add)
-    sheet = read_sheet(options.design, decoding) if options.design else None
-    total = read_total(options.total) if options.total else None
+    sheet = total = None
+    if options.design:
+        from protinfer.readers.sheets import read_sheet
+
+        sheet = read_sheet(options.design, Decoding(encoding=options.encoding, role="the sample sheet", tell=notes.add))
+    if options.total:
+        from protinfer.results.stored import read_total
+
+        total = read_total(options.total)
     study = pipeline.prepare(inputs, options, notes)
     inference = pipeline.conclude(study, options.model, options, notes)
     analysis = pipeline.quantify(inference, sheet, options, notes, total)
@@ -46,6 +48,8 @@ def run(
         folder = output and stack.enter_context(new_result(output, "run.json", _input_files(study, options)))
         tables, record = make_result(analysis, folder, options.export, notes, threads=options.workers)
     if with_long_tables:
+        from protinfer.results.precursor_table import precursor_table
+
         tables |= {name: pa.concat_tables(parts) for name, parts in long_tables(analysis).items()}
         tables |= {"precursors": own.whole} if (own := precursor_table(analysis)) else {}
     return tables, record
@@ -88,6 +92,8 @@ def _fail_early(output: Path | None, options: Options) -> None:
     if output is not None:
         check_writable(output)
     for path in options.fasta:
+        from protinfer.readers.fasta import check_fasta
+
         check_fasta(path)
 
 

@@ -1,7 +1,11 @@
-"""The stages of a run, in order. Each gets what earlier stages gave and its own few settings, never all options."""
+"""The stages of a run, in order. Each gets what earlier stages gave and its own few settings, never all options.
+
+A stage that only some runs need is imported where it is called, since importing takes most of a small run's time.
+"""
+
+from typing import TYPE_CHECKING
 
 from protinfer.changes.plan import ChangeSettings, plan_tests
-from protinfer.changes.stage import find_changes
 from protinfer.design.labels import with_labels_of_peptides
 from protinfer.design.measured_runs import find_measured_runs
 from protinfer.design.samples import Samples
@@ -28,9 +32,9 @@ from protinfer.options import Options
 from protinfer.peptides.best_psms import find_best_psms
 from protinfer.peptides.confidence import estimate_peptide_confidence
 from protinfer.peptides.peps import PeptideSettings
-from protinfer.peptides.rescoring.stage import RescoreSettings, rescore
-from protinfer.proteins.annotation.stage import annotated_graph, read_for_level
-from protinfer.proteins.graph import map_to_proteins
+from protinfer.peptides.rescoring.outcome import RescoreSettings
+from protinfer.peptides.rescoring.stage import rescore
+from protinfer.proteins.graph import build_graph, map_to_proteins
 from protinfer.proteins.grouping import group_proteins
 from protinfer.proteins.hidden_sharing import check_sharing
 from protinfer.proteins.settings import ProteinSettings
@@ -39,20 +43,24 @@ from protinfer.psms.selection import select_psms
 from protinfer.qc.quality import assess_quality
 from protinfer.quant.abundances import ShareSettings, spectral_counts, summed_intensities
 from protinfer.quant.estimators import ESTIMATORS
-from protinfer.quant.maxquant_sums import maxquant_sums
 from protinfer.quant.quantities import QuantSettings, measure_quantities
-from protinfer.readers.sheets import SampleSheet
 from protinfer.results.analysis import Analysis, Inference, Study
-from protinfer.sites.listing import Owners
-from protinfer.sites.stage import SiteSettings, measure_sites, with_changes
-from protinfer.sites.total import Total
 from protinfer.util.notes import Notes
+
+if TYPE_CHECKING:
+    from protinfer.readers.sheets import SampleSheet
+    from protinfer.sites.listing import Owners
+    from protinfer.sites.total import Total
 
 
 def prepare(inputs: Inputs, options: Options, notes: Notes) -> Study:
     """From files to protein groups and their names."""
     of_peptides, of_proteins = options.pick(PeptideSettings), options.pick(ProteinSettings)
-    annotation = read_for_level(options.annotation, of_proteins) if options.annotation else None
+    annotation = None
+    if options.annotation:
+        from protinfer.proteins.annotation.stage import annotated_graph, read_for_level
+
+        annotation = read_for_level(options.annotation, of_proteins)
     results = read_search_results(inputs, options.reading, notes, decoy_tag=options.decoy_tag)
     psms = select_psms(results, options.pick(ScoreChoice), notes, threads=options.workers)
     mapping = map_to_proteins(psms, of_proteins, notes)
@@ -61,7 +69,10 @@ def prepare(inputs: Inputs, options: Options, notes: Notes) -> Study:
     with checksums_meanwhile(results.files, threads=options.workers):
         with notes.stage("peptides", "Estimating the peptides' q-values"):
             peptides = estimate_peptide_confidence(psms, best, rescoring, mapping.is_decoy, of_peptides, notes)
-        graph = annotated_graph(mapping, peptides, annotation, of_proteins, notes)
+        if annotation is None:
+            graph = build_graph(mapping, peptides, of_proteins, notes)
+        else:
+            graph = annotated_graph(mapping, peptides, annotation, of_proteins, notes)
         if not options.fasta:
             check_sharing(psms, best, graph, peptides.is_decoy, notes)
         # A list of proteins says nothing of the errors among taxa or functions.
@@ -115,7 +126,7 @@ def conclude(study: Study, model: str, options: Options, notes: Notes) -> Infere
 
 
 def quantify(
-    inference: Inference, sheet: SampleSheet | None, options: Options, notes: Notes, total: Total | None = None
+    inference: Inference, sheet: "SampleSheet | None", options: Options, notes: Notes, total: "Total | None" = None
 ) -> Analysis:
     """From the accepted list to its detections, matrices and changes, from one table of samples and one evidence."""
     psms, graph, sharing = inference.psms, inference.graph, options.pick(ShareSettings)
@@ -146,13 +157,19 @@ def quantify(
         intensities = summed_intensities(evidence, samples, groups, sharing)
         further_sums = None
         if "maxquant" in options.export and quantities:
+            from protinfer.quant.maxquant_sums import maxquant_sums
+
             further_sums = maxquant_sums(intensities, quantities, has_reporters=evidence.has_reporters)
     changes = None
     if quantities and plan:
+        from protinfer.changes.stage import find_changes
+
         with notes.stage("test", "Testing for changes"):
             changes = find_changes(quantities.groups, quantities.precursors, quantities.shifts, plan, notes)
     sites = None
     if "sites" in options.export:
+        from protinfer.sites.stage import SiteSettings, measure_sites, with_changes
+
         with notes.stage("sites", "Placing the modifications"):
             owners, settings = _owners_of_sites(inference), options.pick(SiteSettings)
             sites = measure_sites(evidence, samples, groups, graph, owners, quantities, settings, notes)
@@ -175,7 +192,9 @@ def quantify(
     )
 
 
-def _owners_of_sites(inference: Inference) -> Owners:
+def _owners_of_sites(inference: Inference) -> "Owners":
+    from protinfer.sites.listing import Owners
+
     return Owners(
         groups=inference.groups,
         is_accepted=inference.confidence.accepted[inference.groups.group],

@@ -4,11 +4,14 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from protinfer.design.covariates import MOST_NAMED, Covariate, read_covariate
 from protinfer.design.samples import Samples
 from protinfer.errors import InputError
 from protinfer.util.notes import examples, shorten
+
+if TYPE_CHECKING:
+    from protinfer.design.covariates import Covariate
 
 _VERSUS = re.compile(r"(?i)(?=(\s+vs\.?\s+))")
 """Each "vs" of a contrast, also where they overlap, since a condition's own name may hold one."""
@@ -42,7 +45,7 @@ class Contrast:
 class Plan:
     settings: ChangeSettings
     contrasts: list[Contrast]
-    covariates: list[Covariate]
+    covariates: "list[Covariate]"
 
 
 def plan_tests(samples: Samples, settings: ChangeSettings, *, has_intensities: bool) -> Plan | None:
@@ -60,6 +63,8 @@ def plan_tests(samples: Samples, settings: ChangeSettings, *, has_intensities: b
         )
     if settings.test == "none" or not has_intensities or len(conditions) < 2:
         return None
+    from protinfer.design.covariates import read_covariate
+
     # The sheet's names are in NFC, and a terminal may keep a letter and its accent apart.
     contrasts = [_contrast(unicodedata.normalize("NFC", text), conditions) for text in settings.contrast]
     contrasts = contrasts or [Contrast(numerator=other, denominator=conditions[0]) for other in conditions[1:]]
@@ -72,6 +77,8 @@ def plan_tests(samples: Samples, settings: ChangeSettings, *, has_intensities: b
 
 
 def _contrast(text: str, conditions: Sequence[str]) -> Contrast:
+    from protinfer.design.covariates import MOST_NAMED
+
     for versus in _VERSUS.finditer(text):
         numerator, denominator = text[: versus.start(1)].strip(), text[versus.end(1) :].strip()
         if numerator != denominator and numerator in conditions and denominator in conditions:

@@ -6,31 +6,22 @@ import os
 import signal
 import sys
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Annotated
 
 import typer
 
 from protinfer._version import __version__
-from protinfer.cli.collect import collect
-from protinfer.cli.compare import compare
-from protinfer.cli.explain import explain
-from protinfer.cli.run import run
-from protinfer.cli.runs import runs
-from protinfer.cli.simulate import simulate
-from protinfer.cli.solve import solve
 from protinfer.cli.standard_streams import forgiving_streams
-from protinfer.cli.workflow import workflow
 from protinfer.errors import InputError
 
+_COMMANDS = ("run", "compare", "explain", "collect", "runs", "workflow", "simulate", "solve")
+"""Each is the function of this name in the module of this name."""
 _WRITE_FILES = ("run", "compare", "collect", "simulate")
 """The commands that print only a summary. What any other command prints is its result."""
 _HELP_FLAGS = ("-h", "--help")
 _BROKEN_PIPE_CODE = 141
 """The exit code that a shell reports for SIGPIPE, as when `head` closes the pipe."""
-
-app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (run, compare, explain, collect, runs, workflow, simulate, solve):
-    app.command(short_help=command.__doc__)(command)
 
 
 def _print_version(asked: bool) -> None:
@@ -39,11 +30,20 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(context_settings={"help_option_names": list(_HELP_FLAGS), "max_content_width": 120})
 def _start(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
 ) -> None:
     """Infer proteins from peptide identifications. Start with: protinfer run RESULTS -o DIR"""
+
+
+def _app(arguments: list[str]) -> typer.Typer:
+    """The program, with only the command that the arguments name, since each takes time to set up. Else with all."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app.callback(context_settings={"help_option_names": list(_HELP_FLAGS), "max_content_width": 120})(_start)
+    for name in [name for name in _COMMANDS if name in arguments[:1]] or _COMMANDS:
+        command = resolve_name(f"{__name__}.{name}:{name}")
+        app.command(short_help=command.__doc__)(command)
+    return app
 
 
 def _arguments(given: list[str]) -> list[str]:
@@ -74,7 +74,7 @@ def _execute(given: list[str]) -> tuple[int | str | None, bool]:
     """The exit code, and whether the command's result is in files."""
     arguments = given
     try:
-        app(arguments := _arguments(given), prog_name="protinfer")
+        _app(arguments := _arguments(given))(arguments, prog_name="protinfer")
     except SystemExit as stop:
         is_job = bool(arguments) and arguments[0] in _WRITE_FILES
         return stop.code, is_job and not any(flag in arguments for flag in _HELP_FLAGS)

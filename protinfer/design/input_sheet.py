@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from protinfer.design.measured_runs import MeasuredRun
 from protinfer.design.naming import with_sample_names
 from protinfer.readers.sheet_row import SheetRow, joined
-from protinfer.readers.sheets import msstats
 from protinfer.util.grouping import values_by
 from protinfer.util.notes import Notes
 
@@ -18,7 +17,10 @@ def rows_of_input(runs: Sequence[MeasuredRun], notes: Notes) -> list[SheetRow]:
     """The rows that the runs came with, each with the name of its sample or plex."""
     of_msstats = _runs_of_formats(runs, _OF_MSSTATS)
     rows = [row for run in runs if run.name not in of_msstats for row in run.sheet]
-    rows += msstats.with_conventions([row for run in runs if run.name in of_msstats for row in run.sheet])
+    if of_msstats:
+        from protinfer.readers.sheets import msstats
+
+        rows += msstats.with_conventions([row for run in runs if run.name in of_msstats for row in run.sheet])
     return _with_distinct_subjects(with_sample_names(rows, notes), _runs_of_formats(runs, _RESTARTING_REPLICATES))
 
 

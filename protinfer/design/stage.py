@@ -3,21 +3,22 @@
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from operator import attrgetter
+from typing import TYPE_CHECKING
 
 from protinfer.design import naming
 from protinfer.design.conflicts import check_alike, check_labels, check_one_plex_each, check_one_sample_each
 from protinfer.design.fractions import fraction_of_runs, say_how_runs_combine, warn_of_joined_replicates
 from protinfer.design.input_sheet import rows_of_input, with_fractions_of_input
 from protinfer.design.measured_runs import MeasuredRun
-from protinfer.design.pools import with_pools_as_references
 from protinfer.design.samples import Sample, Samples
-from protinfer.design.sheet_matching import match_sheet
 from protinfer.errors import InputError
 from protinfer.psms.runs import natural_order
 from protinfer.readers.sheet_row import SheetRow
-from protinfer.readers.sheets import SampleSheet
 from protinfer.util.grouping import grouped, values_by
 from protinfer.util.notes import Notes, count, examples, shorten
+
+if TYPE_CHECKING:
+    from protinfer.readers.sheets import SampleSheet
 
 MOST_NAMED_COLUMNS = 8
 """The further columns that the summary names. An SDRF file has dozens."""
@@ -26,7 +27,9 @@ _Cells = Mapping[tuple[str, str], list[Mapping[str, str]]]
 """By run and channel: the further cells of the sheet's rows that name them."""
 
 
-def find_samples(runs: list[str], measured: Sequence[MeasuredRun], sheet: SampleSheet | None, notes: Notes) -> Samples:
+def find_samples(
+    runs: list[str], measured: Sequence[MeasuredRun], sheet: "SampleSheet | None", notes: Notes
+) -> Samples:
     """Samples in the order of the sheet. A run that the sheet lacks stays a sample of its own.
 
     `runs` are those of the PSMs. Without a sheet, what the input itself says of its samples serves the quantities.
@@ -51,7 +54,10 @@ def _from_input(runs: list[str], measured: Sequence[MeasuredRun], notes: Notes) 
     return Samples(samples, spectra_columns={run: [run] for run in runs})
 
 
-def _from_sheet(given: SampleSheet, runs: list[str], measured: Sequence[MeasuredRun], notes: Notes) -> Samples:
+def _from_sheet(given: "SampleSheet", runs: list[str], measured: Sequence[MeasuredRun], notes: Notes) -> Samples:
+    from protinfer.design.pools import with_pools_as_references
+    from protinfer.design.sheet_matching import match_sheet
+
     matched, described = match_sheet(given, runs, list(measured), notes), _described(runs, measured)
     sheet, place, absent = matched.sheet, str(given.path), matched.absent_runs
     _say_how_it_was_read(sheet, notes)
@@ -96,7 +102,7 @@ def _described(runs: list[str], measured: Sequence[MeasuredRun]) -> list[Measure
     return list(measured) or [MeasuredRun(name=run) for run in runs]
 
 
-def _say_how_it_was_read(sheet: SampleSheet, notes: Notes) -> None:
+def _say_how_it_was_read(sheet: "SampleSheet", notes: Notes) -> None:
     used = ", ".join(f"{use} from '{shorten(column)}'" for column, use in sheet.uses.items())
     text = f"{sheet.path} was read as {sheet.kind}: {used}."
     if carried := [header for header in sheet.further_cells.get(sheet.rows[0].line, ()) if header not in sheet.uses]:

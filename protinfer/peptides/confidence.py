@@ -20,7 +20,7 @@ from protinfer.peptides.peps import (
 )
 from protinfer.peptides.psm_confidence import judge_psms
 from protinfer.peptides.psm_threshold import PsmThreshold, most_q_value_in_run, psm_threshold
-from protinfer.peptides.rescoring.stage import Rescoring
+from protinfer.peptides.rescoring.outcome import Rescoring
 from protinfer.peptides.table import ConfidentBy, PeptideTable, QKind
 from protinfer.psms.score_types import ScoreType
 from protinfer.psms.table import PsmTable

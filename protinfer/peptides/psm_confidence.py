@@ -14,7 +14,7 @@ from protinfer.core.signal import Signal, count_spectra, largest_among_engines
 from protinfer.peptides.best_psms import order_by_scores
 from protinfer.peptides.peps import PeptideSettings
 from protinfer.peptides.psm_threshold import PsmThreshold
-from protinfer.peptides.rescoring.stage import Rescoring
+from protinfer.peptides.rescoring.outcome import Rescoring
 from protinfer.psms.runs import RunSearch
 from protinfer.psms.table import Psms, PsmTable
 from protinfer.util.arrays import Ints, Mask

@@ -9,7 +9,7 @@ import pyarrow as pa
 from protinfer.core import fdr
 from protinfer.peptides.engine_fdr import EngineQValues
 from protinfer.peptides.psm_confidence import PsmConfidence
-from protinfer.peptides.rescoring.stage import Rescoring
+from protinfer.peptides.rescoring.outcome import Rescoring
 from protinfer.util.arrays import Floats, Ints, Mask
 
 

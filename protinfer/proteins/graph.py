@@ -1,6 +1,7 @@
 """The bipartite graph of peptides and proteins, in an order that depends on neither the files nor the decoy tag."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -11,9 +12,7 @@ from protinfer.core.contaminants import carries_tag
 from protinfer.core.enzymes import Enzyme, check_enzyme
 from protinfer.errors import InputError
 from protinfer.peptides.table import PeptideTable
-from protinfer.proteins.annotation_cells import Annotation
 from protinfer.proteins.fasta.database import DatabaseMapping
-from protinfer.proteins.fasta.sites import NO_ENTRY, PeptideSites, sites_on_edges
 from protinfer.proteins.listed_genes import annotate_as_listed
 from protinfer.proteins.mapping import ProteinMapping, keep_unmapped_decoys, map_as_listed
 from protinfer.proteins.settings import ProteinSettings
@@ -21,6 +20,10 @@ from protinfer.psms.table import PsmTable
 from protinfer.util.arrays import Ints, Mask, entry_rows, first_appearances, incidence
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import flat, to_numpy
+
+if TYPE_CHECKING:
+    from protinfer.proteins.annotation_cells import Annotation
+    from protinfer.proteins.fasta.sites import PeptideSites
 
 NO_COUNTERPART = -1
 
@@ -38,7 +41,7 @@ class Proteins:
     is_contaminant: Mask
     annotations: pa.Table | None
     """`gene`, `description`, `organism`, `length` and `coverage`, from a FASTA. The input may give the first two."""
-    joined: Annotation | None = None
+    joined: "Annotation | None" = None
     """The columns of --annotation."""
 
     def __len__(self) -> int:
@@ -64,7 +67,7 @@ class ProteinGraph:
     decoy_tags: list[str]
     enzyme: Enzyme | None = None
     """The search's enzyme, from --enzyme or from the FASTA. With neither, `core.enzymes.detect_enzyme` can tell."""
-    sites: PeptideSites | None = None
+    sites: "PeptideSites | None" = None
     """Where the peptides lie in their proteins, and the proteins' sequences. None without a FASTA."""
     accessions: pa.Table | None = None
     """Under --level gene: a row for each target `protein`, which is a gene, and each `accession` that it stands for."""
@@ -125,6 +128,8 @@ def build_graph(
             enzyme=check_enzyme(settings.enzyme) if settings.enzyme else None,
         )
         if database:
+            from protinfer.proteins.fasta.sites import NO_ENTRY, sites_on_edges
+
             entry_of_protein = np.full(len(proteins), NO_ENTRY)
             entry = to_numpy(mapping.proteins["entry"].fill_null(NO_ENTRY))
             entry_of_protein[number[mapping.protein]] = entry[mapping.protein]

@@ -11,8 +11,7 @@ import pyarrow as pa
 from protinfer.errors import InputError
 from protinfer.readers.base import NotPsms, PsmBatch, Reading
 from protinfer.readers.format import Format
-from protinfer.readers.formats import FORMATS, OTHER_TABLES, fido, plain
-from protinfer.readers.sheets import read_sheet
+from protinfer.readers.formats import ENTRIES, FIDO_LIST_START, FORMATS, OTHER_TABLES, Entry, plain
 from protinfer.readers.small_tables import HEADER_LINES, HeaderLine, find_header, first_lines
 from protinfer.readers.streams import compression, head, preview, stored_size, text_chunks
 from protinfer.readers.tabular.batches import read_table
@@ -76,6 +75,8 @@ def open_frame(reading: Reading, frame: "pd.DataFrame") -> Opened:
 
 def _is_sheet(reading: Reading) -> bool:
     """Whether --design would read the file. A table of scans may name runs and samples too, but repeats them."""
+    from protinfer.readers.sheets import read_sheet
+
     if stored_size(reading.path) > _MOST_SHEET_BYTES:
         return False
     try:
@@ -106,12 +107,14 @@ def _by_content(reading: Reading) -> Opened:
             "UTF-16 text without a byte-order mark, save it as UTF-8.",
             suspect=bool(_TEXT_ENDING.search(path.name)),
         )
-    root = root_name(text)
-    for entry in _candidates(reading):
-        if (read := entry.read) and (
-            entry.xml_root == root if entry.xml_root else re.search(entry.start, text[:_START_LETTERS])
-        ):
-            return Opened(entry, "xml" if entry.xml_root else "text", lambda: read(reading))
+    root, first = root_name(text), text[:_START_LETTERS]
+
+    def starts_alike(entry: Entry) -> bool:
+        return entry.xml_root == root if entry.xml_root else bool(entry.start and re.search(entry.start, first))
+
+    for entry in _candidates(reading, starts_alike):
+        if entry.read:
+            return Opened(entry, "xml" if ENTRIES[entry.name].xml_root else "text", partial(entry.read, reading))
     if text.lstrip().startswith(">"):
         raise NotPsms(path, "is a FASTA file", "Give it with --fasta, beside the search results.")
     if root or text.lstrip().startswith("<?xml"):
@@ -120,16 +123,17 @@ def _by_content(reading: Reading) -> Opened:
         forced = "table" if reading.options.columns else reading.options.format
         reason = f"is XML with the root <{shorten(root)}>, " + (f"not '{forced}'" if forced else "of no known format")
         raise NotPsms(path, reason, "Export pepXML, or mzIdentML 1.1 or later.", suspect=root == "mzIdentML")
-    if re.match(fido.LIST_START, text):
+    if re.match(FIDO_LIST_START, text):
         raise NotPsms(path, "is Fido's list of targets and decoys", "Give the graph; the list beside it is found.")
     return _text_table(reading, text, SEPARATORS, "text", lambda: text_chunks(path, decoding))
 
 
-def _candidates(reading: Reading) -> list[Format]:
+def _candidates(reading: Reading, may_fit: Callable[[Entry], bool]) -> Iterator[Format]:
+    """The formats that the options allow and whose entries may fit the file, each imported as its turn comes."""
     options = reading.options
     if options.columns:
-        return [replace(plain.FORMAT, layout=plain.layout(options.columns))]
-    return [FORMATS[options.format]] if options.format else list(FORMATS.values())
+        return iter([replace(plain.FORMAT, layout=plain.layout(options.columns))])
+    return (FORMATS[name] for name in ([options.format] if options.format else ENTRIES) if may_fit(ENTRIES[name]))
 
 
 def _claim(reading: Reading, header: Header) -> tuple[Format, Layout] | NotPsms | None:
@@ -138,7 +142,7 @@ def _claim(reading: Reading, header: Header) -> tuple[Format, Layout] | NotPsms 
     for names, what in OTHER_TABLES.items():
         if not forced and all(name in header for name in names):
             return NotPsms(reading.path, f"is {what}", "Give the table of PSMs that it was made from.")
-    for entry in _candidates(reading):
+    for entry in _candidates(reading, lambda entry: forced or header.find(*entry.marks) is not None):
         layout = entry.layout
         if layout and (layout.claims(header) or (forced and header.find(*layout.peptide.names) is not None)):
             if not (lacking := layout.lacks(header, reading.options)):
@@ -193,7 +197,7 @@ def _headerless(reading: Reading, lines: list[str], separators: str) -> tuple[tu
     for separator in separators:
         rows = ["\t".join(map(str.strip, split_line(line, separator))).rstrip("\t").split("\t") for line in lines]
         wide = [(number, cells) for number, cells in enumerate(rows) if len(cells) > 2]
-        for entry in _candidates(reading):
+        for entry in _candidates(reading, lambda entry: not entry.has_header):
             fitting = [cells for _, cells in wide if entry.row and re.fullmatch(entry.row, "\t".join(cells))]
             # A first line without any digit is a header of names that we do not know.
             if entry.layout and 2 * len(fitting) > len(wide) and re.search(r"\d", lines[wide[0][0]]):

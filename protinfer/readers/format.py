@@ -11,15 +11,12 @@ from protinfer.util.notes import Message
 
 @dataclass(frozen=True)
 class Format:
-    """One kind of input file. A table has a `layout`; any other has `read`, and an `xml_root` or a `start`."""
+    """One kind of input file. A table has a `layout`; any other has `read`."""
 
     name: str
     title: str
     layout: Layout | None = None
     read: Callable[[Reading], Iterator[PsmBatch]] | None = None
-    xml_root: str = ""
-    start: str = ""
-    """A regular expression that is found in the first lines."""
     columns: tuple[str, ...] = ()
     row: str = ""
     """For a table without a header: what its columns are, and a regular expression for its cells, joined by tabs."""

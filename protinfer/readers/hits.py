@@ -82,9 +82,9 @@ def batches(
     reading.descriptions.clear()
 
 
-def xml_format(name: str, title: str, root: str, hits: Callable[[Reading], Iterator[Hit]]) -> Format:
-    """The format of XML files with this root element, whose hits list single accessions."""
-    return Format(name, title, read=lambda reading: batches(reading, hits(reading)), xml_root=root, separators=None)
+def xml_format(name: str, title: str, hits: Callable[[Reading], Iterator[Hit]]) -> Format:
+    """The format of XML files whose hits list single accessions."""
+    return Format(name, title, read=lambda reading: batches(reading, hits(reading)), separators=None)
 
 
 def _strings(values: Sequence[str | None]) -> pa.Array:

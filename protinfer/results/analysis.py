@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from protinfer.changes.stage import Changes
 from protinfer.design.samples import Samples
 from protinfer.detection.detections import Detections
 from protinfer.evidence.reader import StudyEvidence
@@ -23,11 +22,14 @@ from protinfer.proteins.grouping import ProteinGroups
 from protinfer.psms.table import PsmTable
 from protinfer.qc.quality import Quality
 from protinfer.quant.assay import Sums
-from protinfer.quant.maxquant_sums import MaxQuantSums
 from protinfer.quant.quantities import Quantities
-from protinfer.readers.sheets import SampleSheet
-from protinfer.sites.stage import Sites
 from protinfer.util.arrays import Ints, Mask
+
+if TYPE_CHECKING:
+    from protinfer.changes.stage import Changes
+    from protinfer.quant.maxquant_sums import MaxQuantSums
+    from protinfer.readers.sheets import SampleSheet
+    from protinfer.sites.stage import Sites
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,7 +100,7 @@ class Inference(Study):
 class Analysis(Inference):
     """A whole run."""
 
-    sheet: SampleSheet | None
+    sheet: "SampleSheet | None"
     samples: Samples
     run_evidence: StudyEvidence
     detections: Detections
@@ -106,9 +108,9 @@ class Analysis(Inference):
     intensities: Sums | None
     quantities: Quantities | None
     """The quantities, or None if the input has no intensities of precursors or reporters."""
-    changes: Changes | None
+    changes: "Changes | None"
     """The test of changes, or None if there are no conditions to compare."""
-    sites: Sites | None
-    maxquant_sums: MaxQuantSums | None
+    sites: "Sites | None"
+    maxquant_sums: "MaxQuantSums | None"
     """The further sums of proteinGroups.txt. Like `sites`, they are made only if their export is asked for."""
     quality: Quality

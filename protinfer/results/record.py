@@ -16,9 +16,7 @@ from protinfer.inputs.loading import checksum
 from protinfer.inputs.run_names import name_of_held_table
 from protinfer.quant.quantities import Quantities
 from protinfer.results.analysis import Analysis, Study
-from protinfer.results.change_table import changes_record
 from protinfer.results.quantity_tables import LOG2_DECIMALS
-from protinfer.results.site_tables import sites_record
 from protinfer.util.notes import Notes
 
 FORMAT_VERSION = 1
@@ -83,9 +81,16 @@ def run_record(analysis: Analysis, notes: Notes) -> dict[str, Any]:
             "quantified_groups": _count(~np.isnan(quantities.groups.value).all(axis=1)),
             "measured_groups_by_sample": _count(quantities.groups.n_precursors),
         }
+    of_changes = of_sites = None
     if changes := analysis.changes:
+        from protinfer.results.change_table import changes_record
+
+        of_changes = changes_record(changes)
         record["counts"]["groups_by_contrast"] = len(changes.tested) * len(analysis.accepted_groups)
     if sites := analysis.sites:
+        from protinfer.results.site_tables import sites_record
+
+        of_sites = sites_record(sites, analysis.options["fdr"])
         n_contrasts = len(sites.changes.tested) if sites.changes else 0
         record["counts"] |= {"sites": len(sites.listed), "sites_by_contrast": n_contrasts * len(sites.listed)}
     control = confidence.control
@@ -97,8 +102,8 @@ def run_record(analysis: Analysis, notes: Notes) -> dict[str, Any]:
         "samples": dict(analysis.samples.spectra_columns),
         "detections": _of_detections(analysis.detections),
         "quantities": _of_quantities(quantities) if quantities else None,
-        "changes": changes_record(changes) if changes else None,
-        "sites": sites_record(sites, analysis.options["fdr"]) if sites else None,
+        "changes": of_changes,
+        "sites": of_sites,
     }
 
 

@@ -16,9 +16,7 @@ from protinfer.sites.stage import Sites
 from protinfer.util.strings import flat, to_numpy
 
 
-def site_tables(analysis: Analysis) -> dict[str, pa.Table]:
-    if (sites := analysis.sites) is None:
-        return {}
+def site_tables(analysis: Analysis, sites: Sites) -> dict[str, pa.Table]:
     about, estimates = _about_sites(analysis, sites), sites.estimates
     of_samples = dict(zip(estimates.samples.names, estimates.value.T, strict=True)) if estimates else {}
     quantities = SCHEMAS["site_quantities"].table(about, of_samples)

@@ -9,13 +9,11 @@ import pyarrow as pa
 
 from protinfer.results.analysis import Analysis
 from protinfer.results.annotation_columns import annotation_headers, with_annotation
-from protinfer.results.change_table import changes_table
 from protinfer.results.long_tables import long_tables
 from protinfer.results.quantity_tables import quantity_tables
 from protinfer.results.record import run_record, write_record
 from protinfer.results.sample_tables import sample_tables
 from protinfer.results.schema import SCHEMAS
-from protinfer.results.site_tables import site_tables
 from protinfer.results.tables import abundance_tables, groups_table, peptides_table, protein_list_table, proteins_table
 from protinfer.util.notes import Notes
 from protinfer.util.threads import helpers, meanwhile
@@ -38,8 +36,14 @@ def make_result(
         tables["protein_list"] = protein_list_table(analysis, tables["protein_groups"])
         tables |= abundance_tables(analysis) | quantity_tables(analysis, tables["protein_list"])
         if analysis.changes and analysis.changes.tested:
+            from protinfer.results.change_table import changes_table
+
             tables["changes"] = changes_table(analysis.changes, tables["quantities"])
-        tables |= sample_tables(analysis, notes) | site_tables(analysis)
+        tables |= sample_tables(analysis, notes)
+        if analysis.sites:
+            from protinfer.results.site_tables import site_tables
+
+            tables |= site_tables(analysis, analysis.sites)
         headers = annotation_headers(analysis, notes)
         tables = with_annotation(tables, analysis, headers)
         record = run_record(analysis, notes) | {"annotation_columns": headers}

@@ -26,15 +26,9 @@ def read_for_level(path: Path, settings: ProteinSettings) -> AnnotationTable:
 
 
 def annotated_graph(
-    mapping: ProteinMapping,
-    peptides: PeptideTable,
-    table: AnnotationTable | None,
-    settings: ProteinSettings,
-    notes: Notes,
+    mapping: ProteinMapping, peptides: PeptideTable, table: AnnotationTable, settings: ProteinSettings, notes: Notes
 ) -> ProteinGraph:
     """The graph of `build_graph` with the table's columns, at the level of one of them if --level asks for that."""
-    if table is None:
-        return build_graph(mapping, peptides, settings, notes)
     notes.add(*table.remarks)
     column = level_column(settings.level, table, has_fasta=bool(settings.fasta))
     graph = build_graph(mapping, peptides, replace(settings, level="protein") if column else settings, notes)

@@ -1,23 +1,26 @@
 """The scanned database, and a mapping that was made with it."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
 from protinfer.core.enzymes import Enzyme
-from protinfer.proteins.fasta.occurrences import Occurrences
-from protinfer.proteins.fasta.store import EntryStore
 from protinfer.proteins.mapping import ProteinMapping
 from protinfer.util.arrays import Mask
+
+if TYPE_CHECKING:
+    from protinfer.proteins.fasta.occurrences import Occurrences
+    from protinfer.proteins.fasta.store import EntryStore
 
 
 @dataclass(frozen=True, kw_only=True)
 class Database:
     entries: pa.Table
     """`name`, `base`, `is_decoy`, `length` and `digest` of every entry of the database."""
-    store: EntryStore
+    store: "EntryStore"
     enzyme: Enzyme
-    occurrences: Occurrences
+    occurrences: "Occurrences"
     """The occurrences of each peptide in its proteins."""
     has_peptide: Mask
     """Which peptides occur in some entry."""

@@ -7,12 +7,11 @@ from pathlib import Path
 from protinfer.readers.base import Reading
 from protinfer.readers.decoding import Decoding
 from protinfer.readers.format import Format
+from protinfer.readers.formats import FIDO_LIST_START
 from protinfer.readers.hits import Hit, batches
 from protinfer.readers.protein_lists import first_word
 from protinfer.readers.streams import NO_LINE_END, lines, preview
 from protinfer.readers.terms import PROBABILITY
-
-LIST_START = r"\A\s*\{ [^{}\n]*?( , | \})"
 
 
 def _hits(reading: Reading) -> Iterator[Hit]:
@@ -52,16 +51,10 @@ def _listed_decoys(graph: Path, decoding: Decoding) -> set[str]:
         path
         for path in sorted(graph.parent.iterdir())
         if "decoy" in path.name.lower() and path.name.lower().startswith(stem) and path.is_file()
-        if re.match(LIST_START, preview(path, 4096))
+        if re.match(FIDO_LIST_START, preview(path, 4096))
     ]
     rows = [line for _, line in lines(lists[0], decoding) if line.strip()] if len(lists) == 1 else []
     return set(rows[1].split()) - {"{", "}", ","} if len(rows) == 2 else set()
 
 
-FORMAT = Format(
-    "fido",
-    "Fido graph",
-    read=lambda reading: batches(reading, _hits(reading)),
-    separators=None,
-    start=r"(?m)^[ \t]*+e[ \t]++\S++\s++(c[ \t]++\d++\s++)?r[ \t]++\S",
-)
+FORMAT = Format("fido", "Fido graph", read=lambda reading: batches(reading, _hits(reading)), separators=None)

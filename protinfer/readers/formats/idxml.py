@@ -93,4 +93,4 @@ def _parameters(element: Any) -> dict[str, str]:
     return {child.get("name"): child.get("value", "") for child in element.iterfind("{*}UserParam")}
 
 
-FORMAT = xml_format("idxml", "OpenMS idXML", "IdXML", _hits)
+FORMAT = xml_format("idxml", "OpenMS idXML", _hits)

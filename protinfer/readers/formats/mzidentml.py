@@ -167,4 +167,4 @@ def _shift(modification: Any) -> float | str:
     return next((term.get("accession", "") for term in modification.iterfind("{*}cvParam")), "")
 
 
-FORMAT = xml_format("mzidentml", "mzIdentML", "MzIdentML", lambda reading: _Document(reading).hits())
+FORMAT = xml_format("mzidentml", "mzIdentML", lambda reading: _Document(reading).hits())

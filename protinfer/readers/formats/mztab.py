@@ -19,7 +19,6 @@ from protinfer.readers.tabular.table import Header
 from protinfer.readers.terms import Term, find_term
 from protinfer.util.strings import map_distinct, matching, rewrite
 
-_START = r'(?im)^[ "]*MTD[ "]*[\t,;][ "]*mzTab-version'
 _IS_DECOY = ("opt_global_cv_MS:1002217_decoy_peptide", "opt_cv_MS:1002217_decoy_peptide", "opt_global_is_decoy")
 _ABUNDANCES = (
     "The abundances in an mzTab file are not read, only its PSMs. For quantities, give the engine's own results or its "
@@ -110,4 +109,4 @@ def _layout(cells: list[str], metadata: dict[str, str]) -> tuple[list[str], colu
     )
 
 
-FORMAT = Format("mztab", "mzTab", read=_read, start=_START, separators=",")
+FORMAT = Format("mztab", "mzTab", read=_read, separators=",")

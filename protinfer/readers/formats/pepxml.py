@@ -122,4 +122,4 @@ def _modified(peptide: str, info: Any) -> str:
     return proforma(peptide, shifts)
 
 
-FORMAT = xml_format("pepxml", "pepXML", "msms_pipeline_analysis", _hits)
+FORMAT = xml_format("pepxml", "pepXML", _hits)

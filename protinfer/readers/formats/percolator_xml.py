@@ -56,4 +56,4 @@ def _read(reading: Reading) -> Iterator[PsmBatch]:
     return batches(reading, _hits(reading), runs=runs_in_identifiers, spectra=spectra_in_identifiers, advice=_CUT)
 
 
-FORMAT = Format("percolator-xml", "Percolator XML", read=_read, xml_root="percolator_output", may_be_mix_max=True)
+FORMAT = Format("percolator-xml", "Percolator XML", read=_read, may_be_mix_max=True)

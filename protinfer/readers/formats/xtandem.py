@@ -47,4 +47,4 @@ def _modified(domain: Any) -> str:
     return proforma(sequence, [(int(at), number(aa.get("modified"))) for at, aa in places if 1 <= at <= len(sequence)])
 
 
-FORMAT = xml_format("xtandem", "X!Tandem XML", "bioml", _hits)
+FORMAT = xml_format("xtandem", "X!Tandem XML", _hits)

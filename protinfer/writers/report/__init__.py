@@ -22,7 +22,6 @@ from protinfer.results.record import fdr_control_of
 from protinfer.results.schema import FORMULA
 from protinfer.util.notes import MessageKind
 from protinfer.writers.report.amounts import amount_columns
-from protinfer.writers.report.changes import change_columns
 from protinfer.writers.report.charts import acceptance_chart, score_chart
 from protinfer.writers.report.contents import contents_of
 from protinfer.writers.report.detections import detection_columns
@@ -32,7 +31,6 @@ from protinfer.writers.report.packing import packed_size
 from protinfer.writers.report.page import write_page
 from protinfer.writers.report.quality import about_quality, quality_columns, quality_summary
 from protinfer.writers.report.references import references
-from protinfer.writers.report.sites import site_columns
 
 
 def write_report(
@@ -50,11 +48,15 @@ def write_report(
         of_samples["detections"] = detection_columns(result, record)
     about_changes = None
     if result.changes and "changes" in tables:
+        from protinfer.writers.report.changes import change_columns
+
         of_samples["changes"], about_changes = change_columns(
             result.changes, tables["changes"], record, result.psms.sequences
         )
     about_sites = None
     if record["counts"].get("sites"):
+        from protinfer.writers.report.sites import site_columns
+
         of_samples["modified"], about_sites = site_columns(tables, record)
     of_reporters, messages = result.run_evidence.has_reporters, record["messages"]
     contents = contents_of(result, tables, record, packed_size(of_samples))
