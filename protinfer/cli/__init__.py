@@ -3,7 +3,6 @@
 import errno
 import gc
 import os
-import signal
 import sys
 from pathlib import Path
 from pkgutil import resolve_name
@@ -12,6 +11,7 @@ from typing import Annotated
 import typer
 
 from protinfer._version import __version__
+from protinfer.cli.interruption import stopping_promptly
 from protinfer.cli.standard_streams import forgiving_streams
 from protinfer.errors import InputError
 
@@ -60,8 +60,7 @@ def main() -> None:
     # Threads of BLAS would cost start-up time, and could move the last digits of a result.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000)  # most objects come from imports, and stay
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    with forgiving_streams() as output:
+    with stopping_promptly(), forgiving_streams() as output:
         code, has_files = _execute(sys.argv[1:])
         sys.stdout.flush()
         if output.failure and not code:

@@ -17,6 +17,9 @@ from protinfer.readers.measured import IntensityKind, Join
 from protinfer.readers.sheet_row import SheetRow
 from protinfer.util.notes import Notes, count, examples
 
+MOST_CHANNELS = 1000
+"""The most channels of a run, each of which takes a value for every row. The largest kit of labels has 35."""
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class MeasuredRun:
@@ -164,11 +167,17 @@ def _with_sheet(run: MeasuredRun, parts: Iterable[Part], notes: Notes) -> Measur
 def _with_parts(run: MeasuredRun, parts: tuple[Part, ...], joined_by: Join | None = None) -> MeasuredRun:
     about = [part.source.measured for part in parts]
     of_rows = sorted({label for own in about for label in own.row_channels}, key=channel_order)
+    channels = tuple(dict.fromkeys([*(label for own in about for label in own.channels), *of_rows]))
+    if len(channels) > MOST_CHANNELS:
+        raise InputError(
+            f"{parts[0].source.path}: has {len(channels):,} channels ({examples(channels)}), and the limit is "
+            f"{MOST_CHANNELS:,}. Check that this column holds labels; runs or samples belong in a column 'run'."
+        )
     return replace(
         run,
         parts=parts,
         joined_by=joined_by,
-        channels=tuple(dict.fromkeys([*(label for own in about for label in own.channels), *of_rows])),
+        channels=channels,
         has_reporters=any(own.has_reporters for own in about),
         names_samples=any(own.names_samples for own in about),
     )

@@ -77,7 +77,7 @@ def script_of(tables: Mapping[str, pa.Table], record: Mapping[str, Any]) -> Scri
         **{name: flat(proteins[name]) for name in ("protein", "gene", "description") if name in proteins.column_names},
         "distinguishing": _first_that_holds({"confident peptides": n_confident > 0}, "peptides"),
         "partners": _partners(flat(groups["proteins"]), names, group, is_named),
-        "explainers": _explainers(flat(proteins["explained_by"])),
+        "explainers": _explainers(proteins),
         "peptides": counts(to_numpy(proteins["n_peptides"]), "peptide"),
         "confident": counts(n_confident),
         "score": decimals(ten_thousandths(billionths(scores))) if has_parts else figures(scores),
@@ -185,9 +185,12 @@ def _partners(named_by_group: pa.Array, names: pa.Array, group: Ints, is_named: 
     return listings(owner[is_other], partners.filter(is_other), n_partners, MOST_NAMES)
 
 
-def _explainers(explained_by: pa.Array) -> pa.Array:
-    owner, names = split_rows(explained_by, ";")
-    return listings(owner, names, np.bincount(owner, minlength=len(explained_by)), MOST_NAMES)
+def _explainers(proteins: pa.Table) -> pa.Array:
+    owner, names = split_rows(flat(proteins["explained_by"]), ";")
+    totals = np.bincount(owner, minlength=len(proteins))
+    if "n_explainers_left_out" in proteins.column_names:
+        totals += to_numpy(proteins["n_explainers_left_out"])
+    return listings(owner, names, totals, MOST_NAMES)
 
 
 def _first_that_holds(texts: Mapping[str, Mask], otherwise: str = "") -> Clause:

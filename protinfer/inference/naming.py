@@ -8,11 +8,12 @@ import pyarrow.compute as pc
 from scipy import sparse
 
 from protinfer.core.accessions import bare_accessions
+from protinfer.inference.explainers import find_explainers
 from protinfer.models.base import Patterns, Scores
 from protinfer.peptides.table import PeptideTable
 from protinfer.proteins.graph import ProteinGraph, Proteins
 from protinfer.proteins.grouping import ProteinGroups
-from protinfer.util.arrays import Floats, Ints, Mask, block_starts, entry_rows, first_of_each, incidence
+from protinfer.util.arrays import Floats, Ints, Mask, block_starts, first_of_each, incidence
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import matching, to_numpy
 
@@ -46,6 +47,7 @@ class Naming:
     role: Ints
     explained_by: sparse.csr_array
     """Proteins by the groups that hold the peptides of a `subset` or `subsumed` protein."""
+    n_explainers_left_out: Ints
     representative: Ints
     """The protein that represents each group."""
     is_contaminant: Mask
@@ -72,7 +74,9 @@ def name_proteins(
     representative = choose_representatives(graph, groups.group, is_named, is_firm)
     has_own_peptide = groups.having(groups.is_leader & (groups.distinguishing @ groups.unique))
     is_dependent = groups.is_leader & ~has_own_peptide[groups.group]
-    explained_by, lies_within_one = _explaining_groups(groups, is_dependent, has_own_peptide)
+    explained_by, n_left_out, lies_within_one = find_explainers(
+        groups, is_dependent=is_dependent, has_own_peptide=has_own_peptide, name_order=representative
+    )
     by_own_group = incidence(np.flatnonzero(~is_named), groups.group[~is_named], explained_by.shape)
     _warn_of_very_large_groups(graph.proteins, groups, representative, notes)
     return Naming(
@@ -80,6 +84,7 @@ def name_proteins(
         represents=representative[groups.group] == np.arange(len(is_named)),
         role=_roles(groups, is_named=is_named, is_dependent=is_dependent, lies_within_one=lies_within_one),
         explained_by=explained_by + by_own_group,
+        n_explainers_left_out=n_left_out,
         representative=representative,
         is_contaminant=groups.having(is_named & graph.proteins.is_contaminant),
     )
@@ -166,28 +171,6 @@ def _roles(groups: ProteinGroups, *, is_named: Mask, is_dependent: Mask, lies_wi
         Role.INDISTINGUISHABLE: np.bincount(groups.same_set)[groups.same_set] > 1,
     }
     return np.select(list(first_that_holds.values()), list(first_that_holds), Role.LEADING)
-
-
-def _explaining_groups(
-    groups: ProteinGroups, is_dependent: Mask, has_own_peptide: Mask
-) -> tuple[sparse.csr_array, Mask]:
-    """Proteins by the other groups that hold a dependent protein's peptides, and by protein whether one holds them all.
-
-    Groups with a peptide of their own explain a peptide; the others are given only for want of those.
-    """
-    peptide, holder = entry_rows(groups.peptides), groups.peptides.indices
-    explains = has_own_peptide[holder] | ~(groups.peptides @ has_own_peptide)[peptide]
-    explainers = incidence(peptide[explains], holder[explains], groups.peptides.shape)
-
-    dependent = np.flatnonzero(is_dependent)
-    own_peptides = groups.distinguishing[dependent]
-    shared = (own_peptides.astype(np.int32) @ explainers.astype(np.int32)).tocoo()
-    protein, group, n_shared = dependent[shared.row], shared.col, shared.data
-    is_other = group != groups.group[protein]
-    holds_all = is_other & (n_shared == np.diff(own_peptides.indptr)[shared.row])
-    lies_within_one = np.bincount(protein[holds_all], minlength=len(is_dependent)) > 0
-    given = holds_all | (is_other & ~lies_within_one[protein])
-    return incidence(protein[given], group[given], (len(is_dependent), len(groups))), lies_within_one
 
 
 def _warn_of_very_large_groups(proteins: Proteins, groups: ProteinGroups, representative: Ints, notes: Notes) -> None:

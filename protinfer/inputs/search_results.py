@@ -16,6 +16,8 @@ from protinfer.inputs.source import Skipped, Source
 from protinfer.inputs.store import PsmStore
 from protinfer.inputs.survey import Survey, survey
 from protinfer.readers.base import SHARING_HIDDEN, LeftOut, ReadOptions
+from protinfer.readers.limits import EDGES
+from protinfer.readers.streams import stored_size
 from protinfer.util.notes import MessageKind, Notes, count, examples
 from protinfer.util.threads import helpers
 
@@ -33,6 +35,13 @@ class InputFiles:
     def using(self, paths: list[str]) -> "InputFiles":
         """The files, of which these are not skipped after all, though they hold no PSMs."""
         return replace(self, skipped=[entry for entry in self.skipped if entry.path not in paths])
+
+    def check_edges(self, n_edges: int) -> None:
+        """Refuse files whose lists of proteins make a graph beyond `EDGES`. A data frame has no stored size."""
+        if all(source.folder for source in self.sources):
+            EDGES.check(
+                examples(map(str, self.opened)), stored_bytes=sum(map(stored_size, self.opened)), content=n_edges
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

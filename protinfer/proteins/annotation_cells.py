@@ -23,6 +23,8 @@ _LINEAGE_SEPARATORS = ";|>,"
 _IDENTIFIER = r"(?:[A-Za-z][\w:.-]*\d[\w.-]*|\d+(?:\.[\w-]+){3})"
 """An identifier such as GO:0005737, ko:K00001 or the EC number 1.1.1.1, but no word or part of a decimal number."""
 _EMPTY_RANK = re.compile(r"[a-z]__")
+_CUT = "\0"
+"""What stands for a separator outside brackets while a cell is split. No text that we read has it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,8 +37,9 @@ class CellRule:
 
     def items(self, cell: str) -> list[str]:
         """The ranks of a lineage, or the values of a list. A separator within brackets is ignored."""
-        pattern = rf"{re.escape(self.separator)}(?![^()]*\))" if "(" in cell else re.escape(self.separator)
-        items = [item.strip() for item in re.split(pattern, cell)]
+        stretches = re.split(r"(?<=[()])", cell) if "(" in cell and ")" in cell else []
+        marked = "".join(own if own.endswith(")") else own.replace(self.separator, _CUT) for own in stretches)
+        items = [item.strip() for item in (marked.split(_CUT) if stretches else cell.split(self.separator))]
         if not self.is_lineage:
             return [item for item in items if item not in NO_VALUE]
         return _without_empty_end(items)
@@ -62,7 +65,7 @@ class CellRule:
 
 def _without_empty_end(ranks: list[str]) -> list[str]:
     while ranks and (ranks[-1] in NO_VALUE or _EMPTY_RANK.fullmatch(ranks[-1])):
-        ranks = ranks[:-1]
+        ranks.pop()
     return ranks
 
 

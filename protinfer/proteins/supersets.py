@@ -3,10 +3,11 @@
 import numpy as np
 from scipy import sparse
 
-from protinfer.util.arrays import Ints, Mask, block_starts, entry_rows
+from protinfer.util.arrays import Ints, Mask, block_starts, entry_rows, order_by
 
 CHECKS_AT_ONCE = 4_000_000
-"""Pairs of a peptide and a possible superset that are looked up in one go, which bounds the memory."""
+"""Pairs of a word and a possible superset that are looked up in one go, which bounds the memory."""
+PEPTIDES_IN_A_WORD = 64
 
 
 def largest_supersets(sets: sparse.csr_array, rank: Ints) -> Ints:
@@ -30,7 +31,8 @@ def _first_supersets(sets: sparse.csr_array) -> Ints:
     size = np.diff(sets.indptr)
     holders = sets.T.tocsr()
     rarest = _rarest_peptides(sets, np.diff(holders.indptr).astype(np.int64))
-    entries = entry_rows(sets).astype(np.int64) * sets.shape[1] + sets.indices
+    words = _as_words(sets, holders)
+    n_words, entries = np.diff(words.indptr), entry_rows(words).astype(np.int64) * words.shape[1] + words.indices
     untried = holders.indptr[rarest].astype(np.int64)  # by set, its next candidate's place in `holders.indices`
 
     first = np.arange(len(size))
@@ -39,13 +41,13 @@ def _first_supersets(sets: sparse.csr_array) -> Ints:
         # A set is among the holders of its own peptide, so its search ends at the last holder or before.
         last_holder = holders.indptr[rarest[searching] + 1] - 1
         n_candidates = np.minimum(n_tries, last_holder - untried[searching])
-        batch = np.cumsum(n_candidates * size[searching]) // CHECKS_AT_ONCE
+        batch = np.cumsum(n_candidates * n_words[searching]) // CHECKS_AT_ONCE
         for some in np.split(np.arange(len(searching)), np.flatnonzero(np.diff(batch)) + 1):
             subset = np.repeat(searching[some], n_candidates[some])
             candidate = holders.indices[untried[subset] + _places_within_blocks(subset)]
             is_larger = size[candidate] > size[subset]
             subset, candidate = subset[is_larger], candidate[is_larger]
-            holds = _holds_all(sets, entries, candidate, subset)
+            holds = _holds_all(words, entries, candidate, subset)
             np.minimum.at(first, subset[holds], candidate[holds])
         untried[searching] += n_candidates
         searching, n_tries = searching[first[searching] == searching], 2 * n_tries
@@ -65,13 +67,29 @@ def _rarest_peptides(sets: sparse.csr_array, n_holders: Ints) -> Ints:
     return np.minimum.reduceat(holders_then_peptide, sets.indptr[:-1]) % n_peptides
 
 
-def _holds_all(sets: sparse.csr_array, entries: Ints, candidate: Ints, subset: Ints) -> Mask:
+def _as_words(sets: sparse.csr_array, holders: sparse.csr_array) -> sparse.csr_array:
+    """Sets by words, each with a bit for 64 peptides, so that nearly equal sets are compared in few steps.
+
+    The peptides go by their first holder, which puts those of one family of proteins into the same words.
+    """
+    held = np.flatnonzero(np.diff(holders.indptr))
+    place = np.zeros(sets.shape[1], np.int64)
+    place[held[order_by(holders.indices[holders.indptr[held]])]] = np.arange(len(held))
+    word, bit = np.divmod(place[sets.indices], PEPTIDES_IN_A_WORD)
+    shape = len(sets.indptr) - 1, len(held) // PEPTIDES_IN_A_WORD + 1
+    words = sparse.csr_array((np.uint64(1) << bit.astype(np.uint64), word, sets.indptr.copy()), shape=shape)
+    words.sum_duplicates()
+    return words
+
+
+def _holds_all(words: sparse.csr_array, entries: Ints, candidate: Ints, subset: Ints) -> Mask:
     """Whether each candidate has all peptides of its subset.
 
-    `entries` lists what the sets have, sorted, each as set * number of peptides + peptide.
+    `entries` lists the words that the sets have, sorted, each as set * number of words + word.
     """
-    needed = sets[subset]
+    needed = words[subset]
     row = entry_rows(needed)
     wanted = candidate[row].astype(np.int64) * needed.shape[1] + needed.indices
-    is_absent = entries[np.minimum(np.searchsorted(entries, wanted), len(entries) - 1)] != wanted
-    return np.bincount(row[is_absent], minlength=len(candidate)) == 0
+    at = np.minimum(np.searchsorted(entries, wanted), len(entries) - 1)
+    lacks_some = (entries[at] != wanted) | (needed.data & ~words.data[at] != 0)
+    return np.bincount(row[lacks_some], minlength=len(candidate)) == 0

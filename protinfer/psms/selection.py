@@ -134,8 +134,9 @@ def _listed_proteins(
     contaminants = pa.array([name for source in sources for name in source.findings.contaminants], pa.string())
     flagged, others = on_decoy_rows.result(), on_other_rows.result()
     peptide, protein_list = (np.concatenate(halves) for halves in zip(flagged, others, strict=True))
+    sizes = np.diff(labels.members.indptr)[protein_list]
+    results.files.check_edges(int(sizes.sum()))
     members = labels.members[protein_list]
-    sizes = np.diff(members.indptr)
     return ListedProteins(
         peptide=np.repeat(number[peptide], sizes),
         protein=members.indices,

@@ -23,11 +23,12 @@ class Expansion:
             return f"more than {self.free >> 20:,} MB and {self.ratio:,} times its size, which is the limit"
         return f"more than {self.free:,} {self.unit} and {self.ratio:,} for each stored byte, which is the limit"
 
-    def check(self, path: Path, *, stored_bytes: int, content_bytes: int) -> None:
-        if content_bytes > self.most(stored_bytes):
+    def check(self, path: Path | str, *, stored_bytes: int, content: int) -> None:
+        """Refuse a file that has so much content, in the limit's unit."""
+        if content > self.most(stored_bytes):
             raise InputError(
-                f"{path}: expands to {self}. Check that this is the right file; if so, give it as plain text or XML, "
-                "or as Parquet without compression."
+                f"{path}: expands to {self}. Check that this is the right file; if so, give it as plain text "
+                "without compression."
             )
 
 
@@ -39,6 +40,12 @@ XML_RECORD = Expansion(free=24 << 20, ratio=50)
 """The limit for one record, such as a hit, against its file. It is held as a tree of up to 40 times its size."""
 REPEATED_CELLS = Expansion(free=1 << 30, ratio=10_000)
 """The limit for the cells of Parquet and xlsx. They store a repeated text once, such as a long list of proteins."""
+ROWS = Expansion(free=2_000_000, ratio=1, unit="rows or lines")
+"""The limit for lines of text, with or without data, and rows of Parquet. A packed row of PSMs takes some ten bytes."""
+WORKBOOK_CELLS = Expansion(free=20_000_000, ratio=10, unit="cells")
+"""The limit for a sheet, whose empty cells take no bytes but cost as much time as the others."""
+EDGES = Expansion(free=5_000_000, ratio=10, unit="pairs of a peptide and a protein")
+"""The limit for the graph, against all files that it comes from. Each pair takes about 100 bytes of memory."""
 
 LIST_BYTES = Expansion(free=256 << 20, ratio=50)
 LIST_LINES = Expansion(free=2_000_000, ratio=0.25, unit="lines")

@@ -17,7 +17,7 @@ from typing import IO, Any, Protocol
 from protinfer.errors import InputError
 from protinfer.readers.blank_lines import is_mostly_blank, without_blank_lines
 from protinfer.readers.decoding import DEFAULT_DECODING, Decoding, title
-from protinfer.readers.limits import UNPACKED
+from protinfer.readers.limits import ROWS, UNPACKED
 from protinfer.util.notes import warning
 
 CHUNK_BYTES = 16 << 20
@@ -104,7 +104,7 @@ class _Unpacking:
     def read(self, size: int, /) -> bytes:
         block = self._file.read(size)
         self._content_bytes += len(block)
-        UNPACKED.check(self._path, stored_bytes=self._stored_bytes, content_bytes=self._content_bytes)
+        UNPACKED.check(self._path, stored_bytes=self._stored_bytes, content=self._content_bytes)
         return block
 
 
@@ -167,8 +167,11 @@ def text_chunks(
     path: Path, decoding: Decoding = DEFAULT_DECODING, *, size: int | None = None, longest_line: int = MAX_LINE_BYTES
 ) -> Iterator[bytes]:
     """The chunks of `line_chunks` with the file's own line ends, for a parser that knows them all."""
-    rest = b""
+    rest, n_lines = b"", 0
     for block in utf8_blocks(path, decoding, size or CHUNK_BYTES):
+        if compression(path):  # plain text has a byte for each line, so it need not be counted
+            n_lines += block.count(b"\n") or block.count(b"\r")
+            ROWS.check(path, stored_bytes=stored_size(path), content=n_lines)
         if b"\0" in block:
             raise InputError(
                 f"{path}: holds zero bytes amid its text, so it is damaged, or is UTF-16 without a byte-order mark. "

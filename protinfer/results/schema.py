@@ -159,8 +159,9 @@ SCHEMAS = {
             "n_confident_peptides": COUNT,
             "q_value_kind": TEXT,
             "is_named": FLAG,
+            "n_explainers_left_out": COUNT,
         },
-        optional=frozenset({*_ANNOTATION, "is_named"}),
+        optional=frozenset({*_ANNOTATION, "is_named", "n_explainers_left_out"}),
         counted_as="proteins",
     ),
     "peptides": TableSchema(

@@ -87,6 +87,7 @@ def proteins_table(result: Inference) -> pa.Table:
         "n_confident_peptides": (edges.T @ peptides.confident.astype(np.int64))[order],
         "q_value_kind": constant(_group_q_kind(result), len(order)),
         "is_named": naming.is_named[order],
+        "n_explainers_left_out": naming.n_explainers_left_out[order],
     }
     return SCHEMAS["proteins"].table(columns)
 

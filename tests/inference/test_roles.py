@@ -1,9 +1,12 @@
 """Roles, explanations and representatives, against docs/method.md. Whom a group names is taken as given."""
 
+import re
+
 import numpy as np
 import pytest
 
-from tests.support import frame, infer
+from protinfer.inference import explainers
+from tests.support import cli, frame, infer
 
 
 def random_families(seed):
@@ -18,8 +21,9 @@ def random_families(seed):
     return proteins, {peptide for peptide in sorted(set().union(*proteins.values())) if rng.random() < 0.3}
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_roles_and_explanations_follow_the_rules(seed):
+@pytest.mark.parametrize(("seed", "pairs_at_once"), [(0, explainers.PAIRS_AT_ONCE), (1, 20)])
+def test_roles_and_explanations_follow_the_rules(seed, pairs_at_once, monkeypatch):
+    monkeypatch.setattr(explainers, "PAIRS_AT_ONCE", pairs_at_once)
     proteins, weak = random_families(seed)
     table = frame({name: " ".join(sorted(own)) for name, own in proteins.items()}, dict.fromkeys(weak, 0.9))
     result = infer(table, peptide_fdr=1e-6, model="cover")
@@ -52,6 +56,17 @@ def test_roles_and_explanations_follow_the_rules(seed):
     found = {row.protein: (row.role, set(row.explained_by.split(";")) - {""}) for row in result.proteins.itertuples()}
     assert found == {name: role_and_explanation(name) for name in proteins}
     assert result.proteins.role.nunique() == 5
+
+
+def test_of_many_explainers_those_that_hold_most_are_listed_and_the_rest_counted(tmp_path):
+    """X has no peptide of its own. 58 groups hold one of its three, and the two last by name hold two."""
+    clones = {f"C{number:02}": f"own{number} a" + " b" * (number >= 57) for number in range(59)}
+    result = infer(frame(clones | {"D": "own c", "X": "a b c"}), output=tmp_path)
+    x = result.proteins.set_index("protein").loc["X"]
+    assert x.explained_by.split(";") == [*list(clones)[:48], "C57", "C58"]
+    assert x.n_explainers_left_out == 10 == result.proteins.n_explainers_left_out.sum()
+    shown = re.search(r"((C\d\d, )+C\d\d) and (\d+) more", cli("explain", tmp_path, "X").out)
+    assert shown[1].count("C") + int(shown[3]) == 60
 
 
 def test_weak_peptides_merge_no_groups():

@@ -26,6 +26,16 @@ def test_a_set_joins_the_largest_superset_and_among_those_the_one_with_the_best_
         assert list(supersets.largest_supersets(matrix, rank)) == by_all_pairs(sets, rank)
 
 
+def test_nearly_equal_sets_of_several_words_differ_in_any_one_bit():
+    rng = np.random.default_rng(0)
+    lacking = np.concatenate([np.eye(200, dtype=bool)[::3], rng.random((150, 200)) < 0.01])
+    has = ~np.unique(lacking[lacking.any(axis=1)], axis=0)
+    sets, rank = [frozenset(np.flatnonzero(row)) for row in has], rng.permutation(200)
+    found = list(supersets.largest_supersets(sparse.csr_array(has), rank))
+    assert found == by_all_pairs(sets, rank)
+    assert 0 < sum(found == np.arange(len(sets))) < len(sets)
+
+
 def test_sets_times_peptides_may_exceed_32_bits():
     """Each odd set is the set before it and one more peptide."""
     n_sets = 70_000

@@ -21,7 +21,7 @@ from protinfer.readers.tabular import containers, parquet
 from protinfer.readers.tabular.delimited import DelimitedTable
 from protinfer.readers.tabular.table import Header, Request
 from protinfer.readers.truth import read_truth
-from tests.support import infer
+from tests.support import frame, infer
 
 HEADER, ROW = b"peptide\tproteins\tpep\n", b"PEPTIDEK\tP1\t0\n"
 LOW = 20_000
@@ -130,9 +130,66 @@ def test_far_empty_cells_neither_widen_nor_lengthen_a_sheet(tmp_path, monkeypatc
         containers.whole_text(path)
 
 
-def test_far_filled_cells_are_kept(tmp_path):
+def test_a_far_filled_cell_is_kept_and_widens_no_other_row(tmp_path):
     path = workbook(tmp_path / "in.xlsx", [["a", *[None] * 998, 0], ["b"]])
-    assert containers.whole_text(path) == "a" + "\t" * 999 + "0\nb" + "\t" * 999 + "\n"
+    assert containers.whole_text(path) == "a" + "\t" * 999 + "0\nb" + "\t" * 256 + "\n"
+
+
+def test_a_stray_cell_beside_the_header_changes_no_result(tmp_path):
+    rows = [["PEPTIDEK", "P1", 0.001], ["SAMPLER", "P2", 0.002]]
+    clean = workbook(tmp_path / "clean.xlsx", [["peptide", "proteins", "pep"], *rows])
+    stray = workbook(tmp_path / "stray.xlsx", [["peptide", "proteins", "pep", *[None] * 5000, "note"], *rows])
+    assert infer(stray).peptides.equals(infer(clean).peptides)
+
+
+def test_a_wide_sheet_is_padded_up_to_a_limit_on_its_cells(tmp_path, monkeypatch):
+    path = workbook(tmp_path / "in.xlsx", [["a"] * 1000, *[["b"]] * 200])
+    assert containers.whole_text(path).splitlines()[-1] == "b" + "\t" * 999
+    monkeypatch.setattr(limits.WORKBOOK_CELLS, "free", LOW)
+    with pytest.raises(InputError, match="more than 20,000 cells"):
+        containers.whole_text(path)
+
+
+@pytest.mark.parametrize("line", [ROW, b"#\n", b"\r"])
+def test_packed_text_has_a_limit_on_its_lines_with_or_without_data(tmp_path, monkeypatch, line):
+    monkeypatch.setattr(limits.ROWS, "free", LOW)
+    text = (HEADER + ROW).replace(b"\n", line[-1:]) + line * LOW
+    assert len(infer(written(tmp_path / "plain.tsv", text)).peptides) == 1
+    with pytest.raises(InputError, match="more than 20,000 rows or lines"):
+        infer(written(tmp_path / "packed.tsv.gz", gzip.compress(text)))
+
+
+def test_a_parquet_of_more_rows_than_bytes_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits.ROWS, "free", LOW)
+    pq.write_table(pa.table({"peptide": ["PEPTIDEK"] * (LOW + 1), "proteins": ["P1"] * (LOW + 1)}), tmp_path / "in")
+    with pytest.raises(InputError, match="more than 20,000 rows or lines"):
+        infer(tmp_path / "in")
+
+
+def test_lists_of_proteins_have_a_limit_on_the_edges_that_packing_may_hide(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits.EDGES, "free", LOW)
+    table = frame({f"P{number}": " ".join(map(str, range(300))) for number in range(300)})
+    table.to_csv(tmp_path / "plain.csv")
+    table.to_parquet(tmp_path / "packed.parquet", compression="zstd", write_statistics=False)
+    assert infer(tmp_path / "plain.csv").record["counts"]["edges"] == infer(table).record["counts"]["edges"] == 90_000
+    with pytest.raises(InputError, match=r"packed\.parquet: .* more than 20,000 pairs of a peptide and a protein"):
+        infer(tmp_path / "packed.parquet")
+
+
+def test_a_database_has_the_same_limit_on_edges(tmp_path, monkeypatch):
+    table = frame({"P0": " ".join(map(str, range(200)))})
+    entries = "".join(f">P{number}\n{''.join(table.peptide)}\n" for number in range(200))
+    fasta = written(tmp_path / "db.fasta.xz", lzma.compress(entries.encode()))
+    assert infer(table, fasta=fasta).record["counts"]["edges"] == 40_000
+    monkeypatch.setattr(limits.EDGES, "free", LOW)
+    with pytest.raises(InputError, match=r"db\.fasta\.xz: .* more than 20,000 pairs"):
+        infer(table, fasta=fasta)
+
+
+def test_a_run_has_a_limit_on_its_channels():
+    table = frame({"P1": " ".join(map(str, range(1001)))}).assign(intensity=1, channel=lambda own: own.peptide)
+    with pytest.raises(InputError, match=r"has 1,001 channels .* the limit is 1,000"):
+        infer(table)
 
 
 @pytest.mark.usefixtures("low")

@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -17,8 +18,10 @@ from protinfer.proteins.fasta.store import EntryStore
 from protinfer.proteins.settings import ProteinSettings
 from protinfer.readers.decoding import Decoding
 from protinfer.readers.fasta import Entries, read_fasta
+from protinfer.readers.limits import EDGES
+from protinfer.readers.streams import stored_size
 from protinfer.util.arrays import Ints
-from protinfer.util.notes import Notes
+from protinfer.util.notes import Notes, examples
 from protinfer.util.threads import helpers
 
 ENTRIES_BETWEEN_REPORTS = 500_000
@@ -47,7 +50,7 @@ class Scan:
 
 def scan_database(searches: Sequence[Search], settings: ProteinSettings, notes: Notes) -> Scan:
     """Run all searches in one pass. The store keeps every header, and the sequences that the first search hits."""
-    scanner = _Scanner(searches, distinct_il=settings.distinct_il)
+    scanner = _Scanner(searches, settings.fasta, distinct_il=settings.distinct_il)
     decoding = Decoding(encoding=settings.encoding, role="the FASTA", tell=notes.add)
     parts: dict[int, Scan] = {}  # both are keyed by the number of a batch's first entry
     running: dict[int, Future[Scan]] = {}
@@ -75,9 +78,10 @@ def scan_database(searches: Sequence[Search], settings: ProteinSettings, notes: 
 class _Scanner:
     """The searches of a batch. Those in the same text share a finder, which numbers their peptides in turn."""
 
-    def __init__(self, searches: Sequence[Search], *, distinct_il: bool) -> None:
+    def __init__(self, searches: Sequence[Search], files: Sequence[Path], *, distinct_il: bool) -> None:
         self.store = EntryStore()
-        self._searches = searches
+        self._searches, self._files = searches, files
+        self._n_found_by_batch: list[int] = []
         self._first_peptides: list[int] = []
         peptides: dict[Reversal | None, list[pa.Array]] = {}
         for search in searches:
@@ -93,6 +97,7 @@ class _Scanner:
         text = np.frombuffer(bytes([GAP]).join([b"", *batch.sequences, b""]), np.uint8)
         gaps = np.flatnonzero(text == GAP)
         by_text = {reversal: self._find(text, gaps, reversal) for reversal in self._finders}
+        self._count(by_text)
         found = []
         for search, first in zip(self._searches, self._first_peptides, strict=True):
             shared = by_text[search.reversal]
@@ -111,6 +116,12 @@ class _Scanner:
             "digest": np.fromiter(map(zlib.crc32, batch.sequences), np.uint32),
         }
         return Scan(entries=pa.table(entries), found=found, store=self.store)
+
+    def _count(self, found: dict[Reversal | None, Occurrences]) -> None:
+        """Refuse a database in which the peptides occur more often than `EDGES` allows."""
+        self._n_found_by_batch.append(max(len(own.peptide) for own in found.values()))
+        stored_bytes = sum(map(stored_size, self._files))
+        EDGES.check(examples(map(str, self._files)), stored_bytes=stored_bytes, content=sum(self._n_found_by_batch))
 
     def _find(self, text: Residues, gaps: Ints, reversal: Reversal | None) -> Occurrences:
         if reversal is None:

@@ -1,8 +1,9 @@
 """A table's `Layout`, and its parts. Each part names the columns of one subject, and says how their cells are read."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import count
 
 import numpy as np
 import pyarrow as pa
@@ -292,7 +293,12 @@ def of_runs_and_channels(finders: Mapping[str, Callable[[Header], Labelled]]) ->
 def labelled(labels: Mapping[int, str]) -> Labelled:
     """The place of each label, from the label of each place. A label that repeats is numbered, so none is lost."""
     columns: Labelled = {}
+    candidates = {label: _numbered(label) for label in labels.values()}
     for place, label in labels.items():
-        candidates = (label, *(f"{label}_{number}" for number in range(2, len(labels) + 2)))
-        columns[next(name for name in candidates if name not in columns)] = place
+        columns[next(name for name in candidates[label] if name not in columns)] = place
     return columns
+
+
+def _numbered(label: str) -> Iterator[str]:
+    yield label
+    yield from (f"{label}_{number}" for number in count(2))

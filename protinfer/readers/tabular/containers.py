@@ -15,7 +15,7 @@ import pyarrow as pa
 from protinfer.errors import InputError
 from protinfer.readers.base import NotPsms, Reading
 from protinfer.readers.decoding import DEFAULT_DECODING, Decoding
-from protinfer.readers.limits import REPEATED_CELLS, WORKBOOK_PART, within_list_limits
+from protinfer.readers.limits import REPEATED_CELLS, WORKBOOK_CELLS, WORKBOOK_PART, within_list_limits
 from protinfer.readers.streams import CHUNK_BYTES, MAX_LINE_BYTES, head, line_chunks, seekable, stored_size
 from protinfer.readers.tabular.parquet import open_parquet
 from protinfer.readers.tabular.table import Block, Header, Request, Table
@@ -31,7 +31,8 @@ ZIP_START = b"PK\x03\x04"
 MAX_EMPTY_ROWS = 1 << 20
 """The number of rows that a sheet has in Excel."""
 _NEAR_COLUMNS = 256
-"""The columns in which an empty cell widens the table. Beyond them, it is taken for stray formatting."""
+"""The columns in which an empty cell widens the table. Beyond them, it is taken for stray formatting, and a filled
+cell after so many empty ones for a stray note."""
 
 
 class ParquetTable(Table):
@@ -124,7 +125,7 @@ def sheet_chunks(path: Path, name: str, rows: int = 10_000) -> Iterator[bytes]:
         writer.writerow(cells)
         if number % rows == 0 or text.tell() >= CHUNK_BYTES:
             content_bytes += text.tell()
-            REPEATED_CELLS.check(path, stored_bytes=stored_bytes, content_bytes=content_bytes)
+            REPEATED_CELLS.check(path, stored_bytes=stored_bytes, content=content_bytes)
             yield text.getvalue().encode()
             text.seek(0)
             text.truncate()
@@ -141,11 +142,14 @@ def _sheet_rows(path: Path, name: str) -> Iterator[Sequence[object]]:
 
 def _even_rows(path: Path, rows: Iterable[Sequence[object]]) -> Iterator[list[str]]:
     """Each row as wide as the widest so far. An empty row has no cells, and those at the end are left out."""
-    width = n_empty = n_waiting = 0
+    stored_bytes = stored_size(path)
+    width = n_cells = n_empty = n_waiting = 0
     for number, row in enumerate(rows, 1):
         far = row[_NEAR_COLUMNS:]
         near = row[:_NEAR_COLUMNS] if far and far.count(None) == len(far) else row
-        width = max(width, len(near))
+        width = max(width, _width_before_a_gap(near) if len(near) > max(width, _NEAR_COLUMNS) else len(near))
+        n_cells += max(width, len(near))
+        WORKBOOK_CELLS.check(path, stored_bytes=stored_bytes, content=n_cells)
         if near.count(None) == len(near):
             n_empty, n_waiting = n_empty + 1, n_waiting + 1
             if n_empty > MAX_EMPTY_ROWS:
@@ -161,6 +165,12 @@ def _even_rows(path: Path, rows: Iterable[Sequence[object]]) -> Iterator[list[st
         yield from ([] for _ in range(n_waiting))
         n_waiting = 0
         yield ["" if cell is None else ";".join(str(cell).splitlines()) for cell in near] + [""] * (width - len(near))
+
+
+def _width_before_a_gap(row: Sequence[object]) -> int:
+    """The cells of a row up to its first stretch of `_NEAR_COLUMNS` empty ones."""
+    gap = bytes(cell is None for cell in row).find(b"\1" * _NEAR_COLUMNS)
+    return len(row) if gap < 0 else gap + _NEAR_COLUMNS
 
 
 class HeldTable(type(Path())):  # type: ignore[misc]

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.errors import InputError
-from protinfer.readers.limits import REPEATED_CELLS, UNPACKED
+from protinfer.readers.limits import REPEATED_CELLS, ROWS, UNPACKED
 from protinfer.readers.streams import MAX_LINE_BYTES, seekable, stored_size
 from protinfer.util.notes import shorten
 
@@ -50,7 +50,8 @@ class ParquetFile:
         unpacked = sum(chunk.total_uncompressed_size for own in chunks for chunk in own)
         # A value that repeats is stored with a count, in next to no bytes.
         values = sum(max((chunk.num_values for chunk in own), default=0) for own in chunks)
-        UNPACKED.check(self._path, stored_bytes=stored_bytes, content_bytes=max(unpacked, _VALUE_BYTES * values))
+        UNPACKED.check(self._path, stored_bytes=stored_bytes, content=max(unpacked, _VALUE_BYTES * values))
+        ROWS.check(self._path, stored_bytes=stored_bytes, content=self.metadata.num_rows)
         step = rows
         for group, own in enumerate(chunks):
             row_bytes = sum(self._most_bytes_in_a_row(group, chunk, rows) for chunk in own)
@@ -59,7 +60,7 @@ class ParquetFile:
         content_bytes = 0
         for batch in _joined(self._arrow.iter_batches(step, columns=columns, use_threads=use_threads), rows):
             content_bytes += batch.nbytes
-            REPEATED_CELLS.check(self._path, stored_bytes=stored_bytes, content_bytes=content_bytes)
+            REPEATED_CELLS.check(self._path, stored_bytes=stored_bytes, content=content_bytes)
             yield batch
 
     def _chunks(self, columns: Sequence[str]) -> list[list[Any]]:
