@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from protinfer._version import __version__
+from protinfer.cli.flags import WithSections
 from protinfer.cli.interruption import stopping_promptly
 from protinfer.cli.standard_streams import forgiving_streams
 from protinfer.errors import InputError
@@ -42,7 +43,7 @@ def _app(arguments: list[str]) -> typer.Typer:
     app.callback(context_settings={"help_option_names": list(_HELP_FLAGS), "max_content_width": 120})(_start)
     for name in [name for name in _COMMANDS if name in arguments[:1]] or _COMMANDS:
         command = resolve_name(f"{__name__}.{name}:{name}")
-        app.command(short_help=command.__doc__)(command)
+        app.command(cls=WithSections, short_help=command.__doc__)(command)
     return app
 
 

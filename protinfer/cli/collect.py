@@ -8,8 +8,8 @@ import typer
 
 from protinfer.cli.flags import Config, InputPaths, Quiet, with_options
 from protinfer.cli.progress import reporting
-from protinfer.cli.run import skipped_lines
 from protinfer.cli.startup import prepare_process
+from protinfer.cli.summary import skipped_lines
 from protinfer.cli.terminal import print_sections, print_warnings
 from protinfer.options import make_options
 from protinfer.util.notes import count

@@ -7,8 +7,8 @@ import typer
 
 from protinfer.cli.flags import Config, InputPaths, OutputFolder, Quiet, with_options
 from protinfer.cli.progress import reporting
-from protinfer.cli.run import input_sections
 from protinfer.cli.startup import prepare_process
+from protinfer.cli.summary import input_sections
 from protinfer.cli.terminal import print_sections, print_table, print_warnings
 from protinfer.models import MODELS, models_with
 from protinfer.options import FIELDS, RUN_ONLY, make_options

@@ -1,6 +1,7 @@
 """The command line and its options."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -73,6 +74,35 @@ def test_a_bad_config_gets_one_message(tmp_path, text, message):
     assert done.code == 2
     assert "options.toml" in done.err
     assert message in done.err
+
+
+def test_help_groups_the_options_with_the_models_and_solvers_last():
+    sections = cli("run", "--help").out.split("\n\n")
+    flags = {own.split(":")[0]: re.findall(r"(?m)^  (?:-\w, )?(--[\w-]+)", own) for own in sections[2:]}
+    assert {"--output", "--fasta", "--design"} < set(flags["Options"])
+    assert flags["Changes"] == ["--contrast", "--covariate", "--min-change", "--test"]
+    assert {"--model", "--solver"} < set(list(flags.values())[-1])
+    assert "Models and solvers" not in cli("solve", "--help").out
+
+
+def test_the_summary_has_results_first_and_leaves_routine_notes_to_the_record(tmp_path):
+    study = EXAMPLE.with_name("study")
+    done = cli("run", study, "--design", f"{study}.design.tsv", "--fasta", EXAMPLE_FASTA, "-o", tmp_path)
+    assert re.findall(r"(?m)^\w+", done.out) == ["Result", "Changes", "Take", "Read", "Assumed"]
+    assert len(done.out.splitlines()) <= 24
+    record = json.loads((tmp_path / "run.json").read_text())
+    hidden = [own["code"] for own in record["messages"] if own["text"] not in done.out]
+    assert "isoleucine-leucine" in hidden
+    assert not {"decoy-tag", "normalisation", "sheet-columns"}.intersection(hidden)
+    assert f"have {len(hidden)} more notes" in done.out
+    assert f"{record['quantities']['not_comparable']['left_empty']} values measured but not comparable" in done.out
+    assert "quantities.tsv: the matrix" in done.out
+    assert "spectral_counts.tsv" not in done.out
+
+
+def test_without_quantities_the_summary_names_the_spectral_counts(tmp_path):
+    frame({"A": "p"}).to_csv(tmp_path / "in.csv")
+    assert "spectral_counts.tsv: the matrix" in cli("run", tmp_path / "in.csv", "-o", tmp_path / "out").out
 
 
 def test_help_loads_no_numerical_library():

@@ -5,6 +5,7 @@ import json
 import re
 from importlib import import_module
 
+from protinfer.cli.summary import ROUTINE
 from protinfer.qc.outliers import RULES
 from tests.shared import ROOT
 from tests.support import frame, infer
@@ -31,6 +32,7 @@ def test_the_manual_lists_every_code_under_its_kind_and_no_other():
             for kind, cell in zip(("warning", "assumption"), line.split("|")[2:4], strict=True):
                 listed |= {(code, kind) for code in re.findall(r"`([a-z-]+)`", cell)}
     assert set(codes_in_the_source()) == listed
+    assert {(code, "assumption") for code in ROUTINE} <= listed
 
 
 def test_the_record_has_the_codes_beside_the_texts_also_of_the_exports(tmp_path):
