@@ -99,9 +99,46 @@ def test_no_groups_is_no_success(tmp_path):
     assert "No group is accepted under cover" in warnings
 
 
-def test_an_fdr_that_is_not_claimed_does_not_hold(tmp_path):
-    table = sample(0)
-    assert verdict(table[~table.proteins.str.startswith("decoy")], tmp_path, *truth(tmp_path))[0] == "undecided"
+@pytest.mark.parametrize(("n_wrong", "expected", "share"), [(0, "undecided", "0 (0.0%)"), (49, "fails", "50 (20.0%)")])
+def test_without_decoys_the_answer_and_the_warning_give_one_verdict(tmp_path, n_wrong, expected, share):
+    """The weak protein passes too, as q-values are mean errors. An FDR that is not controlled never holds."""
+    table = sample(n_wrong)
+    table = table[~table.proteins.str.startswith("decoy" if n_wrong else ("decoy", "WEAK"))]
+    record = compared(table, tmp_path, *ONE, "--fdr", 0.05, *truth(tmp_path))[1]
+    check, [answer] = record["models"]["cover"]["fdr_check"], record["answer"]["details"]
+    assert check["verdict"] == expected
+    assert f"{expected} under cover. Of " in answer
+    assert f"{share} are not in the truth" in answer
+    assert "not controlled, as the input has no decoys" in answer
+    assert (answer in record["warnings"]) == (expected == "fails")
+
+
+@pytest.mark.parametrize(
+    ("n_listed", "n_wrong", "flags", "expected"),
+    [
+        (100, 0, (), "fails"),
+        (99, 0, (), "undecided"),
+        (3, 30, ("--entrapment-tag", "_trap"), "fails"),
+        (3, 0, ("--entrapment-tag", "_trap", "--entrapment-ratio", 1), "holds"),
+    ],
+)
+def test_a_truth_that_lacks_most_groups_leaves_the_verdict_to_the_entrapments(
+    tmp_path, n_listed, n_wrong, flags, expected
+):
+    (tmp_path / "truth").write_text("\n".join(f"T{i}" for i in range(n_listed)))
+    found, warnings = verdict(sample(n_wrong), tmp_path, "--truth", tmp_path / "truth", *flags)
+    assert found == expected
+    assert ("so they give no verdict" in warnings) == (n_listed < 100)
+    assert ("fails" in warnings) == (expected == "fails")
+
+
+def test_a_share_above_the_limit_is_put_down_to_chance_in_so_many_words(tmp_path):
+    record = compared(sample(14), tmp_path, *ONE, "--fdr", 0.05, "--entrapment-tag", "_trap")[1]
+    assert record["answer"]["details"] == [
+        "The FDR of 5% is undecided under cover. Of 214 groups, 14 (6.5%) are entrapments. Allowing for chance, the "
+        f"true FDR may be as low as {least_fdr(14, 214):.2%}, which shows no failure. How high it may be is unknown "
+        "without --entrapment-ratio."
+    ]
 
 
 def test_a_truth_from_a_pipe_is_read_whole(tmp_path):

@@ -8,14 +8,12 @@ import numpy as np
 from protinfer.evaluation.comparison.outcome import Comparison
 from protinfer.evaluation.comparison.reasons import Reasons
 from protinfer.evaluation.comparison.truth import errors
-from protinfer.evaluation.comparison.verdicts import Verdict
+from protinfer.evaluation.comparison.verdicts import verdict_text
 from protinfer.explain.figures import percent
 from protinfer.models import MODELS
 from protinfer.results.analysis import Inference
 from protinfer.util.arrays import Mask
 from protinfer.util.notes import count
-
-_VERDICTS = {Verdict.HOLDS: "holds", Verdict.FAILS: "fails", Verdict.UNDECIDED: "is undecided"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +86,7 @@ def _on_one_side(comparison: Comparison, taker: Inference, other: Inference) -> 
 
 def _how_right(comparison: Comparison, groups: Mask) -> str:
     facts = []
-    if comparison.truth:
+    if comparison.truth and not comparison.truth.is_incomplete:
         n_true = int((groups & comparison.truth.groups).sum())
         facts.append(f"{n_true:,} true, {groups.sum() - n_true:,} false")
     if comparison.entrapment:
@@ -101,7 +99,7 @@ def _on_the_scores(comparison: Comparison, projection: Inference, set_cover: Inf
         "Beyond the list, the projection grades each protein by the strength of its peptides, where "
         f"{set_cover.model} knows only whether a peptide is confident."
     )
-    if comparison.truth is None or not comparison.truth.is_credible:
+    if comparison.truth is None or comparison.truth.is_incomplete or not comparison.truth.is_credible:
         return text
     ours, theirs = (errors(each, comparison.truth.present)["mean_squared_error"] for each in (projection, set_cover))
     if ours is None or theirs is None:
@@ -120,12 +118,14 @@ def _on_arbitrary_choices(comparison: Comparison, rival: Inference) -> str:
 
 
 def _on_the_fdr(comparison: Comparison, results: list[Inference]) -> str:
-    claim = f"The FDR of {percent(results[0].confidence.level)}"
+    first, checks = results[0], comparison.checks
+    level, control = first.confidence.level, first.confidence.control
+    if comparison.truth or comparison.entrapment:
+        of_the_rival = [f"Under {each.model}, the FDR {checks[each.model].verdict.verb}." for each in results[1:]]
+        return " ".join([verdict_text(first.model, checks[first.model], level), *of_the_rival])
     if not any(result.confidence.control.is_controlled for result in results):
-        return f"No FDR is claimed, as {results[0].confidence.control.cause}."
-    if not comparison.truth and not comparison.entrapment:
-        return f"{claim} is not tested, so a longer list need not be a better one. Give --truth or --entrapment-tag."
-    verdicts = [_VERDICTS[comparison.checks[result.model].verdict] for result in results]
-    if len(set(verdicts)) == 1:
-        return f"{claim} {verdicts[0]}{' under both' if len(results) > 1 else ''}."
-    return f"{claim} {verdicts[0]} under {results[0].model}, and {verdicts[1]} under {results[1].model}."
+        return f"No FDR is claimed, as {control.cause}."
+    return (
+        f"The FDR of {percent(level)} is not tested, so a longer list need not be a better one. "
+        "Give --truth or --entrapment-tag."
+    )

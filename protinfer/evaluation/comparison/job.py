@@ -18,7 +18,7 @@ from protinfer.evaluation.comparison.outcome import (
 )
 from protinfer.evaluation.comparison.page import write_comparison_page
 from protinfer.evaluation.comparison.plan import GivenLists, Plan
-from protinfer.evaluation.comparison.truth import check_fit, truth_of
+from protinfer.evaluation.comparison.truth import truth_of, with_fit_checked
 from protinfer.evaluation.comparison.verdicts import check_fdr, warn_of_failures
 from protinfer.models import MODELS
 from protinfer.results.analysis import Inference, Study
@@ -41,6 +41,7 @@ def compare_models(
     truth = truth_of(study, lists.truth, is_entrapment, notes) if lists.truth else None
     results = run_models([model for model in MODELS if model in plan.models], conclude, notes)
     first = next(iter(results.values()))
+    truth = truth and with_fit_checked(truth, results.values(), notes)
     checks = {model: check_fdr(result, truth, entrapment) for model, result in results.items()}
     warn_of_failures(checks, first.confidence.level, notes)
     if empty := [model for model, result in results.items() if not result.confidence.accepted.any()]:
@@ -48,8 +49,6 @@ def compare_models(
             "nothing-accepted",
             f"No group is accepted under {', '.join(empty)}. An empty list has no errors, but is no success.",
         )
-    if truth:
-        check_fit(first, truth, notes)
     others = [
         match_list(study, path, lists.against[path], notes, called=name)
         for path, name in zip(plan.against, short_names(plan.against), strict=True)

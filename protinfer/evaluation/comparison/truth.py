@@ -1,7 +1,7 @@
 """Right and wrong answers, going by lists of the proteins that are present."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +29,8 @@ class Truth:
     """The true groups: those that name such a protein."""
     is_credible: bool
     """Whether the lists leave out what is absent, so that a lack of false groups means something."""
+    is_incomplete: bool = False
+    """Whether the lists lack most accepted groups. The fault may then be theirs, so they test nothing."""
 
 
 def truth_of(study: Study, lists: Mapping[Path, list[list[str]]], is_entrapment: Mask | None, notes: Notes) -> Truth:
@@ -124,18 +126,27 @@ def errors(result: Inference, present: Mask) -> dict[str, int | float | None]:
     }
 
 
-def check_fit(result: Inference, truth: Truth, notes: Notes) -> None:
-    """Warn if the lists lack most accepted groups, and say that contaminants count as false."""
+def with_fit_checked(truth: Truth, results: Iterable[Inference], notes: Notes) -> Truth:
+    """The truth, marked as incomplete if it lacks most groups of the first model that accepts any.
+
+    One model decides for all, or a model would escape its verdict by accepting still more false groups.
+    """
+    result = next((each for each in results if each.confidence.accepted.any()), None)
+    if result is None:
+        return truth
     accepted = result.confidence.accepted
     false = accepted & ~truth.groups
-    if false.sum() > (1 - _ENOUGH) * accepted.sum():
-        notes.warn(
-            "truth-incomplete",
-            f"The --truth lists lack {false.sum():,} of the {count(int(accepted.sum()), 'group')} that "
-            f"{result.model} accepts. If they are incomplete, the false counts mean little.",
-        )
     if contaminants := int((false & result.naming.is_contaminant).sum()):
         notes.assume(
             "truth-contaminants-false",
             f"Contaminants are false unless a list names them ({contaminants:,} under {result.model}).",
         )
+    if false.sum() <= (1 - _ENOUGH) * accepted.sum():
+        return truth
+    notes.warn(
+        "truth-incomplete",
+        f"The --truth lists lack {false.sum():,} of the {count(int(accepted.sum()), 'group')} that {result.model} "
+        "accepts, so they give no verdict on the FDR. Check that they are complete and of this sample. If they are, "
+        "most accepted groups are wrong.",
+    )
+    return replace(truth, is_incomplete=True)

@@ -26,6 +26,10 @@ class Verdict(StrEnum):
     FAILS = "fails"
     UNDECIDED = "undecided"
 
+    @property
+    def verb(self) -> str:
+        return "is undecided" if self == Verdict.UNDECIDED else self.value
+
 
 @dataclass(frozen=True, kw_only=True)
 class FdrCheck:
@@ -41,8 +45,10 @@ class _Bounds:
     """What one source shows of the errors in an accepted list."""
 
     text: str
-    at_least: float
+    at_least: float | None
     at_most: float | None
+    why_unbounded: str
+    """The sentence that says why a bound is None."""
 
 
 def least_fdr(n_wrong: int, n_accepted: int) -> float:
@@ -68,21 +74,28 @@ def check_fdr(result: Inference, truth: Truth | None, entrapment: Entrapment | N
     ]
     if not bounds:
         return FdrCheck(verdict=Verdict.UNDECIDED, reason="Nothing can test it. Give --truth or --entrapment-tag.")
-    at_least = max(bound.at_least for bound in bounds)
+    at_least = max((bound.at_least for bound in bounds if bound.at_least is not None), default=None)
     at_most = max((bound.at_most for bound in bounds if bound.at_most is not None), default=None)
+    why_unbounded = [bound.why_unbounded for bound in bounds]
 
-    if at_least > level and (control.has_q_values or control.is_controlled):
-        verdict, why = Verdict.FAILS, f"Allowing for chance, the true FDR is at least {at_least:.2%}."
-    elif not control.is_controlled:
-        verdict, why = Verdict.UNDECIDED, f"No FDR is claimed, as {control.cause}."
+    # Without decoys the q-values promise nothing, but the list was still cut at the limit, which it can miss.
+    is_cut_at_the_limit = control.has_q_values or control.is_controlled
+    if at_least is None:
+        verdict, why = Verdict.UNDECIDED, why_unbounded
+    elif at_least > level and is_cut_at_the_limit:
+        verdict, why = Verdict.FAILS, [f"Allowing for chance, the true FDR is at least {at_least:.2%}."]
     elif at_most is None:
-        verdict, why = Verdict.UNDECIDED, "That shows no failure, but such a count cannot show a success either."
-    elif at_most <= level:
-        verdict, why = Verdict.HOLDS, f"Allowing for chance, the true FDR is at most {at_most:.2%}."
+        no_failure = ", which shows no failure" if is_cut_at_the_limit else ""
+        verdict = Verdict.UNDECIDED
+        why = [f"Allowing for chance, the true FDR may be as low as {at_least:.2%}{no_failure}.", *why_unbounded]
+    elif at_most <= level and control.is_controlled:
+        verdict, why = Verdict.HOLDS, [f"Allowing for chance, the true FDR is at most {at_most:.2%}."]
     else:
-        verdict, why = Verdict.UNDECIDED, f"Allowing for chance, the true FDR is {at_least:.2%} to {at_most:.2%}."
+        verdict, why = Verdict.UNDECIDED, [f"Allowing for chance, the true FDR is {at_least:.2%} to {at_most:.2%}."]
+    if not control.is_controlled:
+        why.append(f"It is not controlled, as {control.cause}.")
     seen = " and ".join(bound.text for bound in bounds)
-    reason = f"Of {count(int(result.confidence.accepted.sum()), 'group')}, {seen}. {why}"
+    reason = " ".join([f"Of {count(int(result.confidence.accepted.sum()), 'group')}, {seen}.", *why])
     return FdrCheck(verdict=verdict, reason=reason, at_least=at_least, at_most=at_most)
 
 
@@ -91,10 +104,17 @@ def _by_truth(result: Inference, truth: Truth) -> _Bounds:
     accepted = result.confidence.accepted
     false = accepted & ~truth.groups
     n_accepted, n_false = int(accepted.sum()), int(false.sum())
+    n_contaminants = int((false & result.naming.is_contaminant).sum())
+    text = f"{n_false:,} ({n_false / n_accepted:.1%}) {'is' if n_false == 1 else 'are'} not in the truth"
+    text += f" (counting {count(n_contaminants, 'contaminant')})" if n_contaminants else ""
+    if truth.is_incomplete:
+        why = "A truth that lacks most accepted groups may be incomplete, so it gives no verdict."
+        return _Bounds(text=text, at_least=None, at_most=None, why_unbounded=why)
     return _Bounds(
-        text=f"{n_false:,} ({n_false / n_accepted:.1%}) {'is' if n_false == 1 else 'are'} not in the truth",
-        at_least=least_fdr(int((false & ~result.naming.is_contaminant).sum()), n_accepted),
+        text=text,
+        at_least=least_fdr(n_false - n_contaminants, n_accepted),
         at_most=most_fdr(n_false, n_accepted) if truth.is_credible else None,
+        why_unbounded="A truth that names absent proteins cannot show how high it may be.",
     )
 
 
@@ -107,13 +127,17 @@ def _by_entrapment(result: Inference, entrapment: Entrapment) -> _Bounds:
         text=f"{n_trapped:,} ({n_trapped / n_accepted:.1%}) {are}",
         at_least=least_fdr(n_trapped, n_accepted),
         at_most=None if ratio is None else most_fdr(n_trapped, n_accepted, share_seen=ratio / (1 + ratio)),
+        why_unbounded="How high it may be is unknown without --entrapment-ratio.",
     )
+
+
+def verdict_text(model: str, check: FdrCheck, level: float) -> str:
+    """A model's verdict with its figures, in the one wording that the answer and the warning share."""
+    return f"The FDR of {percent(level)} {check.verdict.verb} under {model}. {check.reason}"
 
 
 def warn_of_failures(checks: Mapping[str, FdrCheck], level: float, notes: Notes) -> None:
     """Warn once of all models whose FDR fails, with the figures of the first."""
     if failing := [model for model, check in checks.items() if check.verdict == Verdict.FAILS]:
-        others = f" It also fails under {', '.join(failing[1:])}." if failing[1:] else ""
-        notes.warn(
-            "fdr-fails", f"The FDR of {percent(level)} fails under {failing[0]}. {checks[failing[0]].reason}{others}"
-        )
+        others = f" The FDR also fails under {', '.join(failing[1:])}." if failing[1:] else ""
+        notes.warn("fdr-fails", verdict_text(failing[0], checks[failing[0]], level) + others)
