@@ -57,10 +57,11 @@ def compare(
 def _print_comparison(record: dict[str, Any], output: Path) -> None:
     from protinfer.evaluation.comparison import summary
 
-    answer, models = record["answer"], record["models"]
+    models = record["models"]
     print_sections(input_sections(record))
-    typer.echo(f"\n{answer['question']}")
-    print_sections({"Answer": [f"{answer['headline']}.", *answer["details"]]})
+    for answer in (*(entry["answer"] for entry in record["against"]), record["answer"]):
+        typer.echo(f"\n{answer['question']}")
+        print_sections({"Answer": [f"{answer['headline']}.", *answer["details"]]})
     typer.echo(f"\nGroups accepted {summary.limit_text(record)}:")
     print_table(summary.summary_table(record), indent="  ", numbers_from=1)
     typer.echo()
@@ -71,7 +72,6 @@ def _print_comparison(record: dict[str, Any], output: Path) -> None:
             "FDR": [f"{model}: {check['verdict']}. {check['reason']}" for model, check in checks.items()],
             "Overlap": [summary.agreement_text(record)] if len(models) > 1 else [],
             "Covers": [_covers(record)] if any(MODELS[model].is_set_cover for model in models) else [],
-            "Against": [summary.against_text(entry, next(iter(models))) for entry in record["against"]],
             "Files": [f"{output / 'comparison.html'}: open this in a browser.", f"Beside it: {beside}."],
         }
     )

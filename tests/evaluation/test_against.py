@@ -8,7 +8,7 @@ import pytest
 
 from protinfer.readers.protein_tables import read_protein_list
 from tests.evaluation.comparisons import compared, piped
-from tests.pages import every_outcome
+from tests.pages import every_outcome, run_on
 from tests.shared import shared
 from tests.support import cli, frame
 
@@ -50,7 +50,10 @@ def test_every_tool_says_the_same_in_its_own_way(tmp_path):
     for entry in record["against"]:
         assert entry["groups"] == {"ours": 4, "ours_shared": 3, "theirs": 2, "theirs_shared": 2}, entry["tool"]
         assert entry["proteins"] == {"both": 4, "ours": 1, "theirs": 0}, entry["tool"]
-    assert set(placements(tmp_path).query("side == 'ours'").index) == {"sp|P4|D_HUMAN"}
+    ours = placements(tmp_path).query("side == 'ours'")
+    assert set(ours.index) == {"sp|P4|D_HUMAN"}
+    assert ours.query("reason == 'only_by_site'")["list"].tolist() == ["MaxQuant"]
+    assert "'Q-value', and not the 1 only identified by site." in " ".join(record["assumptions"])
 
 
 def test_each_protein_on_one_side_gets_its_reason(tmp_path):
@@ -71,6 +74,59 @@ def test_each_protein_on_one_side_gets_its_reason(tmp_path):
     assert ours[["LEFT", "RIGHT"]].tolist() == ["rejected_by_them", "not_in_their_list"]
     assert "LEFT, RIGHT" in rows.explanation["BETWEEN"]
     assert (rows.side == "both").sum() == 151
+
+
+def test_a_protein_that_is_only_one_member_of_a_group_is_called_so(tmp_path):
+    ours = {"A": "a", "PART": "s", "WHOLE": "s t", "TWIN1": "e", "TWIN2": "e", "PAIR1": "f", "PAIR2": "f"}
+    ours |= {"RING1": "g h", "RING2": "h i", "RING3": "g i"}
+    (tmp_path / "list").write_text("accessions\tq-value\nWHOLE;PART;X\t0\nY;Z\t0\nPAIR1\t0.5\n")
+    _, record = compared(frame(ours), tmp_path, *ONE, "--against", tmp_path / "list")
+    rows = placements(tmp_path)
+    assert rows.query("side == 'ours'").reason.to_dict() == {
+        "A": "not_in_their_list",
+        "PAIR1": "rejected_by_them",
+        **dict.fromkeys(("TWIN1", "TWIN2", "PAIR2"), "indistinguishable"),
+        **dict.fromkeys(("RING1", "RING2", "RING3"), "ambiguous"),
+    }
+    assert rows.explanation["PAIR1"].endswith("It is only one of 2 indistinguishable members (with PAIR2).")
+    assert "only one of" not in rows.explanation["A"]
+    for name, ending in {
+        "PART": "3, of which we accept WHOLE.",
+        "X": "3, of which we accept WHOLE.",
+        "Y": "none.",
+    }.items():
+        assert rows.explanation[name].endswith(ending)
+    answer = record["against"][0]["answer"]
+    assert answer["headline"] == "4 groups are only in our list, and 1 only in theirs"
+    assert "Only our list names 8 proteins: 3 only as a" in answer["details"][2]
+
+
+@pytest.mark.parametrize(("n_clear", "their_fdr"), [(0, 0.01), (30, 0.1)])
+def test_our_own_tables_are_taken_whole(tmp_path, n_clear, their_fdr):
+    """Both lists have q-values above 1%: one has too few groups, and the other was made at a higher limit."""
+    proteins = {"A": "a b", "PART": "a", "TWIN1": "e", "TWIN2": "e", "=B": "c", "WEAK": "w", "decoy_D": "d"}
+    table = frame(proteins | {f"T{i}": f"t{i}" for i in range(n_clear)}, {"w": 0.9, "d": 0.5})
+    own = run_on(table, tmp_path / "run", "--fdr", their_fdr)
+    listed = pd.read_csv(own / "protein_list.tsv", sep="\t")
+    assert (listed.q_value > 0.01).all()
+    names = ("protein_list.tsv", "protein_groups.tsv", "proteins.tsv")
+    _, record = compared(table, tmp_path, *ONE, *(word for name in names for word in ("--against", own / name)))
+    for entry in record["against"]:
+        assert (entry["tool"], entry["groups"]["theirs"]) == ("protinfer", len(listed))
+        assert entry["proteins"]["both"] + entry["proteins"]["theirs"] == listed.n_proteins.sum()
+    assert placements(tmp_path).query("reason == 'not_in_input'").empty
+    assert sum("is taken whole" in warning for warning in record["warnings"]) == 3
+
+
+def test_the_terminal_opens_with_the_other_tool_and_says_if_we_depend_on_it(tmp_path):
+    psms = "".join(f"s{i}\t3\t0\t0\tK.PEPT{letter}DEK.A\tP{i}\n" for i, letter in enumerate("AC"))
+    (tmp_path / "a.psms").write_text(f"PSMId\tscore\tq-value\tposterior_error_prob\tpeptide\tproteinIds\n{psms}")
+    (tmp_path / "a.proteins").write_text("ProteinId\tProteinGroupId\tq-value\nP0\t1\t0\nP1\t2\t0\n")
+    done = cli("compare", tmp_path / "a.psms", "-o", tmp_path / "out", *ONE, "--against", tmp_path / "a.proteins")
+    beside_the_tool, on_the_model = done.out.split("\n\n")[1:3]
+    assert beside_the_tool.startswith("How does our list differ from a.proteins (Percolator)?\nAnswer   Every group")
+    assert beside_the_tool.endswith("so the two are not independent.")
+    assert on_the_model.startswith("What does the model cover give me here?")
 
 
 def test_a_list_that_is_unfiltered_or_of_another_sample_draws_a_warning(tmp_path):

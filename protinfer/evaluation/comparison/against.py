@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from scipy import sparse
 
-from protinfer.evaluation.comparison.other_list import OtherList
+from protinfer.evaluation.comparison.other_list import AcceptedGroup, OtherList
 from protinfer.evaluation.comparison.reasons import Reasons
 from protinfer.explain.figures import figure
 from protinfer.inference.confidence import Status
+from protinfer.inference.naming import Role
 from protinfer.results.analysis import Inference
-from protinfer.util.arrays import Mask
+from protinfer.util.arrays import Ints, Mask
 from protinfer.util.notes import count, examples
 
 
@@ -36,6 +38,7 @@ class Placement:
     """The number of our group."""
     q_value: float | None = None
     their_q_value: float | None = None
+    gene: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,18 +54,27 @@ class Overlap:
 
 
 REASON_TITLES = {
-    "not_in_input": "No PSM of our input names it",
-    "subset": "We accept its group, but name other proteins of it",
-    "not_significant": "Its group does not pass our limit",
-    "lost_to_twin": "Its decoy counterpart ranks first",
-    "no_unique_peptide": "All of its peptides lie in other groups too",
-    "too_few_peptides": "It has fewer peptides than --min-peptides",
-    "zero_score": "The model gives it a score of 0",
-    "no_confident_peptide": "It has no confident peptide",
-    "not_in_cover": "The set cover does without it",
-    "other_member": "They accept another protein of the same group",
-    "rejected_by_them": "They list it, but do not accept it",
-    "not_in_their_list": "They do not list it",
+    "not_in_input": "in no PSM of our input",
+    "subset": "in a group of which we name only other members",
+    "not_significant": "in a group that does not pass our limit",
+    "lost_to_twin": "beaten by a decoy counterpart",
+    "no_unique_peptide": "without a unique peptide",
+    "too_few_peptides": "with fewer peptides than --min-peptides",
+    "zero_score": "with a score of 0",
+    "no_confident_peptide": "without a confident peptide",
+    "not_in_cover": "left out of the set cover",
+    "other_member": "in a group of which they accept another member",
+    "only_by_site": "rejected by them as only identified by site",
+    "rejected_by_them": "listed but not accepted by them",
+    "indistinguishable": "only as an indistinguishable member of a group that they do not accept",
+    "ambiguous": "only as a member of an ambiguous group that they do not accept",
+    "not_in_their_list": "simply not in their file",
+}
+"""Each reason, as words that follow a number of proteins."""
+
+_ONE_OF_SEVERAL = {
+    Role.INDISTINGUISHABLE: "indistinguishable members",
+    Role.AMBIGUOUS: "members between which the peptides cannot decide",
 }
 
 _SCHEMA = pa.schema(
@@ -70,6 +82,7 @@ _SCHEMA = pa.schema(
         *((name, pa.string()) for name in ("list", "protein", "side", "reason", "explanation")),
         ("group", pa.int64()),
         *((name, pa.float64()) for name in ("q_value", "their_q_value")),
+        ("gene", pa.string()),
     ]
 )
 
@@ -79,36 +92,31 @@ def overlap_with(result: Inference, other: OtherList) -> Overlap:
     placer = _Placer(result, other, ours)
     order = result.protein_order
     placements = [placer.place(protein) for protein in order[(ours | other.accepts)[order]].tolist()]
-    placements += [
-        Placement(
-            protein=name,
-            side=Side.THEIRS,
-            reason="not_in_input",
-            explanation="No PSM that we kept names it.",
-            their_q_value=q_value,
-        )
-        for name, q_value in sorted(other.unknown.items())
-    ]
+    placements += placer.place_unknown()
     groups = {
         "ours": int(result.confidence.accepted.sum()),
         "ours_shared": int(result.groups.having(ours & other.accepts).sum()),
         "theirs": len(other.groups),
-        "theirs_shared": sum(bool(ours[members].any()) for members in other.groups),
+        "theirs_shared": sum(bool(ours[group.members].any()) for group in other.groups),
     }
     placements.sort(key=lambda placement: list(Side).index(placement.side))
     return Overlap(other=other, groups=groups, placements=placements)
 
 
 class _Placer:
-    """Places the proteins of our input that either side accepts."""
+    """Places the proteins that either side accepts."""
 
     def __init__(self, result: Inference, other: OtherList, ours: Mask) -> None:
         self._result, self._other, self._ours = result, other, ours
         self._reasons = Reasons(result)
         self._names: list[str] = result.proteins.name.to_pylist()
-        self._their_members = result.groups.members(other.accepts)
+        annotations = result.proteins.annotations
+        self._genes = annotations["gene"].fill_null("").to_pylist() if annotations else [""] * len(ours)
+        self._their_members, self._our_members = result.groups.members(other.accepts), result.groups.members(ours)
+        self._their_group = {protein: group for group in other.groups for protein in group.members}
 
     def place(self, protein: int) -> Placement:
+        """Place a protein of our input."""
         group = int(self._result.groups.group[protein])
         both = Placement(
             protein=self._names[protein],
@@ -116,14 +124,31 @@ class _Placer:
             group=int(self._result.group_number[group]),
             q_value=float(self._result.confidence.q_value[group]),
             their_q_value=float(self._other.q_value[protein]),
+            gene=self._genes[protein],
         )
         if not self._ours[protein]:
             reason, explanation = self._why_not_ours(protein, group)
+            explanation += self._as_their_member(self._their_group[protein])
             return replace(both, side=Side.THEIRS, reason=reason, explanation=explanation)
         if not self._other.accepts[protein]:
-            reason, explanation = self._why_ours_alone(protein, group)
-            return replace(both, side=Side.OURS, reason=reason, explanation=explanation)
+            reason, theirs = self._why_not_theirs(protein, group)
+            explanation = f"{theirs} We accept its group, which has {self._evidence(group)}."
+            return replace(both, side=Side.OURS, reason=reason, explanation=explanation + self._as_our_member(protein))
         return both
+
+    def place_unknown(self) -> list[Placement]:
+        """Place the proteins that they accept and our input lacks, by name."""
+        their_group = {name: group for group in self._other.groups for name in group.unknown}
+        return [
+            Placement(
+                protein=name,
+                side=Side.THEIRS,
+                reason="not_in_input",
+                explanation="No PSM that we kept names it." + self._as_their_member(group),
+                their_q_value=group.q_value,
+            )
+            for name, group in sorted(their_group.items())
+        ]
 
     def _why_not_ours(self, protein: int, group: int) -> tuple[str, str]:
         """The reason's key, and a sentence."""
@@ -136,15 +161,34 @@ class _Placer:
             text = f"Its peptides are explained by {self._named(naming.representative[explainers])}."
         return reason.key, text
 
-    def _why_ours_alone(self, protein: int, group: int) -> tuple[str, str]:
-        text = f"We accept its group, which has {self._evidence(group)}."
-        bounds = self._their_members.indptr
-        if len(their_members := self._their_members.indices[bounds[group] : bounds[group + 1]]):
-            return "other_member", f"{text} Of that group, they accept {self._named(their_members)}."
-        if not self._other.lists[protein]:
-            return "not_in_their_list", text
-        q_value = self._other.q_value[protein]
-        return "rejected_by_them", text + ("" if np.isnan(q_value) else f" Theirs has q = {figure(q_value, up=True)}.")
+    def _why_not_theirs(self, protein: int, group: int) -> tuple[str, str]:
+        """The reason's key, and a sentence."""
+        other, role = self._other, Role(self._result.naming.role[protein])
+        if len(their_members := _row(self._their_members, group)):
+            return "other_member", f"Of its group, they accept {self._named(their_members)}."
+        if other.is_only_by_site[protein]:
+            return "only_by_site", f"{other.tool} has it only identified by site, that is, by modified peptides alone."
+        if other.lists[protein]:
+            q_value = "" if np.isnan(other.q_value[protein]) else f" with q = {figure(other.q_value[protein], up=True)}"
+            return "rejected_by_them", f"They list it{q_value}, but do not accept it."
+        return role.name.lower() if role in _ONE_OF_SEVERAL else "not_in_their_list", "They do not list it."
+
+    def _as_our_member(self, protein: int) -> str:
+        """A further sentence, if its group claims only that one of several proteins is present."""
+        role = Role(self._result.naming.role[protein])
+        if role not in _ONE_OF_SEVERAL:
+            return ""
+        members = _row(self._our_members, self._result.groups.group[protein])
+        others = self._named(members[members != protein])
+        return f" It is only one of {len(members):,} {_ONE_OF_SEVERAL[role]} (with {others})."
+
+    def _as_their_member(self, group: AcceptedGroup) -> str:
+        """A further sentence, if they accept a protein only within a group of several."""
+        size, members = len(group.members) + len(group.unknown), np.array(group.members, int)
+        if size == 1:
+            return ""
+        shared = self._named(members[self._ours[members]]) or "none"
+        return f" They have it only as one of a group of {size:,}, of which we accept {shared}."
 
     def _evidence(self, group: int) -> str:
         evidence, q_value = self._result.evidence, self._result.confidence.q_value[group]
@@ -154,6 +198,11 @@ class _Placer:
 
     def _named(self, proteins: np.ndarray) -> str:
         return examples(self._names[protein] for protein in proteins.tolist())
+
+
+def _row(matrix: sparse.csr_array, row: int) -> Ints:
+    """The columns of one row, without the cost of a slice of the matrix."""
+    return np.asarray(matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]])
 
 
 def overlap_record(overlap: Overlap) -> dict[str, Any]:

@@ -1,10 +1,12 @@
-"""The answer that heads a comparison, in plain words: the first model beside its rival."""
+"""The answers that head a comparison, in plain words: the first model beside another tool, and beside its rival."""
 
 from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
+from protinfer.core.levels import unit_of
+from protinfer.evaluation.comparison.against import REASON_TITLES, Overlap, Side
 from protinfer.evaluation.comparison.outcome import Comparison
 from protinfer.evaluation.comparison.reasons import Reasons
 from protinfer.evaluation.comparison.truth import errors
@@ -23,7 +25,36 @@ class Answer:
     details: list[str]
 
 
+def answer_beside(overlap: Overlap, ours: Inference) -> Answer:
+    """The answer on another tool's list. A group is shared if the other side accepts any of its proteins."""
+    other, groups = overlap.other, overlap.groups
+    only_ours, only_theirs = groups["ours"] - groups["ours_shared"], groups["theirs"] - groups["theirs_shared"]
+    if only_ours or only_theirs:
+        headline = f"{count(only_ours, 'group is', 'groups are')} only in our list, and {only_theirs:,} only in theirs"
+    else:
+        headline = "Every group of either list is in the other too" if groups["ours"] else "Both lists are empty"
+    unit = unit_of(ours.options["level"])
+    n_both = sum(placement.side == Side.BOTH for placement in overlap.placements)
+    details = [
+        f"They accept {count(groups['theirs'], 'group')}, of which {groups['theirs_shared']:,} share a {unit} with our "
+        f"list. We ({ours.model}) accept {groups['ours']:,}, of which {groups['ours_shared']:,} share one with theirs.",
+        f"Both lists name {count(n_both, unit)}.",
+        *(_on_the_reasons(overlap, side, unit) for side in (Side.OURS, Side.THEIRS) if overlap.reasons(side)),
+    ]
+    if ours.engine_list and ours.engine_list.engine == other.tool:
+        details.append(f"Our groups are held to {other.tool}'s own list, so the two are not independent.")
+    question = f"How does our list differ from {other.name} ({other.tool})?"
+    return Answer(question=question, headline=headline, details=details)
+
+
+def _on_the_reasons(overlap: Overlap, side: Side, unit: str) -> str:
+    reasons = overlap.reasons(side)
+    why = "; ".join(f"{size:,} {REASON_TITLES[reason]}" for reason, size in reasons.items())
+    return f"Only {'our' if side == Side.OURS else 'their'} list names {count(sum(reasons.values()), unit)}: {why}."
+
+
 def answer_of(comparison: Comparison) -> Answer:
+    """The answer on the models."""
     first, rival = comparison.first, comparison.rival
     if rival is None:
         return Answer(
@@ -108,8 +139,7 @@ def _on_the_scores(comparison: Comparison, projection: Inference, set_cover: Inf
 
 
 def _on_arbitrary_choices(comparison: Comparison, rival: Inference) -> str:
-    n_arbitrary = int((rival.confidence.accepted & (comparison.minimum_cover == "sometimes")).sum())
-    if not n_arbitrary or not MODELS[rival.model].is_set_cover:
+    if not (n_arbitrary := int(comparison.is_arbitrary.sum())):
         return ""
     return (
         f"In {n_arbitrary:,} of the groups that {rival.model} accepts, the choice of proteins for a minimum cover is "

@@ -1,52 +1,86 @@
-"""The clusters where the models disagree, as cards with a drawing."""
+"""The clusters where the models disagree or a set cover's choice is arbitrary, as cards with a drawing."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from protinfer.evaluation.comparison.outcome import Comparison
 from protinfer.evaluation.comparison.reasons import Reasons
-from protinfer.util.arrays import Ints, equal_rows
+from protinfer.results.analysis import Inference
+from protinfer.util.arrays import Ints, Mask, equal_rows
 from protinfer.util.notes import count, shorten
 
-_MOST_CLUSTERS = 20
-_MOST_GROUPS = 6
+_MOST_CARDS = 10
+_MOST_BOXES = 6
 _MOST_BUNDLES = 12
 _LONGEST_NAME = 200
 
+IN_COVERS = {
+    "always": "in every minimum cover",
+    "sometimes": "in some minimum covers",
+    "never": "in no minimum cover",
+    "unknown": "minimum covers unknown",
+}
 
-def disputed_clusters(comparison: Comparison) -> list[dict[str, Any]]:
-    """A card for each of the first clusters. Its first group is the disputed one that gives it its title."""
-    cluster = comparison.cluster
+Card = dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Deck:
+    """The cards of one kind of cluster."""
+
+    n_groups: int
+    n_clusters: int
+    cards: list[Card]
+    """Those of the first clusters. A card's first group is the one that gives it its title."""
+
+
+def decks_of(comparison: Comparison, rival: Inference) -> dict[str, Deck]:
+    """Where the first model and its rival differ, where the rival's choice is arbitrary, and where others differ.
+
+    Each kind has cards of its own, so that one model that differs everywhere cannot crowd out the main question.
+    """
+    differs = comparison.first.confidence.accepted != rival.confidence.accepted
     reasons = [Reasons(result) for result in comparison.results.values()]
-    cards = []
-    for subject in _subjects(comparison):
-        groups = _with_neighbours(comparison, subject)
-        card = {
-            "number": int(cluster[subject]),
-            "size": int((cluster == cluster[subject]).sum()),
-            "groups": [_row(comparison, group, reasons) for group in groups.tolist()],
-        }
-        cards.append(card | _bundles(comparison, groups))
-    return cards
+
+    def deck(chosen: Mask, drawing: Callable[[Comparison, Ints], Card]) -> Deck:
+        subjects, cards = _subjects(comparison, chosen), []
+        for subject in subjects[:_MOST_CARDS].tolist():
+            groups = _with_neighbours(comparison, subject)
+            card = {
+                "number": int(comparison.cluster[subject]),
+                "size": int((comparison.cluster == comparison.cluster[subject]).sum()),
+                "groups": [_row(comparison, group, reasons) for group in groups.tolist()],
+            }
+            cards.append(card | drawing(comparison, groups))
+        return Deck(n_groups=int(chosen.sum()), n_clusters=len(subjects), cards=cards)
+
+    return {
+        "rival": deck(differs, _drawing_of_groups),
+        "arbitrary": deck(comparison.is_arbitrary, _drawing_of_choices),
+        "others": deck(comparison.is_disputed & ~differs, _drawing_of_groups),
+    }
 
 
-def _subjects(comparison: Comparison) -> list[int]:
-    """The group that titles each cluster's card. First come those on which the first model and its rival differ, gains
-    and losses in turn, and among them those that share peptides."""
-    first, rival, cluster = comparison.first, comparison.rival, comparison.cluster
-    if rival is None:
-        return []
-    groups = np.flatnonzero(comparison.is_disputed)
+def _subjects(comparison: Comparison, chosen: Mask) -> Ints:
+    """One of the chosen groups for each of their clusters, in the order of the cards.
+
+    Groups that the same models accept are of one kind, and the kinds take turns, so that a rare one is seen too.
+    Within a kind, those that share peptides come first, and then the best.
+    """
+    cluster, groups = comparison.cluster, np.flatnonzero(chosen)
     is_alone = np.bincount(cluster)[cluster[groups]] == 1
-    groups = groups[np.lexsort((first.group_number[groups], is_alone))]
-    is_ours, is_theirs = first.confidence.accepted[groups], rival.confidence.accepted[groups]
+    groups = groups[np.lexsort((comparison.first.group_number[groups], is_alone))]
+    _, kind = np.unique(comparison.accepted[:, groups], axis=1, return_inverse=True)
     turn = np.zeros(len(groups), int)
-    for side in (is_ours & ~is_theirs, is_theirs & ~is_ours):
-        turn[side] = np.arange(side.sum())
-    groups = groups[np.lexsort((turn, is_ours == is_theirs))]
+    for own, size in enumerate(np.bincount(kind.ravel())):
+        turn[kind.ravel() == own] = np.arange(size)
+    groups = groups[np.argsort(turn, kind="stable")]
     _, first_of_cluster = np.unique(cluster[groups], return_index=True)
-    return list(groups[np.sort(first_of_cluster)][:_MOST_CLUSTERS].tolist())
+    return groups[np.sort(first_of_cluster)]
 
 
 def _with_neighbours(comparison: Comparison, subject: int) -> Ints:
@@ -57,14 +91,14 @@ def _with_neighbours(comparison: Comparison, subject: int) -> Ints:
     in_cluster = comparison.cluster == comparison.cluster[subject]
     groups = np.flatnonzero(is_subject | is_neighbour | (comparison.is_disputed & in_cluster))
     order = np.lexsort((first.group_number[groups], ~is_neighbour[groups], ~is_subject[groups]))
-    return groups[order][:_MOST_GROUPS]
+    return groups[order][:_MOST_BOXES]
 
 
 def _row(comparison: Comparison, group: int, reasons: list[Reasons]) -> dict[str, Any]:
     first, truth, entrapment = comparison.first, comparison.truth, comparison.entrapment
     return {
         "number": int(first.group_number[group]),
-        "name": shorten(first.proteins.name[first.naming.representative[group]].as_py(), _LONGEST_NAME),
+        "name": _name(first, first.naming.representative[group]),
         "others": int((first.groups.group[first.naming.is_named] == group).sum()) - 1,
         "minimum_cover": str(comparison.minimum_cover[group]),
         "is_true": None if truth is None else bool(truth.groups[group]),
@@ -73,6 +107,10 @@ def _row(comparison: Comparison, group: int, reasons: list[Reasons]) -> dict[str
         "dispute": _dispute(comparison, group),
         "cells": [each.cell(group) for each in reasons],
     }
+
+
+def _name(result: Inference, protein: int) -> str:
+    return shorten(result.proteins.name[protein].as_py(), _LONGEST_NAME)
 
 
 def _dispute(comparison: Comparison, group: int) -> str:
@@ -84,20 +122,62 @@ def _dispute(comparison: Comparison, group: int) -> str:
     return f"accepted by all but {', '.join(others)}"
 
 
-def _bundles(comparison: Comparison, groups: Ints) -> dict[str, Any]:
-    """The bundles to draw: peptides that lie in the same of these groups. Weak peptides are drawn only if unique.
-
-    Each group's first bundle is drawn before any second one, so that no group seems to have no peptide. Then come
-    those of the first group, which is the card's subject, and then the confident and the large ones.
-    """
+def _drawing_of_groups(comparison: Comparison, groups: Ints) -> Card:
+    """The groups and their peptides. Weak peptides are drawn only if unique."""
     first = comparison.first
-    confident, holders = first.peptides.confident, first.groups.peptides
-    within = holders[:, groups]
-    rows = np.flatnonzero((np.diff(within.indptr) > 0) & (confident | first.groups.unique))
+    boxes = [
+        {
+            "label": _name(first, first.naming.representative[group]),
+            "note": f"group {first.group_number[group]}",
+            "listed": bool(first.confidence.accepted[group]),
+        }
+        for group in groups.tolist()
+    ]
+    holders = first.groups.peptides
+    goes_on = np.diff(holders.indptr) > np.diff(holders[:, groups].indptr)
+    drawn = first.peptides.confident | first.groups.unique
+    return {"boxes": boxes} | _bundles(first, holders[:, groups], drawn, goes_on)
+
+
+def _drawing_of_choices(comparison: Comparison, groups: Ints) -> Card:
+    """The proteins of the groups that the rival or some minimum cover takes, and their confident peptides.
+
+    The choice is often between members of one group, which a drawing of groups would hide. Indistinguishable
+    proteins have one box, as they count as one. Those of the first group and those in doubt come first.
+    """
+    first, rival, membership = comparison.first, comparison.rival, comparison.minimum_cover_of_proteins
+    assert rival is not None
+    group, same_set, is_taken = first.groups.group, first.groups.same_set, rival.scores.values > 0
+    is_a_choice = is_taken | (membership != "never")
+    proteins = np.flatnonzero(np.isin(group, groups) & is_a_choice)
+    proteins = proteins[np.lexsort((~first.naming.represents[proteins], ~is_taken[proteins]))]
+    proteins = proteins[np.unique(same_set[proteins], return_index=True)[1]]
+    order = np.lexsort((~is_taken[proteins], membership[proteins] != "sometimes", group[proteins] != groups[0]))
+    proteins = proteins[order][:_MOST_BOXES]
+    boxes = [
+        {
+            "label": _name(first, protein),
+            "note": f"group {first.group_number[group[protein]]}; {IN_COVERS[membership[protein]]}",
+            "listed": bool(is_taken[protein]),
+        }
+        for protein in proteins.tolist()
+    ]
+    edges, is_undrawn = first.graph.edges, is_a_choice & ~np.isin(same_set, same_set[proteins])
+    return {"boxes": boxes} | _bundles(first, edges[:, proteins], first.peptides.confident, edges @ is_undrawn)
+
+
+def _bundles(result: Inference, within: sparse.csr_array, wanted: Mask, goes_on: Mask) -> Card:
+    """The bundles to draw: wanted peptides that lie in the same boxes.
+
+    `within` is peptides by boxes, and `goes_on` marks the peptides that also lie in something that is not drawn.
+    Each box's first bundle is drawn before any second one, so that none seems to have no peptide. Then come those
+    of the first box, which is the card's subject, and then the confident and the large ones.
+    """
+    confident = result.peptides.confident
+    rows = np.flatnonzero((np.diff(within.indptr) > 0) & wanted)
     within = within[rows]
     within.sort_indices()
-    goes_on = np.diff(holders.indptr)[rows] > np.diff(within.indptr)
-    kinds = np.column_stack([~first.groups.unique[rows], ~confident[rows], equal_rows(within), goes_on])
+    kinds = np.column_stack([~result.groups.unique[rows], ~confident[rows], equal_rows(within), goes_on[rows]])
     _, places, sizes = np.unique(kinds, axis=0, return_index=True, return_counts=True)
     lies_in = within[places].toarray()
     is_a_first = np.isin(np.arange(len(places)), lies_in.argmax(axis=0))
@@ -105,7 +185,7 @@ def _bundles(comparison: Comparison, groups: Ints) -> dict[str, Any]:
     bundles = [
         {
             "label": count(size, "peptide" if confident[rows[place]] else "weak peptide"),
-            "note": "also in groups not drawn" if goes_on[place] else "",
+            "note": "also in others, not drawn" if goes_on[rows[place]] else "",
             "weak": not confident[rows[place]],
             "boxes": within[[place]].indices.tolist(),
         }

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from protinfer.evaluation.comparison.against import overlap_table, overlap_with
-from protinfer.evaluation.comparison.answer import answer_of
+from protinfer.evaluation.comparison.answer import answer_beside, answer_of
 from protinfer.evaluation.comparison.entrapment import entrapment_of
 from protinfer.evaluation.comparison.other_list import match_list, short_names
 from protinfer.evaluation.comparison.outcome import (
@@ -54,10 +54,12 @@ def compare_models(
         for path, name in zip(plan.against, short_names(plan.against), strict=True)
     ]
     with notes.stage("minimum_cover", "Exploring the minimum covers"):
+        of_proteins, of_groups = minimum_cover(study, notes)
         return Comparison(
             results=results,
             checks=checks,
-            minimum_cover=minimum_cover(study, notes),
+            minimum_cover=of_groups,
+            minimum_cover_of_proteins=of_proteins,
             truth=truth,
             entrapment=entrapment,
             overlaps=[overlap_with(first, other) for other in others],
@@ -69,8 +71,9 @@ def record_of(
 ) -> dict[str, Any]:
     record = study_record(comparison.first, notes) | comparison_record(comparison)
     record["truth"] = [{"path": str(path), "sha256": lists.checksums[path]} for path in plan.truth]
-    for path, entry in zip(plan.against, record["against"], strict=True):
-        entry["sha256"] = lists.checksums[path]
+    for overlap, entry in zip(comparison.overlaps, record["against"], strict=True):
+        entry["sha256"] = lists.checksums[overlap.other.path]
+        entry["answer"] = asdict(answer_beside(overlap, comparison.first))
     record["answer"] = asdict(answer_of(comparison))
     record["options"] = {name: value for name, value in record["options"].items() if name not in unused_options} | {
         "model": list(comparison.results),

@@ -18,6 +18,7 @@ from protinfer.evaluation.comparison.verdicts import least_fdr
 from protinfer.explain.figures import percent
 from protinfer.readers.protein_tables.base import ListedGroup, ProteinList
 from protinfer.results.analysis import Study
+from protinfer.results.schema import FORMULA
 from protinfer.util.arrays import Floats, Mask
 from protinfer.util.notes import Notes, count, examples
 
@@ -27,19 +28,30 @@ _CONTAMINANT_TAG = r"^(?:con__?|cont_|contam_|contaminant_|crap-)"
 
 
 @dataclass(frozen=True, kw_only=True)
+class AcceptedGroup:
+    """A group that the other tool accepts."""
+
+    members: list[int]
+    """Those of its proteins that our input has."""
+    unknown: list[str]
+    """The names of those that it lacks."""
+    q_value: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class OtherList:
     path: Path
     name: str
     """The list's name in messages and pages."""
     tool: str
     lists: Mask
-    """The proteins of our input that are in the file, accepted or not. `accepts` and `q_value` are by protein too."""
+    """The proteins of our input that are in the file, accepted or not. The next three are by protein too."""
     accepts: Mask
+    is_only_by_site: Mask
+    """MaxQuant has it in a group that only modified peptides identify, which does not count."""
     q_value: Floats
-    groups: list[list[int]]
-    """For each group that the tool accepts, those of its proteins that our input has."""
-    unknown: dict[str, float | None]
-    """The accepted proteins that our input lacks, with their q-values."""
+    groups: list[AcceptedGroup]
+    """The worst first, so that whoever goes through them leaves each protein with its best."""
 
 
 def short_names(paths: Sequence[Path]) -> list[str]:
@@ -58,34 +70,38 @@ def match_list(study: Study, path: Path, listed: ProteinList, notes: Notes, *, c
     ours_by_name = _match_names(study, sorted({name for group in targets for name in group.proteins}))
     _check_names(study, path, ours_by_name)
 
-    lists, accepts = np.zeros((2, n_proteins), bool)
+    lists, accepts, is_only_by_site = np.zeros((3, n_proteins), bool)
     q_value, accepted = np.full(n_proteins, np.nan), []
-    unknown: dict[str, float | None] = {}
     for group in sorted(targets, key=lambda group: -(group.q_value or 0)):  # a protein keeps its best q-value
         members = [protein for name in group.proteins for protein in ours_by_name[name]]
         lists[members], q_value[members] = True, group.q_value
+        is_only_by_site[members] |= group.is_only_by_site
         if _passes(group, listed, level):
             accepts[members] = True
-            accepted.append(members)
-            unknown |= {name: group.q_value for name in group.proteins if not ours_by_name[name]}
+            unknown = [name for name in group.proteins if not ours_by_name[name]]
+            accepted.append(AcceptedGroup(members=members, unknown=unknown, q_value=group.q_value))
     other = OtherList(
         path=path,
         name=called,
         tool=listed.tool,
         lists=lists,
         accepts=accepts,
+        is_only_by_site=is_only_by_site,
         q_value=q_value,
         groups=accepted,
-        unknown=unknown,
     )
     _remark_on(other, listed, groups, level, notes)
     return other
 
 
 def _passes(group: ListedGroup, listed: ProteinList, level: float) -> bool:
-    if group.is_rejected or not listed.q_value_source:
+    if group.is_rejected or listed.is_taken_whole or not listed.q_value_source:
         return not group.is_rejected
-    return group.q_value is not None and group.q_value <= level * (1 + fdr.ROUNDING)
+    return group.q_value is not None and not _is_above(group.q_value, level)
+
+
+def _is_above(q_value: float | None, level: float) -> bool:
+    return q_value is not None and q_value > level * (1 + fdr.ROUNDING)
 
 
 def _with_decoys_marked(study: Study, groups: list[ListedGroup]) -> list[ListedGroup]:
@@ -122,7 +138,9 @@ def _match_names(study: Study, names: list[str]) -> dict[str, list[int]]:
 def _spellings(names: pa.Array) -> list[pa.Array]:
     """The names in each spelling, from the strictest to the loosest. Tools differ in how they tag contaminants."""
     bare = pc.utf8_lower(bare_accessions(names))
-    return [names, bare, pc.utf8_lower(entry_names(names)), pc.replace_substring_regex(bare, _CONTAMINANT_TAG, "")]
+    as_in_our_tables = pc.replace_substring(pc.replace_substring_regex(names, f"^'({FORMULA})", r"\1"), ";", ",")
+    untagged = pc.replace_substring_regex(bare, _CONTAMINANT_TAG, "")
+    return [names, as_in_our_tables, bare, pc.utf8_lower(entry_names(names)), untagged]
 
 
 def _check_names(study: Study, path: Path, ours_by_name: dict[str, list[int]]) -> None:
@@ -141,6 +159,10 @@ def _remark_on(other: OtherList, listed: ProteinList, groups: list[ListedGroup],
     name, n_accepted = other.name, len(other.groups)
     n_targets = sum(not group.is_decoy for group in groups)
     rule = f"with q <= {level:g} by {listed.q_value_source}" if listed.q_value_source else "as it has no q-values"
+    if listed.is_taken_whole:
+        rule = "as its run did"
+    if n_by_site := sum(group.is_only_by_site and not group.is_decoy for group in groups):
+        rule += f", and not the {n_by_site:,} only identified by site"
     notes.assume(
         "other-list",
         f"{name} ({listed.tool}) accepts {n_accepted:,} of its {count(n_targets, 'target group')}, {rule}.",
@@ -158,9 +180,16 @@ def _remark_on(other: OtherList, listed: ProteinList, groups: list[ListedGroup],
             f"{name} has {count(n_decoys, 'decoy')} beside its {count(n_accepted, 'accepted group')}, so its FDR is "
             f"well above our {percent(level)}. Filter it in its own tool, or the lists are not alike.",
         )
-    if (n_foreign := sum(not members for members in other.groups)) > (1 - _ENOUGH) * n_accepted:
+    elif n_above := sum(_is_above(group.q_value, level) for group in other.groups):
+        notes.warn(
+            "other-list-fdr-higher",
+            f"{name} is taken whole, though its q-value is above our {percent(level)} for {n_above:,} of its "
+            f"{count(n_accepted, 'group')}. Its run had a higher --fdr, or too few groups to reach it.",
+        )
+    if (n_foreign := sum(not group.members for group in other.groups)) > (1 - _ENOUGH) * n_accepted:
+        unknown = examples(entry for group in other.groups for entry in group.unknown)
         notes.warn(
             "other-list-foreign",
             f"The input has no protein of {n_foreign:,} of the {count(n_accepted, 'group')} that {name} accepts "
-            f"({examples(other.unknown)}). Check that both are of the same sample and database.",
+            f"({unknown}). Check that both are of the same sample and database.",
         )

@@ -32,6 +32,7 @@ class Comparison:
     """The verdict on each model's FDR."""
     minimum_cover: np.ndarray
     """Each group's membership of the minimum covers."""
+    minimum_cover_of_proteins: np.ndarray
     truth: Truth | None
     entrapment: Entrapment | None
     overlaps: list[Overlap]
@@ -56,6 +57,13 @@ class Comparison:
     def is_disputed(self) -> Mask:
         """The groups that some models accept, but not all."""
         return np.asarray(self.accepted.any(axis=0) & ~self.accepted.all(axis=0))
+
+    @cached_property
+    def is_arbitrary(self) -> Mask:
+        """The groups that the rival, as a set cover, accepts by one of several equally good choices of proteins."""
+        if self.rival is None or not MODELS[self.rival.model].is_set_cover:
+            return np.zeros(len(self.minimum_cover), bool)
+        return np.asarray(self.rival.confidence.accepted & (self.minimum_cover == "sometimes"))
 
     @cached_property
     def cluster(self) -> Ints:
@@ -87,9 +95,10 @@ def run_models(models: list[str], conclude: Callable[[str, Notes], Inference], n
     return results
 
 
-def minimum_cover(study: Study, notes: Notes) -> np.ndarray:
-    """For each group: `always` if one member is in every minimum cover, `never` if none is in any, else `sometimes`.
+def minimum_cover(study: Study, notes: Notes) -> tuple[np.ndarray, np.ndarray]:
+    """The membership of the minimum covers, by protein and by group.
 
+    A group is `always` if one member is in every minimum cover, `never` if none is in any, and else `sometimes`.
     A member that is `unknown` might be in every cover, so it decides unless another is known to be.
     """
     time_limit = study.options["time_limit"]
@@ -104,7 +113,7 @@ def minimum_cover(study: Study, notes: Notes) -> np.ndarray:
             f"The search for all minimum covers ran out of time, so minimum_cover is 'unknown' for "
             f"{count(n_unknown, 'group')}. {SearchLimit.from_now(time_limit).advice}",
         )
-    return words
+    return of_proteins, words
 
 
 def comparison_table(comparison: Comparison) -> pa.Table:

@@ -1,29 +1,33 @@
 """comparison.html. Its template lies with that of the report, whose styles and charts it shares."""
 
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow.compute as pc
 
+from protinfer.core.levels import unit_of
 from protinfer.evaluation.comparison import summary
-from protinfer.evaluation.comparison.against import REASON_TITLES, Overlap, Side
-from protinfer.evaluation.comparison.disputes import disputed_clusters
+from protinfer.evaluation.comparison.against import REASON_TITLES, Overlap, Side, overlap_table
+from protinfer.evaluation.comparison.disputes import IN_COVERS, decks_of
 from protinfer.evaluation.comparison.outcome import Comparison
-from protinfer.explain.figures import percent
+from protinfer.explain.figures import figures, percent
 from protinfer.models import MODELS
 from protinfer.results.analysis import Inference
+from protinfer.results.schema import FORMULA
 from protinfer.util.arrays import Floats
 from protinfer.writers.report import charts
 from protinfer.writers.report.folders import without_folders
+from protinfer.writers.report.packing import pack
 from protinfer.writers.report.page import write_page
 
-_MOST_PLACEMENTS = 400
-"""The most proteins shown for each reason, over all lists of --against. That keeps the page to a few MB."""
+_SIDES = {Side.THEIRS: "only theirs", Side.OURS: "only ours", Side.BOTH: "both"}
 
 
 def write_comparison_page(path: Path, comparison: Comparison, record: Mapping[str, Any]) -> None:
-    first, level, results = comparison.first.model, comparison.first.confidence.level, comparison.results
+    level, results = comparison.first.confidence.level, comparison.results
     controls = [result.confidence.control for result in results.values()]
     control = next((own for own in controls if not own.is_controlled), controls[0])
     axis = charts.level_axis(level, control)
@@ -34,7 +38,6 @@ def write_comparison_page(path: Path, comparison: Comparison, record: Mapping[st
             for title, shares in _error_curves(comparison, result, levels).items():
                 curves.setdefault(title, {})[model] = shares
     q_values = {model: result.confidence.q_value[~result.confidence.is_decoy] for model, result in results.items()}
-    most = max(_MOST_PLACEMENTS // max(len(comparison.overlaps), 1), 1)
     names = [entry["name"] for entry in record["against"]]
     write_page(
         path,
@@ -45,34 +48,34 @@ def write_comparison_page(path: Path, comparison: Comparison, record: Mapping[st
         has_projection=not all(MODELS[model].is_set_cover for model in results),
         is_tested=summary.is_tested(record),
         agreement=summary.agreement_text(record),
-        against=[
-            {"name": entry["name"], "text": summary.against_text(entry, first), "sides": _sides(overlap, most)}
-            for overlap, entry in zip(comparison.overlaps, record["against"], strict=True)
-        ],
+        answers=[entry["answer"] for entry in record["against"]],
+        placements=_placements(comparison.overlaps) if comparison.overlaps else None,
+        unit=unit_of(record["options"]["level"]),
         limit=summary.limit_text(record),
         controlled=control.is_controlled,
         summary=summary.summary_table(record),
         kinds=MODELS,
         acceptance=charts.acceptance_chart(q_values, level, control),
         error_charts={title: _error_chart(axis, levels, shares, level) for title, shares in curves.items()},
-        clusters=disputed_clusters(comparison),
+        decks=decks_of(comparison, comparison.rival) if comparison.rival else {},
+        in_covers=IN_COVERS,
     )
 
 
-def _sides(overlap: Overlap, most: int) -> dict[str, list[dict[str, Any]]]:
-    """By the title of a side, its proteins for each reason, the commonest reason first."""
-    sides = {}
-    for side, title in ((Side.THEIRS, "Only in their list"), (Side.OURS, "Only in our list")):
-        own = [placement for placement in overlap.placements if placement.side == side]
-        sides[title] = [
-            {
-                "title": REASON_TITLES.get(reason, reason),
-                "size": size,
-                "rows": [placement for placement in own if placement.reason == reason][:most],
-            }
-            for reason, size in overlap.reasons(side).items()
-        ]
-    return sides
+def _placements(overlaps: list[Overlap]) -> dict[str, Any]:
+    """All rows of comparison_against.tsv for against.js, and a filter for each side's reasons, the commonest first."""
+    table = overlap_table(overlaps)
+    texts = {name: table[name] for name in ("list", "protein", "gene", "side", "reason", "explanation")}
+    texts["group"] = pc.cast(table["group"], "string").fill_null("")
+    numbers = {name: figures(table[name].to_numpy(), up=True) for name in ("q_value", "their_q_value")}
+    filters = {}
+    for side in (Side.OURS, Side.THEIRS):
+        reasons = sum((Counter(overlap.reasons(side)) for overlap in overlaps), Counter[str]())
+        filters[str(side)] = f"{_SIDES[side].capitalize()} ({reasons.total():,})"
+        filters |= {reason: f"- {size:,} {REASON_TITLES[reason]}" for reason, size in reasons.most_common()}
+    columns = {name: pack(column) for name, column in (texts | numbers).items()}
+    # As pairs, since the page's JSON has its keys sorted.
+    return {"columns": columns, "filters": list(filters.items()), "sides": _SIDES, "formula": FORMULA}
 
 
 def _error_curves(comparison: Comparison, result: Inference, levels: Floats) -> dict[str, Floats]:

@@ -35,17 +35,6 @@ def agreement_text(record: Mapping[str, Any]) -> str:
     )
 
 
-def against_text(entry: Mapping[str, Any], model: str) -> str:
-    """The sentences on the overlap with another tool's list. `entry` is one of the record's `against`."""
-    groups, proteins = entry["groups"], entry["proteins"]
-    return (
-        f"{entry['name']} ({entry['tool']}) accepts {count(groups['theirs'], 'group')}, of which "
-        f"{groups['theirs_shared']:,} share a protein with our list; {model} accepts {groups['ours']:,}, of which "
-        f"{groups['ours_shared']:,} share one with theirs. Proteins in both lists: {proteins['both']:,}; only in "
-        f"theirs: {proteins['theirs']:,}; only in ours: {proteins['ours']:,}."
-    )
-
-
 def summary_table(record: Mapping[str, Any]) -> list[list[str]]:
     """The table of the models: a header, then a row for each."""
     first = next(iter(record["models"]))

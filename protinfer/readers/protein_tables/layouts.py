@@ -1,6 +1,6 @@
 """The columns of each tool's protein table. The first layout that fits a header is taken."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,8 +22,12 @@ class ProteinLayout:
     decoy: tuple[str, ...] = ()
     decoy_letters: tuple[str, ...] = ()
     """A column that has D for a decoy, beside T for a target and C for a contaminant."""
-    rejected: tuple[str, ...] = ()
+    only_by_site: tuple[str, ...] = ()
     accepted: tuple[str, ...] = ()
+    named: tuple[str, ...] = ()
+    """A column that is false for the members which their group does not claim. Their rows are skipped."""
+    is_taken_whole: bool = False
+    """Whether the table alone says what is accepted. Ours do: in a short list, groups pass above the limit."""
     spill: tuple[str, ...] = ()
     """A last column that may run on into further cells."""
     has_precursor_rows: bool = False
@@ -47,7 +51,23 @@ _PD_Q_VALUE = (
     *("Exp. Protein q-value: Combined", "Exp Protein q-value Combined", "Exp. Protein q-value"),
 )
 
+_OUR_GROUPS = ProteinLayout(  # protein_list.tsv and protein_groups.tsv
+    tool="protinfer",
+    proteins=("proteins",),
+    signature=("fdr_controlled", "subset_proteins"),
+    separators="",
+    q_value=("q_value",),
+    decoy=("is_decoy",),
+    accepted=("accepted",),
+    is_taken_whole=True,
+)
+_OUR_PROTEINS = replace(  # proteins.tsv
+    _OUR_GROUPS, proteins=("protein",), signature=("is_named",), group_id=("group",), named=("is_named",)
+)
+
 LAYOUTS = (
+    _OUR_GROUPS,
+    _OUR_PROTEINS,
     FRAGPIPE,
     ProteinLayout(
         tool="MaxQuant",
@@ -57,7 +77,7 @@ LAYOUTS = (
         separators="",
         q_value=("Q-value",),
         decoy=("Reverse", "Decoy"),
-        rejected=("Only identified by site",),
+        only_by_site=("Only identified by site",),
         psm_formats=("maxquant-evidence", "maxquant-msms"),
     ),
     ProteinLayout(

@@ -28,10 +28,10 @@ _NO_PROTEIN = r"^\s*(Total|Sum|```)\s*$"
 """Last rows that a spreadsheet or a chat adds."""
 _ROLES = (
     *("proteins", "more_proteins", "group_id", "q_value", "top_peptide_probability"),
-    *("decoy", "decoy_letters", "rejected", "accepted", "spill"),
+    *("decoy", "decoy_letters", "only_by_site", "accepted", "named", "spill"),
 )
 """The fields of `ProteinLayout` that name a column which is always read."""
-_OFTEN_EMPTY = ("more_proteins", "genes", "decoy", "rejected", "spill")
+_OFTEN_EMPTY = ("more_proteins", "genes", "decoy", "only_by_site", "spill")
 """The columns that a row may lack, since editors strip the tabs of empty cells from the end of a line."""
 
 
@@ -59,13 +59,15 @@ def read_protein_table(reading: Reading, *, genes: bool) -> ProteinList | None:
     # Lists that are typed by hand often lack the last line end, and those of tools never do.
     if layout is LAYOUTS[-1]:
         reading.remarks.discard(NO_LINE_END)
-    if has_q_values and (n_blank := sum(g.q_value is None and not g.is_rejected for g in groups.values())):
+    n_blank = sum(group.q_value is None and not group.is_rejected for group in groups.values())
+    if n_blank and has_q_values and not layout.is_taken_whole:
         blank = f"no q-value is given for {count(n_blank, 'group')}, which we take as not accepted"
         reading.warn("other-list-blank-q-values", blank)
     return ProteinList(
         tool=layout.tool,
         groups=list(groups.values()),
         q_value_source=f"its column '{header.names[columns['q_value']]}'" if has_q_values else "",
+        is_taken_whole=layout.is_taken_whole,
     )
 
 
@@ -111,13 +113,14 @@ def _rows(block: Block, columns: dict[str, int], layout: ProteinLayout) -> Itera
     """Each row that names a protein or a gene, with a key that is equal for the rows of one group."""
     first = columns["proteins"]
     block = block.only(~matching(block.strings(first), f"^{re.escape(block.table.header.names[first])}$"))
+    if "named" in columns:
+        block = block.only(_flags(block, columns["named"]))
     proteins, more, genes = (_cells(block, columns.get(role)) for role in ("proteins", "more_proteins", "genes"))
     q_values, probabilities = (_fractions(block, columns.get(role)) for role in ("q_value", "top_peptide_probability"))
-    is_decoy, is_rejected = _flags(block, columns.get("decoy")), _flags(block, columns.get("rejected"))
+    is_decoy, is_only_by_site = _flags(block, columns.get("decoy")), _flags(block, columns.get("only_by_site"))
     if "decoy_letters" in columns:
         is_decoy = matching(block.strings(columns["decoy_letters"]), "[Dd]")
-    if "accepted" in columns:
-        is_rejected |= ~_flags(block, columns["accepted"])
+    is_rejected = is_only_by_site | ~_flags(block, columns["accepted"]) if "accepted" in columns else is_only_by_site
     ids = block.text(columns["group_id"]).to_pylist() if "group_id" in columns else [""] * len(block)
     for row in range(len(block)):
         if names := _names(genes[row].strip() or f"{proteins[row]}\t{more[row]}", layout.separators):
@@ -127,6 +130,7 @@ def _rows(block: Block, columns: dict[str, int], layout: ProteinLayout) -> Itera
                 top_peptide_probability=probabilities[row],
                 is_decoy=bool(is_decoy[row]),
                 is_rejected=bool(is_rejected[row]),
+                is_only_by_site=bool(is_only_by_site[row]),
             )
             yield (ids[row] or frozenset(names), group.is_decoy), group
 
@@ -165,4 +169,5 @@ def _merged(one: ListedGroup, other: ListedGroup) -> ListedGroup:
         proteins=tuple(dict.fromkeys(one.proteins + other.proteins)),
         q_value=min((group.q_value for group in (one, other) if group.q_value is not None), default=None),
         is_rejected=one.is_rejected and other.is_rejected,
+        is_only_by_site=one.is_only_by_site and other.is_only_by_site,
     )
