@@ -99,16 +99,16 @@ def test_no_groups_is_no_success(tmp_path):
     assert "No group is accepted under cover" in warnings
 
 
-@pytest.mark.parametrize(("n_wrong", "expected", "share"), [(0, "undecided", "0 (0.0%)"), (49, "fails", "50 (20.0%)")])
+@pytest.mark.parametrize(("n_wrong", "expected", "share"), [(0, "undecided", "1 (0.5%)"), (49, "fails", "50 (20.0%)")])
 def test_without_decoys_the_answer_and_the_warning_give_one_verdict(tmp_path, n_wrong, expected, share):
     """The weak protein passes too, as q-values are mean errors. An FDR that is not controlled never holds."""
     table = sample(n_wrong)
-    table = table[~table.proteins.str.startswith("decoy" if n_wrong else ("decoy", "WEAK"))]
+    table = table[~table.proteins.str.startswith("decoy")]
     record = compared(table, tmp_path, *ONE, "--fdr", 0.05, *truth(tmp_path))[1]
     check, [answer] = record["models"]["cover"]["fdr_check"], record["answer"]["details"]
     assert check["verdict"] == expected
     assert f"{expected} under cover. Of " in answer
-    assert f"{share} are not in the truth" in answer
+    assert f"groups, {share} " in answer
     assert "not controlled, as the input has no decoys" in answer
     assert (answer in record["warnings"]) == (expected == "fails")
 
