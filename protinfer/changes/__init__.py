@@ -1,1 +1,1 @@
-"""Which groups changed between conditions: a linear model for each, with moderated variances. See docs/changes.md."""
+"""Which groups changed between conditions: a moderated linear model for each (docs/methods/changes.md)."""

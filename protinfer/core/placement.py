@@ -1,4 +1,4 @@
-"""Where a PSM's modifications sit, once its localisation has had its say (docs/sites.md)."""
+"""Where a PSM's modifications sit, once its localisation has had its say (docs/methods/sites.md)."""
 
 import re
 from collections import Counter

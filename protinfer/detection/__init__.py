@@ -1,1 +1,1 @@
-"""Which accepted groups are in which sample, and whom they name there (docs/detections.md)."""
+"""Which accepted groups are in which sample, and whom they name there (docs/methods/detections.md)."""

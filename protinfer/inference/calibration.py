@@ -1,4 +1,4 @@
-"""The bounds of the model `calibrated`: each pattern's probability, calibrated on the decoys (docs/models.md)."""
+"""The bounds of `calibrated`: each pattern's probability, calibrated on the decoys (docs/methods/models.md)."""
 
 import numpy as np
 from scipy import sparse

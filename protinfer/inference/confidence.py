@@ -1,4 +1,4 @@
-"""From groups to an accepted list: ranking, picked competition and q-values (docs/method.md)."""
+"""From groups to an accepted list: ranking, picked competition and q-values (docs/methods/inference.md)."""
 
 from dataclasses import dataclass
 from enum import IntEnum

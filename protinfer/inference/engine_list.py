@@ -1,4 +1,4 @@
-"""Hold the groups to the search engine's own protein list, where the PSMs cannot control the FDR (docs/fdr-checks.md).
+"""Hold the groups to the engine's protein list, where the PSMs cannot control the FDR (docs/methods/fdr-checks.md).
 
 The engine drew up that list with the decoys that its table of PSMs lacks. So the FDR is the engine's, and all that
 can be checked here is that the list is of these PSMs and was filtered strictly enough.

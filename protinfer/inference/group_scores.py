@@ -1,4 +1,4 @@
-"""The score of each group, from its unique peptides (docs/method.md, from groups to q-values).
+"""The score of each group, from its unique peptides (docs/methods/inference.md, from groups to q-values).
 
 Shared peptides are left out. An absent target can share peptides with a present protein and a decoy cannot, so they
 would cause errors that the decoys miss.

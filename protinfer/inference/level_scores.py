@@ -1,4 +1,4 @@
-"""The score of a taxon or a function, which may have thousands of unique peptides (docs/levels.md, the score).
+"""The score of a taxon or a function, which may have thousands of unique peptides (docs/methods/levels.md, the score).
 
 Wrong PSMs alone give so large an entry some confident peptides, so its best peptide proves nothing. What counts is
 whether its peptides are more, and better, than those of its decoy counterpart.

@@ -1,4 +1,4 @@
-"""Whom each group names, who represents it, and the role of each protein (docs/method.md, whom a group names)."""
+"""Whom each group names, who represents it, and the role of each protein (docs/methods/inference.md)."""
 
 from dataclasses import dataclass
 from enum import IntEnum

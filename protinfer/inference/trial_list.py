@@ -1,4 +1,4 @@
-"""A trial list, which settles the groups and calibrates the projection (docs/method.md, from peptides to groups).
+"""A trial list, which settles the groups and calibrates the projection (docs/methods/inference.md).
 
 It is always drawn up by the unique peptides, with the same settings. So --model, --fdr and --min-peptides change
 neither the groups nor whom they name.

@@ -1,4 +1,4 @@
-"""How far each peptide can be trusted: its q-value, and whether it is confident. docs/method.md has the rules."""
+"""How far each peptide can be trusted: its q-value, and whether it is confident (docs/methods/inference.md)."""
 
 from dataclasses import dataclass, replace
 from functools import cache

@@ -1,4 +1,4 @@
-"""The order of the peptides and their posterior error probabilities (PEPs): docs/method.md, from PSMs to peptides."""
+"""The order of the peptides and their posterior error probabilities (PEPs), as in docs/methods/inference.md."""
 
 from dataclasses import dataclass
 from enum import Enum, auto

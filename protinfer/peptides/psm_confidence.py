@@ -1,4 +1,4 @@
-"""Which PSMs pass on their own score, and how many each peptide has (docs/abundances.md).
+"""Which PSMs pass on their own score, and how many each peptide has (docs/methods/quantities.md).
 
 The study's threshold is set by each peptide's best PSM, so it rises with every run that is added. A PSM therefore also
 passes by the FDR of its own run, which further runs do not make stricter.

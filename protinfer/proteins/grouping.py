@@ -1,4 +1,4 @@
-"""Protein groups: the sets of proteins that the confident peptides can tell apart (docs/method.md, steps 1 to 4)."""
+"""Protein groups: what the confident peptides can tell apart (docs/methods/inference.md, steps 1 to 4)."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

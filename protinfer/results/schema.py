@@ -1,4 +1,4 @@
-"""The columns of the result's tables, in their order and with their types. docs/outputs.md says what they mean.
+"""The columns of the result's tables, in order and with their types. docs/reference/outputs.md says what they mean.
 
 Tables are written by this schema and read back by it. A released column is never renamed or dropped.
 """

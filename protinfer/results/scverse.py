@@ -1,4 +1,4 @@
-"""A result's matrices as AnnData, the container of scanpy and the rest of scverse (docs/handover.md)."""
+"""A result's matrices as AnnData, the container of scanpy and the rest of scverse (docs/reference/handover.md)."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any

@@ -1,4 +1,4 @@
-"""Which sites there are, and the q-value of each (docs/sites.md)."""
+"""Which sites there are, and the q-value of each (docs/methods/sites.md)."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

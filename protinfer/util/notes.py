@@ -27,7 +27,7 @@ class Message:
     text: str
     kind: MessageKind
     code: str
-    """What a pipeline acts on. The text may be reworded, but a released code keeps its meaning (docs/messages.md)."""
+    """What a pipeline acts on. Unlike the text, a released code never changes (docs/reference/messages.md)."""
     fdr_doubt: str = ""
     """If the input breaks an assumption of the q-values: how, as a clause for the summary and the methods paragraph."""
 

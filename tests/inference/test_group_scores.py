@@ -1,4 +1,4 @@
-"""The group score z of docs/method.md, worked out by hand.
+"""The group score z of docs/methods/inference.md, worked out by hand.
 
 The inputs have under 100 targets, so their PEPs are used as they stand.
 """

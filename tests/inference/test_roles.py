@@ -1,4 +1,4 @@
-"""Roles, explanations and representatives, against docs/method.md. Whom a group names is taken as given."""
+"""Roles, explanations and representatives, against docs/methods/inference.md. Whom a group names is taken as given."""
 
 import re
 

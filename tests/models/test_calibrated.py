@@ -1,4 +1,4 @@
-"""The model `calibrated`, against docs/models.md written out with Python sets and solved by Clarabel."""
+"""The model `calibrated`, against docs/methods/models.md written out with Python sets and solved by Clarabel."""
 
 import math
 from collections import defaultdict

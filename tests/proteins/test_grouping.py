@@ -1,4 +1,4 @@
-"""Grouping on random graphs, against the rules of docs/method.md written out with Python sets."""
+"""Grouping on random graphs, against the rules of docs/methods/inference.md written out with Python sets."""
 
 import networkx as nx
 import numpy as np

@@ -123,11 +123,13 @@ def test_the_channels_of_a_data_frame_are_not_named_after_it():
 
 
 def test_the_manual_names_the_tables_whose_flags_are_in_lower_case():
-    sentence = re.search(r"write `true` and `false`.*?\n\n", (ROOT / "docs/handover.md").read_text(), re.DOTALL)[0]
+    sentence = re.search(
+        r"write `true` and `false`.*?\n\n", (ROOT / "docs/reference/handover.md").read_text(), re.DOTALL
+    )[0]
     lower = {name for name, own in SCHEMAS.items() if FLAG in own.columns.values() and not own.true_and_false}
     assert set(re.findall(r"`(\w+)\.tsv`", sentence)) >= lower | {"psms", "positions"}
 
 
 def test_the_manuals_lines_of_python_run(folder, tmp_path):
-    (code, *_) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/handover.md").read_text(), re.DOTALL)
+    (code, *_) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/reference/handover.md").read_text(), re.DOTALL)
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)

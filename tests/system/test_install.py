@@ -83,7 +83,7 @@ def test_a_wheel_runs_the_example_and_serves_a_snakemake_of_another_environment(
         path = os.pathsep.join([str(commands), os.defpath])
         return run(*command, *arguments, cwd=lab, PATH=path, XDG_CACHE_HOME=str(tmp_path / "cache"))
 
-    module = re.search(r"(?s)```snakemake\n(.*?)```", (ROOT / "docs/workflow.md").read_text())[1]
+    module = re.search(r"(?s)```snakemake\n(.*?)```", (ROOT / "docs/reference/workflow.md").read_text())[1]
     (lab / "Snakefile").write_text(module)
     (lab / "samples.tsv").write_text(f"file\tsample\n{EXAMPLE / 'simulated_1.tsv'}\tmouse 1\n")
     snakemake()

@@ -4,7 +4,9 @@ import math
 import re
 import shlex
 import shutil
+import textwrap
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -15,16 +17,11 @@ from protinfer.models.base import Settings
 from protinfer.models.presolve.cover import Cover, presolve
 from protinfer.options import FIELDS, flag
 from tests.shared import ROOT, shared
-from tests.support import EXAMPLE, EXAMPLE_FASTA, cli, infer
+from tests.support import EXAMPLE, EXAMPLE_FASTA, cli, frame, infer
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
-METHOD = (ROOT / "docs/method.md").read_text(encoding="utf-8")
-
-
-def without_seconds(lines):
-    """The lines, less the last column of the table of `compare`, which is a time."""
-    return {re.sub(r" {2,}\d+\.\d\d$", "", line) for line in lines}
+METHOD = (ROOT / "docs/methods/inference.md").read_text(encoding="utf-8")
 
 
 def table_rows(page, header):
@@ -33,28 +30,44 @@ def table_rows(page, header):
     return [[cell.strip(" `") for cell in row.strip("|").split("|")] for row in rows]
 
 
-def test_the_tutorial_prints_what_it_shows(tmp_path, monkeypatch):
+@pytest.mark.parametrize("guide", ["label-free", "tmt", "phospho"])
+def test_a_guide_with_simulated_data_can_be_followed_and_prints_what_it_shows(tmp_path, monkeypatch, guide):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
-    for kind, text in re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL):
-        if kind == "csv":
-            (tmp_path / "samples.csv").write_text(text)
-        elif kind == "python":
-            exec(text, {})
-        elif kind == "console":
-            command, *shown = text.splitlines()
-            printed = cli(*shlex.split(command)[2:]).out.splitlines()
-            assert without_seconds(shown) <= without_seconds(printed)
-    assert len(pd.read_csv("my_list.csv")) == 161
+    page, names = (ROOT / f"docs/guide/{guide}.md").read_text(encoding="utf-8"), {}
+    for kind, text in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
+        if kind == "python":
+            exec(textwrap.dedent(text), names)
+        for command, *shown in map(str.splitlines, textwrap.dedent(text).split("$ ")[1:] if kind == "console" else ()):
+            done = cli(*shlex.split(command)[1:])
+            assert done.code == 0, done.err
+            assert set(shown) <= set(done.out.splitlines())
+    if guide == "label-free":
+        assert len(pd.read_csv("changed.csv")) == 24
+    if guide == "phospho":
+        assert 0 < len(names["changed"]) < len(names["sites"]) < len(names["result"].site_quantities)
+
+
+def test_the_guides_sheet_of_a_label_swap_gives_the_ratio_between_its_conditions(tmp_path):
+    sheet = re.search(r"```text\n(.*?)```", (ROOT / "docs/guide/silac.md").read_text(encoding="utf-8"), re.DOTALL)[1]
+    (design := tmp_path / "samples.tsv").write_text(textwrap.dedent(sheet))
+    psms, rng = frame({f"P{number}": f"a{number} b{number}" for number in range(30)}), np.random.default_rng(0)
+    channels = [
+        psms.assign(run=run, channel=label, intensity=rng.normal(1000, 10, 60) * np.where(psms.proteins == "P0", up, 1))
+        for run, label, up in [("forward", "L", 1), ("forward", "H", 4), ("reverse", "L", 4), ("reverse", "H", 1)]
+    ]
+    changes = infer(pd.concat(channels), design=design).changes.set_index("proteins")
+    assert changes.log2_ratio["P0"] == pytest.approx(2, abs=0.05)
 
 
 def test_the_page_on_changes_has_the_programs_figures(tmp_path, monkeypatch):
-    page = (ROOT / "docs/changes.md").read_text(encoding="utf-8")
-    command, shown = re.search(r"```console\n(.*)\n(.*)\n", page).groups()
+    page = (ROOT / "docs/methods/changes.md").read_text(encoding="utf-8")
+    command = re.search(r"`protinfer (run .*?)`", page)[1]
     monkeypatch.chdir(ROOT)
-    assert shown in cli(*shlex.split(command)[2:-1], tmp_path).out
+    cli(*shlex.split(command), "-o", tmp_path)
     result = protinfer.load(tmp_path)
-    assert [name for name in result.changes if f"`{name}`" not in page] == []
+    outputs = (ROOT / "docs/reference/outputs.md").read_text(encoding="utf-8")
+    assert [name for name in result.changes if f"`{name}`" not in outputs] == []
 
     learnt, (row,) = result.record["changes"]["learnt"], result.changes.query("group == 16").itertuples()
     values = result.quantity_details.query("group == 16").merge(result.samples[["sample", "condition"]])
@@ -140,9 +153,12 @@ def test_the_presolve_leaves_what_the_benchmarks_say(search):
 
 
 def test_every_option_column_and_key_is_described(tmp_path):
-    usage = (ROOT / "docs/usage.md").read_text()
+    usage = (ROOT / "docs/reference/usage.md").read_text()
     assert [name for name in FIELDS if f"`{flag(name)}`" not in usage] == []
-    outputs, result = (ROOT / "docs/outputs.md").read_text(), infer(EXAMPLE, fasta=EXAMPLE_FASTA, output=tmp_path)
+    outputs, result = (
+        (ROOT / "docs/reference/outputs.md").read_text(),
+        infer(EXAMPLE, fasta=EXAMPLE_FASTA, output=tmp_path),
+    )
     assert [
         name
         for name in (*result.groups, *result.proteins, *result.peptides, *result.record)
@@ -150,7 +166,7 @@ def test_every_option_column_and_key_is_described(tmp_path):
     ] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         path = page.parent / target if target else page

@@ -27,7 +27,7 @@ def codes_in_the_source():
 
 def test_the_manual_lists_every_code_under_its_kind_and_no_other():
     listed = set()
-    for line in (ROOT / "docs/messages.md").read_text().splitlines():
+    for line in (ROOT / "docs/reference/messages.md").read_text().splitlines():
         if line.startswith("| "):
             for kind, cell in zip(("warning", "assumption"), line.split("|")[2:4], strict=True):
                 listed |= {(code, kind) for code in re.findall(r"`([a-z-]+)`", cell)}

@@ -128,7 +128,7 @@ def test_awkward_names_changes_and_failures(tmp_path):
 
 def test_as_a_module_on_a_cluster_executor(tmp_path):
     """The rules of the docs: the module, and the rule for one step."""
-    blocks = re.findall(r"(?s)```snakemake\n(.*?)```", (ROOT / "docs/workflow.md").read_text())
+    blocks = re.findall(r"(?s)```snakemake\n(.*?)```", (ROOT / "docs/reference/workflow.md").read_text())
     (snakefile := tmp_path / "Snakefile").write_text("".join(blocks))
     (tmp_path / "samples.tsv").write_text("file\nsearch/psms.tsv\n")
     (tmp_path / "search").mkdir()

@@ -80,7 +80,7 @@ def read_sheet(sheet):
     validator, rows = jsonschema.Draft202012Validator(schema), {}
     for line, row in sheet_rows(sheet):
         if error := next(validator.iter_errors(row), None):
-            raise WorkflowError(f"{sheet}, line {line}: {error.message}. See the columns in docs/workflow.md.")
+            raise WorkflowError(f"{sheet}, line {line}: {error.message}. See the columns in docs/reference/workflow.md.")
         key = slug(os.path.normpath(row["file"]))
         row["file"] = os.path.normpath(os.path.join(os.path.dirname(sheet), os.path.expanduser(row["file"])))
         if os.path.isdir(row["file"]):

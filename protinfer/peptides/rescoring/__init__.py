@@ -1,1 +1,1 @@
-"""A better order of the peptides, learnt from the decoys (docs/method.md, rescoring)."""
+"""A better order of the peptides, learnt from the decoys (docs/methods/rescoring.md)."""

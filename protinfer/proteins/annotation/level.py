@@ -1,4 +1,4 @@
-"""--level COLUMN: the graph in which each protein is replaced by its values in a column (docs/levels.md)."""
+"""--level COLUMN: the graph in which each protein is replaced by its values in a column (docs/methods/levels.md)."""
 
 import difflib
 from dataclasses import dataclass, replace
