@@ -6,6 +6,8 @@ from tests.browser import chromium
 from tests.readers.search import read, write
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Containers often set this, and each of the many commands that the tests start would then compile all its modules anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 def _refuse_skip(report):
