@@ -11,7 +11,8 @@ import os
 import secrets
 import shutil
 import sys
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -21,6 +22,8 @@ RECORDS = ("run.json", "comparison.json")
 """The files in which the commands list, under `files`, what they wrote."""
 
 _PARTIAL, _COMPLETE, _OUTDATED = ".protinfer-partial-", ".protinfer-complete", ".outdated"
+_PAUSES_SECONDS = (0.01, 0.1, 0.4, 1.5)
+"""The waits between tries at a file that another program holds."""
 
 
 def own_files(folder: Path, records: Iterable[str] = RECORDS) -> set[str]:
@@ -34,16 +37,22 @@ def own_files(folder: Path, records: Iterable[str] = RECORDS) -> set[str]:
     return names
 
 
-def check_writable(folder: Path) -> None:
-    """Refuse an output folder that cannot be written, before a long run and not after it."""
+def check_writable(folder: Path, replaced: Iterable[str] = ()) -> None:
+    """Refuse an output folder that cannot be written, or its files that cannot be replaced, before a long run."""
     with _reported(folder):
-        existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+        existing = next((path for path in (folder, *folder.absolute().parents) if os.path.lexists(path)), None)
+        if existing is None:
+            raise InputError(f"{folder}: cannot be written, as its drive is not connected. Choose another -o.")
         if not existing.is_dir():
             what = "it" if existing == folder else existing
             raise InputError(f"{folder}: cannot be the output folder, as {what} is not a folder. Choose another -o.")
+        missing = [name for name in folder.absolute().parts[len(existing.absolute().parts) :] if name != os.pardir]
         probe = existing / f"{_PARTIAL}{secrets.token_hex(4)}"
-        probe.mkdir()
-        probe.rmdir()
+        try:
+            probe.joinpath(*missing).mkdir(parents=True)  # the system may forbid one of these names
+        finally:
+            shutil.rmtree(probe, ignore_errors=True)
+        _refuse_held(folder, replaced)
 
 
 @contextmanager
@@ -62,13 +71,14 @@ def new_result(folder: Path, record: str, inputs: Iterable[Path]) -> Iterator[Pa
             _refuse_overwriting(folder / name, protected)
             _flush(staged / name)
         outdated = {name for name in own_files(real, [record]) - new if real / name not in protected}
+        _refuse_held(folder, new | outdated)
         if not real.exists():
-            staged.rename(real)
+            _patiently(staged.rename, real)
         elif not (beside and _swap_in(staged, real, new | outdated)):
             for carried in {path.name for path in staged.iterdir()} - new:
                 (staged / carried).unlink()
             (staged / _OUTDATED).write_text(json.dumps(sorted(outdated)))
-            staged.rename(real / _COMPLETE)
+            _patiently(staged.rename, real / _COMPLETE)
             finish_interrupted(real)
 
 
@@ -82,7 +92,8 @@ def new_file(path: Path, inputs: Iterable[Path]) -> Iterator[Path]:
         with _hidden(real.parent, real.name) as staged:
             yield staged / real.name
             _flush(staged / real.name)
-            (staged / real.name).replace(real)
+            _refuse_held(path.parent, [path.name])
+            _patiently((staged / real.name).replace, real)
 
 
 def finish_interrupted(folder: Path) -> None:
@@ -91,12 +102,13 @@ def finish_interrupted(folder: Path) -> None:
     if not complete.is_dir():
         return
     with _reported(folder):
+        _refuse_held(folder, (path.name for path in complete.iterdir()))
         if (listing := complete / _OUTDATED).exists():
             for name in json.loads(listing.read_text()):
                 (folder / Path(name).name).unlink(missing_ok=True)
             listing.unlink()
         for path in sorted(complete.iterdir(), key=lambda path: path.name in RECORDS):
-            path.replace(folder / path.name)
+            _patiently(path.replace, folder / path.name)
         complete.rmdir()
 
 
@@ -116,6 +128,39 @@ def _refuse_overwriting(path: Path, protected: set[Path]) -> None:
         raise InputError(f"{path}: is an input, and the result would overwrite it. Choose another -o.")
     if path.is_dir():
         raise InputError(f"{path}: is a folder, where the result needs a file of that name. Choose another -o.")
+
+
+def _refuse_held(folder: Path, names: Iterable[str]) -> None:
+    """Refuse files that cannot be replaced. Met in the midst of moving, one would leave old and new tables mixed."""
+    for path in (folder / name for name in sorted(names)):
+        try:
+            if path.is_file():
+                _patiently(_claim, path)
+        except PermissionError:
+            raise InputError(
+                f"{path}: cannot be replaced, as it is open in another program, such as Excel, or is read-only. "
+                "Close it, or choose another -o."
+            ) from None
+
+
+def _claim(path: Path) -> None:
+    """Open a file for ourselves alone, and close it. Windows replaces only a file that allows this."""
+    if sys.platform == "win32":
+        kernel = ctypes.WinDLL("kernel32", use_last_error=True)
+        write_and_delete, share_nothing, open_existing = 0x40010000, 0, 3
+        handle = kernel.CreateFileW(str(path), write_and_delete, share_nothing, None, open_existing, 0, None)
+        if handle == -1:
+            raise ctypes.WinError(ctypes.get_last_error())
+        kernel.CloseHandle(handle)
+
+
+def _patiently(action: Callable[[Path], object], path: Path) -> object:
+    """Act, with a few tries. On Windows, a virus scanner or the search index holds a new file for a moment."""
+    for pause in _PAUSES_SECONDS:
+        with suppress(PermissionError):
+            return action(path)
+        time.sleep(pause)
+    return action(path)
 
 
 def _flush(path: Path) -> None:
@@ -143,14 +188,19 @@ def _hidden(parent: Path, name: str) -> Iterator[Path]:
 
 @contextmanager
 def _lock(folder: Path) -> Iterator[bool]:
+    """Hold a folder's lock, and yield whether it was to be had. The system releases it when the process dies."""
     locked = False
     with ExitStack() as stack:
-        with suppress(ImportError, OSError):
-            import fcntl
+        with suppress(OSError):
+            if sys.platform == "win32":
+                # A folder with an open file in it could not be renamed, so the lock lies beside it.
+                stack.callback(os.close, os.open(f"{folder}.lock", os.O_CREAT | os.O_EXCL | os.O_TEMPORARY))
+            else:
+                import fcntl
 
-            descriptor = os.open(folder, os.O_RDONLY)
-            stack.callback(os.close, descriptor)
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                descriptor = os.open(folder, os.O_RDONLY)
+                stack.callback(os.close, descriptor)
+                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
             locked = True
         yield locked
 
