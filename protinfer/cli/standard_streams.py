@@ -38,7 +38,8 @@ class Outlet(io.RawIOBase):
                     time.sleep(_RETRY_SECONDS)
                 return int(written)
             except OSError as error:
-                self.failure = error
+                reader_has_left = sys.platform == "win32" and error.errno == errno.EINVAL  # its word for EPIPE
+                self.failure = OSError(errno.EPIPE, os.strerror(errno.EPIPE)) if reader_has_left else error
         return len(data)
 
 

@@ -1,19 +1,24 @@
 """Closed and full standard streams, and progress."""
 
+import errno
 import os
 import subprocess
 import sys
 import threading
 from itertools import pairwise
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 from protinfer.cli import progress
+from protinfer.cli.standard_streams import Outlet
 from protinfer.util.notes import Notes
 from tests.support import cli, frame, infer, tables
 
-needs_full_device = pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+needs_full_device = pytest.mark.skipif(
+    os.name == "nt" or not Path("/dev/full").exists(), reason="needs sh and /dev/full"
+)
 
 
 def in_shell(redirection, *arguments, **streams):
@@ -41,13 +46,29 @@ def test_lost_output_is_an_error_where_it_is_the_result(redirection, arguments):
 
 
 @needs_full_device
-def test_a_broken_pipe_ends_quietly_and_a_lost_message_keeps_its_code():
+def test_a_lost_message_keeps_its_code():
+    assert in_shell("2>/dev/full", "no-such-command").returncode == 2
+
+
+def test_a_broken_pipe_ends_quietly():
     reader, writer = os.pipe()
     os.close(reader)
-    done = in_shell("", "workflow", stdout=writer)
+    done = subprocess.run([sys.executable, "-m", "protinfer", "workflow"], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
-    assert (done.returncode, done.stderr) == (141, "")
-    assert in_shell("2>/dev/full", "no-such-command").returncode == 2
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_windows_has_its_own_error_for_a_broken_pipe():
+    outlet = Outlet(mock.Mock(write=mock.Mock(side_effect=OSError(errno.EINVAL, "Invalid argument"))))
+    with mock.patch("sys.platform", "win32"):
+        outlet.write(b"text")
+    assert outlet.failure.errno == errno.EPIPE
+
+
+def test_a_pipe_of_another_encoding_gets_escapes_for_what_that_lacks(tmp_path):
+    command, variables = [sys.executable, "-m", "protinfer", "workflow", "-o", "é結"], {"PYTHONIOENCODING": "cp437"}
+    done = subprocess.run(command, cwd=tmp_path, env=os.environ | variables, capture_output=True, check=True)
+    assert done.stdout.startswith(b"\x82\\u7d50")
 
 
 def logged(stages):
