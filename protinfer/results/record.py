@@ -149,7 +149,7 @@ def fdr_control_of(record: Mapping[str, Any]) -> FdrControl:
 def write_record(path: Path, record: dict[str, Any]) -> None:
     """Write the record, which lists the files beside it and so comes last."""
     record["files"] = sorted({path.name, *(file.name for file in path.parent.iterdir())})
-    path.write_text(json.dumps(record, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+    path.write_text(json.dumps(record, indent=2, allow_nan=False) + "\n", encoding="utf-8", newline="\n")
 
 
 def _count(mask: ArrayLike) -> int:
