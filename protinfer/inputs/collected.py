@@ -229,7 +229,7 @@ def _source(entry: dict[str, Any], path: Path, in_folder: bool, version: int) ->
     if what := next(lacks, ""):
         remarks.append(warning("collect-again", f"an earlier release collected it, without {what}. Collect it again"))
     return Source(
-        path=entry["path"],
+        path=entry["path"].replace("\\", "/"),  # it may have been collected on Windows
         folder=entry["folder"],
         format=format,
         origin=Origin(
