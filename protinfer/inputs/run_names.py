@@ -30,6 +30,8 @@ MOST_KEPT_FOLDERS = 3
 """The folders that a collected file keeps of a path: enough to name runs that lie as in `day1/plex2/txt`."""
 PRIVATE_FOLDERS = 2
 """The first folders of a path, which as in `/home/NAME` say where a user works and nothing of a run."""
+_WINDOWS_HOMES = re.compile(r"(?i)[a-z]:[\\/]Users[\\/]")
+"""The folder of the users' homes, where the drive puts the name one place further on."""
 
 
 def name_of_held_table(option: str) -> str:
@@ -58,7 +60,8 @@ def portable_folder(folder: str) -> str:
         return folder
     names = [name for name in _segments(folder) if name]
     telling = [place for place, name in enumerate(names) if _without_side(name).strip("._-")]
-    kept = telling[max(len(telling) - MOST_KEPT_FOLDERS, PRIVATE_FOLDERS) :] or telling[-1:] or [0]
+    n_private = PRIVATE_FOLDERS + bool(_WINDOWS_HOMES.match(folder))
+    kept = telling[max(len(telling) - MOST_KEPT_FOLDERS, n_private) :] or telling[-1:] or [0]
     hidden = "/".join(_without_side(names[place]).strip("._-") for place in telling if place < kept[0])
     return "/".join([hashlib.sha256(hidden.encode(errors="surrogateescape")).hexdigest()[:8], *names[kept[0] :]])
 
