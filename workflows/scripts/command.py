@@ -70,5 +70,7 @@ if samples := job.params.get("samples"):
     options["design"] = log.with_suffix(".design.tsv")
     write_design(options["design"], psms, samples)
 command = command_line([job.params.command, *flags(options), "--", *psms])
+if sys.platform == "win32":  # there, execv would end this process at once, and the job would pass for done
+    sys.exit(subprocess.call(command, stdout=sys.stdout, stderr=sys.stderr))
 # protinfer takes this process over, so that a scheduler's signals reach it.
 os.execv(command[0], command)
