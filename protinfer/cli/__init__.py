@@ -13,6 +13,7 @@ import typer
 from protinfer._version import __version__
 from protinfer.cli.flags import WithSections
 from protinfer.cli.interruption import stopping_promptly
+from protinfer.cli.path_arguments import expanding_paths, refuse_swallowed_quote
 from protinfer.cli.standard_streams import forgiving_streams
 from protinfer.errors import InputError
 
@@ -43,12 +44,13 @@ def _app(arguments: list[str]) -> typer.Typer:
     app.callback(context_settings={"help_option_names": list(_HELP_FLAGS), "max_content_width": 120})(_start)
     for name in [name for name in _COMMANDS if name in arguments[:1]] or _COMMANDS:
         command = resolve_name(f"{__name__}.{name}:{name}")
-        app.command(cls=WithSections, short_help=command.__doc__)(command)
+        app.command(cls=WithSections, short_help=command.__doc__)(expanding_paths(command))
     return app
 
 
 def _arguments(given: list[str]) -> list[str]:
     """The arguments. `protinfer @FILE` reads them from a file, one a line, for more than a command line holds."""
+    refuse_swallowed_quote(given)
     if not given or not given[0].startswith("@"):
         return given
     from protinfer.readers.streams import lines

@@ -8,6 +8,7 @@ from pathlib import Path
 from protinfer.errors import InputError
 from protinfer.inputs.source import Skipped
 from protinfer.util.folder import RECORDS, own_files
+from protinfer.util.paths import is_hidden
 
 _FIRST_PASS = re.compile(r"(?i)[-_.]first[-_]pass\b|^GPTMD_Candidates\.")
 
@@ -15,7 +16,7 @@ _FIRST_PASS = re.compile(r"(?i)[-_.]first[-_]pass\b|^GPTMD_Candidates\.")
 def find_files(paths: list[Path], skipped: list[Skipped]) -> dict[Path, bool]:
     """Each file once, in sorted order, with whether it was found in a folder."""
     found: dict[str, tuple[Path, bool]] = {}
-    for path in sorted(paths, key=lambda path: (os.path.isdir(path), path)):  # noqa: PTH112 (never raises)
+    for path in sorted(paths, key=lambda path: (os.path.isdir(path), path.parts)):  # noqa: PTH112 (never raises)
         try:
             path.stat()
         except (OSError, ValueError) as error:
@@ -27,7 +28,7 @@ def find_files(paths: list[Path], skipped: list[Skipped]) -> dict[Path, bool]:
             raise InputError(f"{path}: is a result folder of protinfer. Give the search results that it was made from.")
         for file in _walk(path, skipped, set()) if path.is_dir() else [path]:
             found.setdefault(os.path.realpath(file), (file, path.is_dir()))
-    return dict(sorted(found.values()))
+    return dict(sorted(found.values(), key=lambda entry: entry[0].parts))  # Windows would sort paths ignoring case
 
 
 def _walk(folder: Path, skipped: list[Skipped], visited: set[Path]) -> Iterator[Path]:
@@ -35,12 +36,12 @@ def _walk(folder: Path, skipped: list[Skipped], visited: set[Path]) -> Iterator[
         return
     visited.add(folder.resolve())
     try:
-        entries = sorted(folder.iterdir())
+        entries = sorted(folder.iterdir(), key=lambda entry: entry.name)
     except OSError as error:
         raise InputError(f"{folder}: cannot be listed: {error.strerror}. Check its permissions.") from None
     ours = own_files(folder)
     for entry in entries:
-        if entry.name.startswith(".") or entry.name == "__MACOSX":
+        if is_hidden(entry.name):
             continue
         if entry.name in ours:
             if entry.name == min(ours & set(RECORDS)):
