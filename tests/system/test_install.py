@@ -7,6 +7,7 @@ import subprocess
 import sys
 import sysconfig
 import venv
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,7 @@ from tests.shared import ROOT
 from tests.support import EXAMPLE, infer, tables
 
 AWAY = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+COMMANDS = "Scripts" if os.name == "nt" else "bin"
 
 
 def run(*command, cwd, **variables):
@@ -30,8 +32,8 @@ def pip(*arguments, python=sys.executable, cwd):
 
 def environment(folder):
     """A virtual environment that borrows the libraries of this one. Gives its own, still empty, site-packages."""
-    venv.create(folder, symlinks=True)
-    (site,) = folder.glob("lib/*/site-packages")
+    venv.create(folder, symlinks=os.name != "nt")
+    (site,) = folder.glob("**/site-packages")
     (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     return site
 
@@ -46,7 +48,7 @@ def copy_of_the_source(folder):
 
 def install_and_run_the_example(package, folder):
     """Gives the folder of the installed commands."""
-    site, commands = environment(folder / "installed"), folder / "installed/bin"
+    site, commands = environment(folder / "installed"), folder / "installed" / COMMANDS
     pip("install", package, "--ignore-installed", "--no-compile", python=commands / "python", cwd=folder)
     code = "import protinfer as a, protinfer_solvers as b; print(a.__file__, b.__file__, sep='\\n')"
     homes = run(commands / "python", "-c", code, cwd=folder).splitlines()
@@ -75,11 +77,13 @@ def test_a_wheel_runs_the_example_and_serves_a_snakemake_of_another_environment(
     shutil.rmtree(tmp_path / "copy")
     commands = install_and_run_the_example(next(tmp_path.glob("*.whl")), tmp_path)
 
+    if not find_spec("snakemake"):
+        pytest.skip("the wheel works, and the rest needs Snakemake")
     (environment(tmp_path / "other") / "protinfer.py").write_text("raise ModuleNotFoundError('protinfer')")
     (lab := tmp_path / "lab").mkdir()
 
     def snakemake(*arguments):
-        command = [tmp_path / "other/bin/python", "-m", "snakemake", "--cores", "1", "--scheduler", "greedy"]
+        command = [tmp_path / "other" / COMMANDS / "python", "-m", "snakemake", "--cores", "1", "--scheduler", "greedy"]
         path = os.pathsep.join([str(commands), os.defpath])
         return run(*command, *arguments, cwd=lab, PATH=path, XDG_CACHE_HOME=str(tmp_path / "cache"))
 
@@ -91,7 +95,7 @@ def test_a_wheel_runs_the_example_and_serves_a_snakemake_of_another_environment(
     infer(EXAMPLE / "simulated_1.tsv", fdr=0.05, design=design, output=tmp_path / "direct")
     assert tables(lab / "inference/results/all") == tables(tmp_path / "direct")
 
-    assert run(commands / "protinfer", "workflow", "-o", "mine", cwd=lab) == "mine/Snakefile\n"
+    assert run(commands / "protinfer", "workflow", "-o", "mine", cwd=lab) == f"mine{os.sep}Snakefile\n"
     copied, original = (
         {path.relative_to(folder) for path in folder.rglob("*.*") if "__pycache__" not in path.parts}
         for folder in (lab / "mine", ROOT / "workflows")

@@ -8,6 +8,7 @@ import sys
 import sysconfig
 import zipfile
 from collections import Counter
+from importlib.util import find_spec
 
 import pandas as pd
 import pytest
@@ -27,6 +28,8 @@ SNAKEFILE = WORKFLOWS / "Snakefile"
 
 
 def snakemake(folder, *arguments, snakefile=SNAKEFILE, succeeds=True):
+    if not find_spec("snakemake"):
+        pytest.skip("needs Snakemake")
     command = [sys.executable, "-m", "snakemake", "-s", snakefile, "--cores", "1", "--scheduler", "greedy", *arguments]
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
     environment = os.environ | {"XDG_CACHE_HOME": str(folder / ".cache"), "PATH": path}
@@ -82,6 +85,7 @@ def test_lint(tmp_path):
     assert "good condition" in snakemake(tmp_path, "--lint")
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows forbids such names")
 def test_awkward_names_changes_and_failures(tmp_path):
     folder = tmp_path / "Jo's lab"
     (data := folder / "my 'data' $(false)").mkdir(parents=True)
@@ -126,6 +130,7 @@ def test_awkward_names_changes_and_failures(tmp_path):
     assert not (result / "psms.tsv").exists()
 
 
+@pytest.mark.skipif(os.name == "nt", reason="the jobs of a cluster are scripts for sh")
 def test_as_a_module_on_a_cluster_executor(tmp_path):
     """The rules of the docs: the module, and the rule for one step."""
     blocks = re.findall(r"(?s)```snakemake\n(.*?)```", (ROOT / "docs/reference/workflow.md").read_text())
