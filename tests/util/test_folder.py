@@ -11,6 +11,7 @@ from unittest import mock
 
 import pytest
 
+from protinfer.errors import InputError
 from protinfer.util.folder import finish_interrupted, new_result
 from tests.support import EXAMPLE, cli, frame, tables
 
@@ -156,6 +157,16 @@ def test_a_virus_scanner_that_holds_each_file_for_a_moment_costs_no_result(tmp_p
             (staged / "a").write_bytes(text)
         assert contents(tmp_path / "out") == {"a": text}
         (tmp_path / "out" / "plots").mkdir(exist_ok=True)  # which rules out an exchange of folders
+
+
+def test_a_file_that_no_earlier_record_lists_is_claimed_before_any_is_replaced(tmp_path):
+    for name in "ab":
+        (tmp_path / name).write_text("old")
+    refusal = pytest.raises(InputError, match="b: cannot be replaced")
+    with refusal, open_elsewhere(tmp_path / "b"), new_result(tmp_path, "run.json", []) as staged:
+        for name in "ab":
+            (staged / name).write_text("new")
+    assert contents(tmp_path) == {"a": b"old", "b": b"old"}
 
 
 def test_a_drive_that_is_not_connected_is_refused(tmp_path, monkeypatch):
