@@ -15,7 +15,7 @@ from protinfer.readers.decoding import ENCODING_CODE, Decoding
 from protinfer.results.analysis import Study
 from protinfer.results.long_tables import long_tables
 from protinfer.results.record import write_record
-from protinfer.util.folder import check_writable, new_file, new_result
+from protinfer.util.folder import check_writable, new_file, new_result, own_files
 from protinfer.util.notes import Notes
 from protinfer.writers.result_folder import make_result
 
@@ -31,7 +31,7 @@ def run(
     The long tables may have many millions of rows, so they are returned only if asked for. The precursors then come
     as a function that makes their table.
     """
-    _fail_early(output, options)
+    _fail_early(output, "run.json", options)
     sheet = total = None
     if options.design:
         from protinfer.readers.sheets import read_sheet
@@ -61,7 +61,7 @@ def compare(inputs: Inputs, output: Path, plan: "Plan", options: Options, notes:
     from protinfer.evaluation.comparison.plan import read_given_lists
 
     plan.check(level=options.level, has_solver=options.solver != Options.solver)
-    _fail_early(output, options)
+    _fail_early(output, "comparison.json", options)
     lists = read_given_lists(plan, notes, level=options.level, encoding=options.encoding)
     study = pipeline.prepare(inputs, options, notes)
     comparison = compare_models(
@@ -76,7 +76,7 @@ def compare(inputs: Inputs, output: Path, plan: "Plan", options: Options, notes:
 
 
 def collect(inputs: Inputs, output: Path, options: Options, notes: Notes) -> Loaded:
-    check_writable(output.parent)
+    check_writable(output.parent, [output.name])
     loaded = load(inputs, replace(options.reading, details=True, proteins_optional=True), notes)
     for source in notes.counting(loaded.sources, "Taking checksums", len(loaded.sources), "file"):
         source.origin.sha256()
@@ -87,10 +87,10 @@ def collect(inputs: Inputs, output: Path, options: Options, notes: Notes) -> Loa
     return loaded
 
 
-def _fail_early(output: Path | None, options: Options) -> None:
+def _fail_early(output: Path | None, record: str, options: Options) -> None:
     """Check the output folder and the FASTA files before the long work."""
     if output is not None:
-        check_writable(output)
+        check_writable(output, own_files(output, [record]))
     for path in options.fasta:
         from protinfer.readers.fasta import check_fasta
 

@@ -177,6 +177,7 @@ class Options:
 
 
 FIELDS: dict[str, Field[Any]] = {entry.name: entry for entry in fields(Options)}
+_BACKSLASH_ADVICE = r"Put a path with backslashes in single quotes, as in fasta = 'D:\new\human.fasta'."
 
 
 def make_options(given: Mapping[str, Any], config: str | os.PathLike[str] | None = None) -> Options:
@@ -191,15 +192,19 @@ def make_options(given: Mapping[str, Any], config: str | os.PathLike[str] | None
 def _from_file(path: Path) -> dict[str, Any]:
     from protinfer.readers.streams import line_chunks
 
+    text = b"".join(line_chunks(path)).decode()
     try:
-        table = tomllib.loads(b"".join(line_chunks(path)).decode())
+        table = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: is not valid TOML: {error}. Write one option a line, as in fdr = 0.01.") from None
+        advice = "Write one option a line, as in fdr = 0.01." + f" {_BACKSLASH_ADVICE}" * ("\\" in text)
+        raise InputError(f"{path}: is not valid TOML: {error}. {advice}") from None
     values = {}
     for key, given in table.items():
         name = key.replace("-", "_")
         value = _checked(name, given, f"{path}: ")
         if FIELDS[name].metadata["kind"] is Path:
+            if any(re.search(r"[\b\t\n\f\r]", str(item)) for item in (value if isinstance(value, tuple) else [value])):
+                raise InputError(f"{path}: a backslash in {name} was read as an escape. {_BACKSLASH_ADVICE}")
             value = tuple(path.parent / item for item in value) if isinstance(value, tuple) else path.parent / value
         values[name] = value
     return values

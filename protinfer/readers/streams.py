@@ -6,6 +6,7 @@ import codecs
 import gzip
 import io
 import lzma
+import sys
 import tempfile
 import threading
 import zlib
@@ -118,6 +119,11 @@ def open_bytes(path: Path) -> Iterator[Readable]:
     except EOFError:
         raise InputError(f"{path}: the compressed data is cut off. Copy or download the file again.") from None
     except (zlib.error, lzma.LZMAError, OSError) as error:
+        if isinstance(error, PermissionError) and sys.platform == "win32":
+            raise InputError(
+                f"{path}: cannot be read: {error.strerror}. Close it in other programs, such as Excel, and check the "
+                "path and its permissions."
+            ) from None
         if isinstance(error, OSError) and error.strerror:
             raise InputError(f"{path}: cannot be read: {error.strerror}. Check the path and its permissions.") from None
         raise InputError(f"{path}: the compressed data is damaged ({error}). Copy the file again.") from None

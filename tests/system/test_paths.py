@@ -7,8 +7,10 @@ from unittest import mock
 
 import pytest
 
+from protinfer.errors import InputError
 from protinfer.inputs import collected
 from protinfer.inputs.run_names import portable_folder
+from protinfer.readers.streams import head
 from protinfer.writers.exports import EXPORTS
 from tests.support import EXAMPLE, EXAMPLE_FASTA, cli, frame, infer, sequence, tables
 
@@ -83,6 +85,19 @@ def test_arguments_and_options_in_files_as_powershell_writes_them(lab, encoding)
     Path("é.toml").write_bytes("fasta = 'é.fasta'\r\n".encode(encoding))
     record = record_of("@arguments.txt")
     assert (set(record["runs"]), record["options"]["fasta"]) == ({"a", "B"}, ["é.fasta"])
+
+
+@pytest.mark.parametrize("path", [r"C:\Users\jo\A.fasta", r"fasta\new.fasta"])
+def test_a_config_with_backslashes_in_double_quotes_gets_advice(lab, path):
+    Path("options.toml").write_text(f'fasta = "{path}"')
+    done = cli("run", "day 1", "--config", "options.toml", "-o", "out")
+    assert (done.code, done.err.count("\n"), "in single quotes" in done.err) == (2, 1, True)
+
+
+def test_an_input_that_windows_refuses_may_be_open_in_excel(lab):
+    refusal = mock.patch.object(Path, "open", side_effect=PermissionError(13, "Permission denied"))
+    with refusal, mock.patch("sys.platform", "win32"), pytest.raises(InputError, match="such as Excel"):
+        head(lab / "A.fasta", 1)
 
 
 def test_any_script_and_spaces_in_paths_change_no_table_and_no_line_ends_in_a_return(tmp_path, monkeypatch):

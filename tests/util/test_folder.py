@@ -138,6 +138,14 @@ def test_a_table_that_is_open_in_excel_is_named_and_the_result_stays_whole(tmp_p
         assert cli("run", small, "-o", out).code == 0
 
 
+@pytest.mark.parametrize(("command", "output", "name"), [("run", ".", "proteins.tsv"), ("collect", "a.pq", "a.pq")])
+def test_an_open_file_is_refused_before_the_input_is_read(tmp_path, command, output, name):
+    assert cli(command, EXAMPLE / "simulated_1.tsv", "-o", tmp_path / output).code == 0
+    with open_elsewhere(tmp_path / name):
+        assert f"{name}: cannot be replaced" in cli(command, "never read", "-o", tmp_path / output).err
+        assert "never read: cannot be read" in cli("compare", "never read", "-o", tmp_path).err
+
+
 def test_a_virus_scanner_that_holds_each_file_for_a_moment_costs_no_result(tmp_path, monkeypatch):
     refused = set()
 
