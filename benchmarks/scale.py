@@ -32,7 +32,9 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=10_000, help="a multiple of 1,000")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--keep", type=Path, help="a folder that keeps the collected files for the next time")
+    parser.add_argument("--export", nargs="+", default=[], help="exports to write as well")
     arguments = parser.parse_args()
+    exports = [f"--export={name}" for name in arguments.export]
     scenario = Scenario(arguments.seed, GENES, arguments.runs, SPECTRA, 0.5, raw=True)
     present = {protein.name for protein in proteome(scenario) if protein.amount}
     with tempfile.TemporaryDirectory() as scratch:
@@ -42,7 +44,7 @@ def main() -> None:
             collect_runs(scenario, files)
         print_header("runs", "PSMs", "peptides", "seconds", "ratio", "peak MB", "groups at 1%", "false", "warnings")
         for chosen in (files[: len(files) // 10], files):
-            cost = measure([*PROTINFER, "run", *chosen, "-o", out])
+            cost = measure([*PROTINFER, "run", *chosen, *exports, "-o", out])
             first, record = first or cost.seconds, json.loads((out / "run.json").read_text())
             groups = pd.read_csv(out / "protein_list.tsv", sep="\t").proteins
             false = sum(present.isdisjoint(names.split(";")) for names in groups) / len(groups)

@@ -9,6 +9,8 @@ from pathlib import Path
 from benchmarks.measure import PROTINFER, print_header, print_row, side_by_side
 
 READ_CSV = "import pandas, pathlib, sys\nfor p in pathlib.Path(sys.argv[1]).iterdir(): pandas.read_csv(p, sep='\\t')"
+LIBRARIES = "import numpy, scipy.sparse, pyarrow, typer"
+EXAMPLE = Path(__file__).parents[1] / "data" / "example"
 
 
 def main():
@@ -25,6 +27,7 @@ def main():
         pin = [*run, phospho / "phospho_rep1.pin.gz"]
         read = [sys.executable, "-c", READ_CSV, rat]
         pairs = [
+            ("run on data/example", [*run, EXAMPLE], LIBRARIES, [sys.executable, "-c", LIBRARIES]),
             ("run on the 48 rat files", [*run, rat], "pandas.read_csv of them", read),
             ("the same with --rescore off", [*run, rat, "--rescore", "off"], "pandas.read_csv of them", read),
             ("phospho with the human FASTA", [*pin, "--fasta", phospho / "human_sp_td.fasta.gz"], "without", pin),
