@@ -37,17 +37,19 @@ class Assay(Generic[Layer]):
         return len(self.features), len(self.samples)
 
 
+def coded(values: Floats) -> pa.DictionaryArray:
+    """A column as its distinct values and a short code a row, which for counts takes a quarter of the memory."""
+    plain = pa.array(values).dictionary_encode()
+    codes = to_numpy(plain.indices).astype(np.min_scalar_type(len(values)))
+    # The copy is of the size of its contents, which Arrow's buffer need not be.
+    return pa.DictionaryArray.from_arrays(codes, to_numpy(plain.dictionary).copy())
+
+
 class Sums(Assay[list[pa.DictionaryArray]]):
-    """Spectral counts or summed intensities, with 0 for none. A column keeps its distinct values and a code a row."""
+    """Spectral counts or summed intensities, with 0 for none. Each column is `coded`."""
 
     @classmethod
     def of(cls, features: pa.Table, samples: Samples, columns: Iterable[Floats]) -> "Sums":
-        def coded(values: Floats) -> pa.DictionaryArray:
-            plain = pa.array(values).dictionary_encode()
-            codes = to_numpy(plain.indices).astype(np.min_scalar_type(len(values)))
-            # The copy is of the size of its contents, which Arrow's buffer need not be.
-            return pa.DictionaryArray.from_arrays(codes, to_numpy(plain.dictionary).copy())
-
         return cls(features=features, samples=samples, value=list(map(coded, columns)))
 
     def columns(self) -> Iterator[Floats]:

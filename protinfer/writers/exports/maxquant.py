@@ -1,5 +1,6 @@
 """The accepted groups under the column names of MaxQuant's proteinGroups.txt. Counts are of confident peptides."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from scipy import sparse
 
 from protinfer.design.samples import Sample
 from protinfer.evidence.rows import confident_spectra
-from protinfer.quant.assay import Estimates, Sums
+from protinfer.quant.assay import Estimates, Sums, coded
 from protinfer.quant.sharing import razor_peptides
 from protinfer.results.analysis import Analysis
 from protinfer.util.arrays import Ints, Mask, entry_rows, incidence
@@ -53,7 +54,7 @@ def write(path: Path, job: ExportJob) -> None:
         "Sequence length": annotation("length"),
         "Q-value": groups["q_value"],
         "Score": groups["score"],
-        **{title: amount.take(row) for title, amount in _abundances(analysis).items()},
+        **{title: amount.take(row) for title, amount in _abundances(analysis)},
         "Only identified by site": pa.nulls(len(listed), pa.string()),
         **{
             title: _marks(flags[listed])
@@ -109,27 +110,27 @@ def _members(analysis: Analysis, listed: Ints, owned: dict[str, sparse.csr_array
     return columns | {"Number of proteins": np.diff(members.indptr)}
 
 
-def _counts_by_sample(job: ExportJob, owned: dict[str, sparse.csr_array]) -> dict[str, Ints]:
+def _counts_by_sample(job: ExportJob, owned: dict[str, sparse.csr_array]) -> dict[str, pa.Array]:
     analysis = job.analysis
-    columns: dict[str, dict[str, Ints]] = {kind: {} for kind in owned}
+    columns: dict[str, dict[str, pa.Array]] = {kind: {} for kind in owned}
     for sample in analysis.spectral_counts.samples:
         seen = np.unique(
             np.concatenate([confident_spectra(analysis.run_evidence.psms_of(run)).feature for run in sample.runs])
         )
         for kind, peptides in owned.items():
-            holders = peptides[seen].indices
-            columns[kind][f"{_COUNTS[kind]} {sample.name}"] = np.bincount(holders, minlength=peptides.shape[1])
+            counts = np.bincount(peptides[seen].indices, minlength=peptides.shape[1])
+            columns[kind][f"{_COUNTS[kind]} {sample.name}"] = coded(counts.astype(float))
     return {title: counts for of_kind in columns.values() for title, counts in of_kind.items()}
 
 
-def _abundances(analysis: Analysis) -> dict[str, pa.Array]:
-    """The columns of intensities and spectral counts, by accepted group."""
-    further, columns = analysis.maxquant_sums, _with_total("Intensity", analysis.intensities)
-    if further and further.ibaq:
-        columns["iBAQ peptides"] = to_numpy(further.ibaq.features["n_theoretical_peptides"])
-        columns |= _with_total("iBAQ", further.ibaq)
-    columns |= _quantities(analysis) | _with_total("MS/MS count", analysis.spectral_counts)
-    return {title: pa.array(amount) for title, amount in columns.items()}
+def _abundances(analysis: Analysis) -> Iterator[tuple[str, pa.Array]]:
+    """The columns of intensities and spectral counts, by accepted group. One at a time, as there may be 30,000."""
+    yield from _with_total("Intensity", analysis.intensities)
+    if (further := analysis.maxquant_sums) and further.ibaq:
+        yield "iBAQ peptides", pa.array(to_numpy(further.ibaq.features["n_theoretical_peptides"]))
+        yield from _with_total("iBAQ", further.ibaq)
+    yield from ((title, pa.array(np.nan_to_num(column))) for title, column in _quantities(analysis).items())
+    yield from _with_total("MS/MS count", analysis.spectral_counts)
 
 
 def _not_comparable(estimates: Estimates, notes: Notes) -> pa.Array:
@@ -144,11 +145,10 @@ def _not_comparable(estimates: Estimates, notes: Notes) -> pa.Array:
     return join_rows(sparse.csr_array(not_comparable), pa.array(estimates.samples.names, pa.string()))
 
 
-def _with_total(title: str, sums: Sums | None) -> dict[str, Any]:
-    if sums is None:
-        return {}
-    titles = (f"{title} {_with_label_first(sample)}" for sample in sums.samples)
-    return {title: sums.total} | dict(zip(titles, sums.columns(), strict=True))
+def _with_total(title: str, sums: Sums | None) -> Iterator[tuple[str, pa.Array]]:
+    if sums is not None:
+        yield title, pa.array(sums.total)
+        yield from zip((f"{title} {_with_label_first(sample)}" for sample in sums.samples), sums.value, strict=True)
 
 
 def _with_label_first(sample: Sample) -> str:
@@ -157,10 +157,10 @@ def _with_label_first(sample: Sample) -> str:
 
 
 def _quantities(analysis: Analysis) -> dict[str, Any]:
-    """The columns of quantities.tsv, with MaxQuant's 0 for missing. It numbers the reporters of each plex from 1."""
+    """The columns of quantities.tsv, whose NaN is MaxQuant's 0. It numbers the reporters of each plex from 1."""
     if analysis.quantities is None or analysis.maxquant_sums is None:
         return {}
-    samples, estimates = analysis.samples, np.nan_to_num(analysis.quantities.groups.value).T
+    samples, estimates = analysis.samples, analysis.quantities.groups.value.T
     if (reporters := analysis.maxquant_sums.reporters) is None:
         return {f"LFQ intensity {_with_label_first(own)}": estimates[at] for at, own in enumerate(samples)}
     labels = {run.name: run.channels for run in analysis.run_evidence.measured}
