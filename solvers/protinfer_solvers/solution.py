@@ -71,6 +71,12 @@ class Solution:
         return residuals(self.problem, self.x, np.zeros(self.problem.A.shape[0]) if self.y is None else self.y)
 
 
+def primal_residual(problem: Problem, x: Vector) -> float:
+    """The `primal` of `residuals`, for a point that has no multipliers yet."""
+    rows = _violation(problem.A @ x, problem.row_lower, problem.row_upper, 1 + abs(problem.A) @ np.abs(x))
+    return float(np.maximum(rows, _violation(x, problem.lower, problem.upper, 1 + np.abs(x))))
+
+
 def residuals(problem: Problem, x: Vector, y: Vector, unit: float = 1.0) -> Residuals:
     """Measure `x` and the row multipliers `y` against the KKT conditions, relative to `unit` + the size of terms."""
     magnitudes = abs(problem.A)
@@ -89,9 +95,14 @@ def residuals(problem: Problem, x: Vector, y: Vector, unit: float = 1.0) -> Resi
 
 
 def _sides(value: Vector, lower: Vector, upper: Vector, dual: Vector, size: Vector, dual_size: Vector) -> Residuals:
-    violation = np.maximum(lower - value, value - upper) / size
     side = np.where(dual > 0, lower, upper)
     bounded = np.isfinite(side)
     wrong_sign = np.where(bounded, 0.0, np.abs(dual)) / dual_size
     slack = np.where(bounded, value - side, 0.0)
-    return Residuals(violation.max(initial=0.0), wrong_sign.max(initial=0.0), float(np.abs(dual * slack).sum()))
+    return Residuals(
+        _violation(value, lower, upper, size), wrong_sign.max(initial=0.0), float(np.abs(dual * slack).sum())
+    )
+
+
+def _violation(value: Vector, lower: Vector, upper: Vector, size: Vector) -> float:
+    return (np.maximum(lower - value, value - upper) / size).max(initial=0.0)

@@ -45,7 +45,7 @@ def row_widths(A: sparse.csr_array) -> Vector:
     problem = Problem(np.zeros(n), A, row_lower=0, lower=-np.inf)
     region, scaling = region_of(problem, sparse.eye_array(n, format="csr"))
     width = np.zeros(A.shape[0])
-    width[scaling.rows.indices] = dense_widths(region)[region.constraints.of]
+    width[scaling.rows] = dense_widths(region)[region.constraints.of]
     return width
 
 

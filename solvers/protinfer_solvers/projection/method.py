@@ -75,7 +75,8 @@ def project(
         _forget_seed(walk, replace(sampler, generator=np.random.default_rng(0)))
 
     x = np.clip(walk.x * scaling.columns, problem.lower, problem.upper)
-    y = scaling.row_multipliers(np.where(region.equal, walk.multipliers, np.maximum(walk.multipliers, 0.0)))
+    multipliers = np.where(region.equal, walk.multipliers, np.maximum(walk.multipliers, 0.0))
+    y = scaling.row_multipliers(multipliers, problem.A.shape[0])
     rounds = counts.pop("rounds", 0)
     found = Solution(problem, Status.OPTIMAL, "conic", x, y, iterations=rounds, counts=dict(counts))
     if not finished:

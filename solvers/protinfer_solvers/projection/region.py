@@ -30,9 +30,9 @@ class Owners:
     def sum(self, values: np.ndarray) -> Vector:
         return np.bincount(self.of, values, self.count).astype(float, copy=False)
 
-    def any(self, flags: Mask) -> Mask:
+    def any(self, which: Index | Mask) -> Mask:
         found = np.zeros(self.count, dtype=bool)
-        found[self.of[flags]] = True
+        found[self.of[which]] = True
         return found
 
     def norm(self, values: Vector) -> Vector:
@@ -69,6 +69,11 @@ class Region:
         return self.G.T
 
     @cached_property
+    def has_rows(self) -> Mask:
+        """By component, whether it has a constraint that is not a bound."""
+        return self.constraints.any(self.bounded < 0)
+
+    @cached_property
     def saddle(self) -> sparse.csr_array:
         """`[Q G'; G I]`, from which every face cuts its matrix. The identity only reserves the diagonal."""
         corner = sparse.eye_array(len(self.h), format="csr")
@@ -86,19 +91,20 @@ class Region:
             return self
         columns, rows = np.flatnonzero(components[self.variables.of]), np.flatnonzero(components[self.constraints.of])
         component = np.cumsum(components) - 1
-        column = np.full(len(self.c) + 1, -1, dtype=np.int32)
+        column = np.full(len(self.c) + 1, -1, dtype=self.G.indices.dtype)
         column[columns] = np.arange(len(columns))
 
-        def cut(matrix: sparse.csr_array) -> sparse.csr_array:
+        def cut(matrix: sparse.csr_array, kept: Index) -> sparse.csr_array:
+            entries, starts = entries_of(matrix, kept)
             return sparse.csr_array(
-                (matrix.data, column[matrix.indices], matrix.indptr), (matrix.shape[0], len(columns))
+                (matrix.data[entries], column[matrix.indices[entries]], starts), (len(kept), len(columns))
             )
 
         count = int(components.sum())
         return type(self)(
-            cut(self.Q[columns]),
+            cut(self.Q, columns),
             self.c[columns],
-            cut(self.G[rows]),
+            cut(self.G, rows),
             self.h[rows],
             column[self.bounded[rows]],
             self.equal[rows],
@@ -113,50 +119,90 @@ class Scaling:
 
     columns: Vector
     """The problem's `x` is the region's times these."""
-    rows: sparse.csr_array
-    """The region's `G` starts with `rows @ A`, apart from the scale of the columns."""
+    rows: Index
+    """The row of `A` behind each of the region's first constraints."""
+    factors: Vector
+    """What that row was multiplied by, apart from the scale of the columns."""
 
-    def row_multipliers(self, multipliers: Vector) -> Vector:
-        return self.rows.T @ multipliers[: self.rows.shape[0]]
+    def row_multipliers(self, multipliers: Vector, n_rows: int) -> Vector:
+        return Owners(self.rows, n_rows).sum(self.factors * multipliers[: len(self.rows)])
 
 
 def region_of(problem: Problem, Q: sparse.csr_array) -> tuple[Region, Scaling]:
     """Bring the diagonal of `Q` and the norms of the rows near 1. Factors are powers of 2, which lose no digit."""
-    n = len(problem.c)
+    A, n = problem.A, len(problem.c)
     columns = _inverse_root(Q.diagonal())
-    stretch = sparse.diags_array(columns, format="csr")
-    A = problem.A @ stretch
-    norms = A.power(2) @ np.ones(n)
-    rows, row_h, row_equal = _sides(problem.row_lower, problem.row_upper, np.where(norms > 0, _inverse_root(norms), 0))
-    bounds, bound_h, bound_equal = _sides(problem.lower / columns, problem.upper / columns, np.ones(n))
-    G = sparse.vstack([rows @ A, bounds], format="csr")
-    Q = stretch @ Q @ stretch
+    Q = sparse.csr_array((Q.data * columns[Q.indices] * columns[entry_rows(Q)], Q.indices, Q.indptr), Q.shape)
+    stretched = A.data * columns[A.indices]
+    norms = Owners(entry_rows(A), A.shape[0]).sum(stretched**2)
+    rows = _sides(problem.row_lower, problem.row_upper, np.where(norms > 0, _inverse_root(norms), 0))
+    bounds = _sides(problem.lower / columns, problem.upper / columns, np.ones(n))
 
-    first = G.indices[G.indptr[:-1]]
-    stars = sparse.csr_array((np.ones(G.nnz), (np.repeat(first, np.diff(G.indptr)), G.indices)), (n, n))
-    count, component = connected_components(stars + abs(Q), directed=False)
-    component = component.astype(np.intp)
+    entries, starts = entries_of(A, rows.source)
+    G = sparse.csr_array(
+        (
+            np.concatenate([stretched[entries] * np.repeat(rows.factor, np.diff(starts)), bounds.factor]),
+            np.concatenate([A.indices[entries], bounds.source]),
+            np.concatenate([starts, starts[-1] + 1 + np.arange(len(bounds.h))]),
+        ),
+        (len(rows.h) + len(bounds.h), n),
+    )
+    variables = _components(Q, A.indices[entries], starts)
     region = Region(
         Q,
         problem.c * columns,
         G,
-        np.concatenate([row_h, bound_h]),
-        np.concatenate([np.full(len(row_h), -1), bounds.indices]),
-        np.concatenate([row_equal, bound_equal]),
-        Owners(component, count),
-        Owners(component[first], count),
+        np.concatenate([rows.h, bounds.h]),
+        np.concatenate([np.full(len(rows.h), -1), bounds.source]),
+        np.concatenate([rows.equal, bounds.equal]),
+        variables,
+        variables[G.indices[G.indptr[:-1]]],
     )
-    return region, Scaling(columns, rows)
+    return region, Scaling(columns, rows.source, rows.factor)
+
+
+def entry_rows(matrix: sparse.csr_array) -> Index:
+    """The row of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
+def entries_of(matrix: sparse.csr_array, rows: Index) -> tuple[Index, Index]:
+    """The places of these rows' entries, and where each row starts among them.
+
+    SciPy's `matrix[rows]` spends longer on its checks than a late round of conic sampling spends on arithmetic.
+    """
+    first, ends = matrix.indptr[rows], matrix.indptr[rows + 1]
+    starts = np.zeros(len(rows) + 1, dtype=matrix.indptr.dtype)
+    np.cumsum(ends - first, out=starts[1:])
+    return np.arange(starts[-1]) + np.repeat(first - starts[:-1], ends - first), starts
+
+
+def _components(Q: sparse.csr_array, row_variables: Index, row_starts: Index) -> Owners:
+    """Each variable's component, in the graph that has the variables and then the rows for nodes."""
+    linked, starts = np.concatenate([Q.indices, row_variables]), np.concatenate([Q.indptr, Q.nnz + row_starts[1:]])
+    links = sparse.csr_array((np.ones(len(linked)), linked, starts), (len(starts) - 1,) * 2)
+    count, component = connected_components(links, directed=False)
+    return Owners(component[: Q.shape[0]].astype(np.intp), count)
 
 
 def _inverse_root(values: Vector) -> Vector:
     return np.ldexp(1.0, -(np.frexp(values)[1] // 2))
 
 
-def _sides(lower: Vector, upper: Vector, scale: Vector) -> tuple[sparse.csr_array, Vector, Mask]:
-    """One `>=` constraint for each finite side, as a selection matrix with its right side. Scale 0 leaves one out."""
+@dataclass(frozen=True, kw_only=True)
+class _Sides:
+    """The constraints `factor * value[source] >= h`."""
+
+    source: Index
+    factor: Vector
+    h: Vector
+    equal: Mask
+
+
+def _sides(lower: Vector, upper: Vector, scale: Vector) -> _Sides:
+    """One constraint for each finite side. Scale 0 leaves one out."""
     below, above = (np.flatnonzero(np.isfinite(side) & (scale > 0)) for side in (lower, upper))
     source = np.concatenate([below, above])
     factor = np.concatenate([scale[below], -scale[above]])
-    selection = sparse.csr_array((factor, source, np.arange(len(source) + 1)), (len(source), len(lower)))
-    return selection, factor * np.concatenate([lower[below], upper[above]]), (lower == upper)[source]
+    h = factor * np.concatenate([lower[below], upper[above]])
+    return _Sides(source=source, factor=factor, h=h, equal=(lower == upper)[source])

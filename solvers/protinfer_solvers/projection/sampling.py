@@ -16,7 +16,7 @@ from protinfer_solvers.problem import Vector
 from protinfer_solvers.projection.descent import best_descent
 from protinfer_solvers.projection.face import Face, SingularFaceError, independent
 from protinfer_solvers.projection.iterative_face import IterativeFace
-from protinfer_solvers.projection.region import NOISE, TIGHT, Index, Mask, Region
+from protinfer_solvers.projection.region import NOISE, TIGHT, Index, Mask, Owners, Region
 
 MOVING, STALLED, FINISHED, ABANDONED = range(4)
 """A component also finishes if rounding defeats its cone test. The residuals then deny it the name of optimum.
@@ -28,6 +28,8 @@ after `_TRIAL` rounds, its face is guessed. Nor can a dense one."""
 _PATIENCE = 300
 """So is the face of any component that is still unfinished after this many more rounds."""
 _BENDS = 8
+_LEAST_DRIFT = 1e-15
+"""Relative to the size of the variables. A smaller slack is the rounding of its own sum, and no step can remove it."""
 
 
 @dataclass
@@ -91,13 +93,17 @@ class Walk:
         """
         owner = self.region.constraints.of
         slack, rate = np.maximum(self.region.slack(self.x), 0.0), -(self.region.G @ d)
-        crossed = np.flatnonzero((rate > slack + give * self.size()[owner]) & ~self.working)
-        ratio = slack[crossed] / rate[crossed]
-        order = np.lexsort((-rate[crossed], ratio, owner[crossed]))
-        nearest = order[np.diff(owner[crossed[order]], prepend=-1) > 0]
+        crossed = np.flatnonzero((rate > slack + (give * self.size())[owner]) & ~self.working)
+        owner, rate = owner[crossed], rate[crossed]
+        ratio = slack[crossed] / rate
         length = np.ones(self.region.count)
-        length[owner[crossed[nearest]]] = ratio[nearest]
-        return length, crossed[nearest]
+        np.minimum.at(length, owner, ratio)
+        # Of the nearest constraints the steepest blocks, and of those the first.
+        rate[ratio > length[owner]] = 0
+        steepest = rate == Owners(owner, len(length)).norm(rate)[owner]
+        first = np.full(len(length), len(slack))
+        np.minimum.at(first, owner[steepest], crossed[steepest])
+        return length, first[first < len(slack)]
 
     def move(self, length: Vector, d: Vector) -> None:
         self.x += length[self.region.variables.of] * d
@@ -116,7 +122,8 @@ class Sampler:
         if self.by_products:
             return IterativeFace(walk.region, working, known=walk.multipliers, size=walk.size()[0], counts=self.counts)
         self.counts["factorisations"] += 1
-        return Face(walk.region, working)
+        # After a ray, the seed decides which components share a round. It must not reach the others' last bits.
+        return Face(walk.region, working, may_be_dense=not self.counts["rays"])
 
     def exhausted(self) -> bool:
         return self.counts["rounds"] >= self.most_rounds or time.perf_counter() >= self.deadline
@@ -124,8 +131,7 @@ class Sampler:
     def run(self, walk: Walk, *, dense: Mask | bool = False, guess: bool = True) -> None:
         """Advance every component to its optimum, or until the time or the rounds are used up."""
         region = walk.region
-        has_rows = region.constraints.any(region.bounded < 0)
-        large = has_rows & (region.variables.sum(np.ones(len(walk.x))) > _LARGE)
+        large = region.has_rows & (region.variables.sum(np.ones(len(walk.x))) > _LARGE)
         self.play(walk, self.counts["rounds"] + _TRIAL)
         slow = (large | dense) & walk.unfinished() & guess
         while not self.exhausted() and walk.unfinished().any():
@@ -158,14 +164,15 @@ class Sampler:
         d, multipliers = face.optimum(np.where(moving[variables.of], region.gradient(walk.x), 0.0))
         walk.multipliers[live] = multipliers[live]
         length, blocking = walk.reach(d)
-        blocked = constraints[blocking].any(np.ones(len(blocking), dtype=bool))
+        blocked = constraints.any(blocking)
         bent = self._bend(walk, d, length, blocked)
         walk.move(np.where(bent, 0.0, length), d)
         walk.working[blocking[~bent[constraints.of[blocking]]]] = True
 
         fixed = moving & ~blocked
-        negligible = TIGHT * np.maximum(walk.size(), variables.norm(region.c))
-        improving = fixed[constraints.of] & ~region.equal & (multipliers < -negligible[constraints.of])
+        improving = (multipliers < 0) & ~region.equal & fixed[constraints.of]
+        if improving.any():
+            improving &= multipliers < -TIGHT * np.maximum(walk.size(), variables.norm(region.c))[constraints.of]
         finished = fixed & ~constraints.any(improving)
         if finished.any():
             self._cancel_drift(walk, face, finished)
@@ -197,7 +204,7 @@ class Sampler:
         """Where there are only bounds, slide along all that `d` meets, if that beats stopping at the first."""
         region = walk.region
         variables, constraints = region.variables, region.constraints
-        hopeful = blocked & ~constraints.any(region.bounded < 0)
+        hopeful = blocked & ~region.has_rows
         bent = np.zeros(region.count, dtype=bool)
         if not hopeful.any():
             return bent
@@ -224,11 +231,15 @@ class Sampler:
     def _cancel_drift(walk: Walk, face: Face | IterativeFace, components: Mask) -> None:
         """Steps keep the slack of a working constraint as it is. Take what rounding has left there back to zero."""
         region = walk.region
-        drift = np.where(walk.working & components[region.constraints.of], -region.slack(walk.x), 0.0)
-        d, change = face.solve(np.zeros(len(walk.x)), drift)
+        owner = region.constraints.of
+        drift = np.where(walk.working & components[owner], -region.slack(walk.x), 0.0)
+        has_drifted = region.constraints.any(np.abs(drift) > (_LEAST_DRIFT * walk.size())[owner])
+        if not has_drifted.any():
+            return
+        d, change = face.solve(np.zeros(len(walk.x)), drift * has_drifted[owner])
         length, _ = walk.reach(d)
         walk.move(length, d)
-        walk.multipliers += length[region.constraints.of] * change
+        walk.multipliers += length[owner] * change
 
     def _descend(self, whole: Walk, components: Mask, *, tight_only: bool) -> None:
         """Take the best direction that the tight constraints allow (the cone test), or that all allow (a guess)."""

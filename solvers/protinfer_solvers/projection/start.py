@@ -6,8 +6,8 @@ from scipy import sparse
 
 from protinfer_solvers.problem import Problem, ProblemError, Vector
 from protinfer_solvers.projection.descent import best_descent
-from protinfer_solvers.projection.region import region_of
-from protinfer_solvers.solution import residuals
+from protinfer_solvers.projection.region import entry_rows, region_of
+from protinfer_solvers.solution import primal_residual
 
 _FEASIBLE = 1e-10
 
@@ -53,9 +53,10 @@ def find_start(problem: Problem, diagonal: Vector) -> Vector:
 
 def largest_shares(A: sparse.csr_array, lack: Vector, diagonal: Vector) -> Vector:
     """By variable, its largest move up and down among the shortest steps that each make up one row's `lack`."""
-    spread = A.power(2) @ (1 / diagonal)
+    row, response = entry_rows(A), A.data / diagonal[A.indices]
+    spread = np.bincount(row, A.data * response, len(lack))
     pull = np.divide(lack, spread, out=np.zeros(len(lack)), where=spread > 0)
-    asked = np.repeat(pull, np.diff(A.indptr)) * A.data / diagonal[A.indices]
+    asked = pull[row] * response
     up, down = np.zeros(len(diagonal)), np.zeros(len(diagonal))
     np.maximum.at(up, A.indices, asked)
     np.minimum.at(down, A.indices, asked)
@@ -63,4 +64,4 @@ def largest_shares(A: sparse.csr_array, lack: Vector, diagonal: Vector) -> Vecto
 
 
 def _feasible(problem: Problem, x: Vector) -> bool:
-    return residuals(problem, x, np.zeros(problem.A.shape[0])).primal <= _FEASIBLE
+    return primal_residual(problem, x) <= _FEASIBLE
