@@ -1,5 +1,7 @@
 """The projection of a peptide signal onto the cone of signals that protein amounts can produce."""
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -9,6 +11,8 @@ from protinfer.models.presolve.identical_columns import IdenticalColumns
 from protinfer.models.regression import regress
 from protinfer.util.arrays import Floats
 from protinfer_solvers import Status
+from protinfer_solvers.interruption import in_child_process
+from protinfer_solvers.projection.density import TOO_DENSE, row_widths
 
 _RIDGES = (1e-4,) * 5 + (1e-5, 1e-6, 1e-7, 1e-8) + (1e-9,) * 40
 """The ridge penalty of each pass. A weak one converges on long chains, but lets more rounding into a non-unique x."""
@@ -24,6 +28,17 @@ def project_signal(matrix: sparse.csr_array, signal: Floats, seed: int = 0) -> F
         raise InputError("A peptide's signal is negative or not a number. Check the intensities of the input.")
     if not matrix.nnz:
         return np.zeros(matrix.shape[1])
+    work = partial(_project_signal, matrix, signal, seed)
+    return in_child_process(work) if _is_slow_to_factorise(matrix) else work()
+
+
+def _is_slow_to_factorise(matrix: sparse.csr_array) -> bool:
+    """Whether one factorisation could keep Ctrl-C waiting for seconds. Counting the columns spares most the search."""
+    shared = matrix[np.diff(matrix.indptr) > 1]
+    return len(np.unique(shared.indices)) > TOO_DENSE and row_widths(shared).max() > TOO_DENSE
+
+
+def _project_signal(matrix: sparse.csr_array, signal: Floats, seed: int) -> Floats:
     columns = IdenticalColumns.of(matrix)
     A = columns.matrix
     m, n = A.shape

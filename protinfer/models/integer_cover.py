@@ -20,6 +20,8 @@ def cheapest_cover(matrix: sparse.csr_array, costs: Floats, limit: SearchLimit) 
     """The cover of least cost, or the best found within the limit. Costs must be whole numbers."""
     import highspy
 
+    from protinfer_solvers.interruption import run_highs
+
     if limit.is_reached:
         return IntegerCover(None, False, 0)
     m, n = matrix.shape
@@ -37,14 +39,14 @@ def cheapest_cover(matrix: sparse.csr_array, costs: Floats, limit: SearchLimit) 
         solver.setOptionValue(name, value)
     solver.setOptionValue("time_limit", limit.seconds_left)
     solver.passModel(model)
-    solver.run()
+    run_highs(solver)
     # The relaxation is usually whole already, and on a large sparse problem it takes a fraction of the time.
     relaxed = np.array(solver.getSolution().col_value)
     if np.abs(relaxed - np.round(relaxed)).max(initial=0.0) > 1e-9:
         solver.setOptionValue("time_limit", limit.seconds_left)
         model.integrality_ = [highspy.HighsVarType.kInteger] * n
         solver.passModel(model)
-        solver.run()
+        run_highs(solver)
     chosen = np.array(solver.getSolution().col_value) > 0.5
     nodes = max(int(solver.getInfo().mip_node_count), 0)
     if len(chosen) != n or not (matrix @ chosen).all():

@@ -8,6 +8,8 @@ from protinfer_solvers import Problem, Solution
 from protinfer_solvers.projection import project
 
 _LONG_ROW = 1000
+_BLOCK = 2 * 10**8
+"""A sparse product of so many multiplications takes under a second. Ctrl-C is seen only between two products."""
 
 
 def regress(
@@ -29,7 +31,7 @@ def regress(
     A = matrix.astype(float)
     is_long = (np.diff(A.indptr) > _LONG_ROW) | kept_rows
     short, long, extra = A[~is_long], A[is_long], int(is_long.sum())
-    Q = sparse.block_diag([short.T @ short + sparse.diags_array(ridge), sparse.eye_array(extra)], format="csr")
+    Q = sparse.block_diag([_overlaps(short) + sparse.diags_array(ridge), sparse.eye_array(extra)], format="csr")
     pull = A.T @ target + ridge * prior
     problem = Problem(
         np.concatenate([-pull, np.zeros(extra)]),
@@ -41,3 +43,11 @@ def regress(
     )
     start = prior if prior.any() else pull / (A.T @ (A @ np.ones(n)) + ridge)
     return project(problem, start=np.concatenate([start, long @ start]), seed=seed, time_limit=time_limit)
+
+
+def _overlaps(A: sparse.csr_array) -> sparse.csr_array:
+    """A'A, summed over blocks of rows."""
+    block = np.cumsum(np.diff(A.indptr).astype(np.int64) ** 2) // _BLOCK
+    if not block.any():
+        return A.T @ A
+    return sum(rows.T @ rows for rows in (A[block == number] for number in np.unique(block)))

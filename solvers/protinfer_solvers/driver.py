@@ -1,9 +1,11 @@
 """One solve: check the request, scale, run the method, and let a claim out only with its certificate."""
 
+from dataclasses import replace
+from functools import partial
 from time import perf_counter
 
 from protinfer_solvers.arithmetic import arithmetic
-from protinfer_solvers.methods import METHODS
+from protinfer_solvers.methods import METHODS, STANDARD
 from protinfer_solvers.problem import Problem, ProblemError
 from protinfer_solvers.run import OWN, Run
 from protinfer_solvers.solution import Solution, Status
@@ -23,6 +25,24 @@ def solve(
     against `problem`. `time_limit` is in seconds, and `iteration_limit` counts the method's own steps.
     Raises `ProblemError` for a request that cannot be met, such as a QP for an LP method.
     """
+    from protinfer_solvers.interruption import BRIEF_FACTORISATION, in_child_process
+
+    work = partial(_solve, problem, method, seed, time_limit, iteration_limit)
+    if time_limit != 0 and _largest_factorisation(problem, method) > BRIEF_FACTORISATION:
+        return replace(in_child_process(work), problem=problem)
+    return work()
+
+
+def _largest_factorisation(problem: Problem, method: str) -> int:
+    """About the rows times the columns squared of the method's dense matrices. The standard form has slacks too."""
+    if method == "highs" or method not in METHODS:
+        return 0
+    m, n = problem.A.shape
+    slacks = int((problem.row_lower < problem.row_upper).sum()) if METHODS[method]._frame == STANDARD else 0
+    return (m + n) * (n + slacks) ** 2
+
+
+def _solve(problem: Problem, method: str, seed: int, time_limit: float | None, iteration_limit: int | None) -> Solution:
     from protinfer_solvers.verdict import reach_verdict
 
     started = perf_counter()

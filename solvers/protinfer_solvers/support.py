@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from time import perf_counter
 from typing import Any
 
@@ -38,6 +39,14 @@ def max_support(
 
     `method` is `primal`, `dual`, `ppdp` (both in turn) or `roos`.
     """
+    from protinfer_solvers.interruption import BRIEF_FACTORISATION, in_child_process
+
+    matrix = as_matrix("A", A)
+    work = partial(_max_support, matrix, method, time_limit, iteration_limit)
+    return in_child_process(work) if max(matrix.shape) * matrix.shape[1] ** 2 > BRIEF_FACTORISATION else work()
+
+
+def _max_support(A: Any, method: str, time_limit: float | None, iteration_limit: int | None) -> Support:
     from protinfer_solvers.methods.rescaling.partition import partition
     from protinfer_solvers.methods.rescaling.search import VARIANTS
 
@@ -48,7 +57,7 @@ def max_support(
     x = s = u = None
     try:
         with arithmetic():
-            x, s, u = partition(as_matrix("A", A), VARIANTS[method], run)
+            x, s, u = partition(A, VARIANTS[method], run)
         status = Status.OPTIMAL
     except Halt as halt:
         status = halt.status

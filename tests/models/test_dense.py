@@ -108,7 +108,6 @@ def test_conic_sampling_mends_a_wrong_guess(monkeypatch):
 def test_a_guess_alone_is_never_called_optimal(monkeypatch):
     monkeypatch.setattr(Sampler, "play", lambda *_, **__: None)
     monkeypatch.setattr(dense, "TOO_DENSE", 0)
-    monkeypatch.setattr(dense, "_MOST_STEPS", 1000)
     assert cover(tangle()).solver["status"] == "iteration_limit"
 
 
@@ -117,6 +116,7 @@ def test_when_the_steps_run_out_the_scores_are_feasible_and_close_and_said_to_be
     best = cover(evidence).values
     monkeypatch.setattr(dense, "TOO_DENSE", 0)
     monkeypatch.setattr(dense, "_MOST_STEPS", 200)
+    monkeypatch.setattr(dense, "is_best_as_a_block", lambda *_: False)
     scores = cover(evidence)
     assert (scores.solver["status"], scores.solver["factorisations"]) == ("iteration_limit", 0)
     assert len(scores.warnings) == 1 and scores.unsettled.all()

@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from protinfer_solvers.interruption import run_highs
 from protinfer_solvers.problem import Problem
 from protinfer_solvers.run import OWN, Claim, Halt, Run
 from protinfer_solvers.solution import Status
@@ -66,7 +67,7 @@ def _solve(problem: Problem, run: Run, options: dict[str, Any]) -> Any:
     seconds = max(run.deadline - perf_counter(), 0.0)
     for name, value in {**options, **limits, "time_limit": seconds, "random_seed": run.seed % 2**31}.items():
         solver.setOptionValue(name, value)
-    solver.run()
+    run_highs(solver)
     info = solver.getInfo()
     run.counts[OWN] += max(info.simplex_iteration_count, 0) + max(info.qp_iteration_count, 0)
     if solver.getModelStatus() == Model.kTimeLimit:

@@ -5,7 +5,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from protinfer_solvers.problem import Problem, Vector
-from protinfer_solvers.projection.region import Mask, Region, region_of
+from protinfer_solvers.projection.gram import MOST_VARIABLES
+from protinfer_solvers.projection.region import Mask, Region, links_of, region_of
 
 _LEAST_WIDTH = 50
 """From this width on, products with `G` are cheaper than its factors."""
@@ -39,6 +40,11 @@ def dense_widths(region: Region) -> Vector:
     return np.where(is_dense, width, 0.0)
 
 
+def is_best_as_a_block(n_variables: int, width: float) -> bool:
+    """Whether a dense component's normal equations are small, or else of bearable size and no worse than its fill."""
+    return n_variables <= MOST_VARIABLES or n_variables * _TANGLED_SHARE <= min(width, TOO_DENSE)
+
+
 def row_widths(A: sparse.csr_array) -> Vector:
     """By row of `A`, the dense width of its component, in any problem with these rows and a diagonal `Q`."""
     n = A.shape[1]
@@ -52,8 +58,8 @@ def row_widths(A: sparse.csr_array) -> Vector:
 def _widest_levels(region: Region) -> Vector:
     """By component, the most variables at one distance from its first, where a constraint is a link."""
     n, owner = len(region.c), region.variables.of
-    links = sparse.block_array([[None, abs(region.transposed)], [abs(region.G), None]], format="csr")
+    links = links_of(region.Q, region.G.indices, region.G.indptr)
     first = np.unique(owner, return_index=True)[1]
-    distance = dijkstra(links, indices=first, unweighted=True, min_only=True)[:n].astype(np.int64) // 2
+    distance = dijkstra(links, directed=False, indices=first, unweighted=True, min_only=True)[:n].astype(np.int64) // 2
     _, level, sizes = np.unique(owner * n + distance, return_inverse=True, return_counts=True)
     return region.variables.norm(sizes[level].astype(float))

@@ -8,8 +8,6 @@ from protinfer_solvers.problem import Vector
 from protinfer_solvers.projection.face import SingularFaceError
 from protinfer_solvers.projection.region import NOISE, Mask, Region
 
-_MOST_STEPS = 1000
-"""A face of a random cover takes under a hundred. One whose constraints conflict would take for ever."""
 _ACCURACY = NOISE / 10
 """Relative to the size of the variables. It is below `NOISE`, so the ratio test lets such an error pass."""
 
@@ -20,10 +18,12 @@ class IterativeFace:
     Then many multipliers fit, and the least change to the `known` ones keeps their signs best.
     """
 
-    def __init__(self, region: Region, working: Mask, *, known: Vector, size: float, counts: Counter[str]) -> None:
+    def __init__(
+        self, region: Region, working: Mask, *, known: Vector, size: float, most_steps: int, counts: Counter[str]
+    ) -> None:
         self._region, self._rows = region, np.flatnonzero(working)
         self._known = np.where(working, known, 0.0)
-        self._tolerance, self._counts = _ACCURACY * size, counts
+        self._tolerance, self._most_steps, self._counts = _ACCURACY * size, most_steps, counts
         self._inverse = 1 / region.Q.diagonal()
         self._G = region.G[self._rows]
         self._transposed = self._G.T
@@ -48,7 +48,7 @@ class IterativeFace:
         residual = direction = target
         squared = residual @ residual
         tolerance = max(self._tolerance, _ACCURACY * np.abs(target).max(initial=0.0))
-        for _ in range(_MOST_STEPS):
+        for _ in range(self._most_steps):
             if np.abs(residual).max(initial=0.0) <= tolerance:
                 return u
             self._counts["conjugate_gradient_steps"] += 1

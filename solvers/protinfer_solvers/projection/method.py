@@ -3,22 +3,26 @@
 import time
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from protinfer_solvers.arithmetic import arithmetic
+from protinfer_solvers.interruption import in_child_process
 from protinfer_solvers.problem import Problem, ProblemError
 from protinfer_solvers.projection.dense import sample_dense
 from protinfer_solvers.projection.density import dense_widths
-from protinfer_solvers.projection.face import Face, SingularFaceError, positive_definite
-from protinfer_solvers.projection.region import TIGHT, region_of
+from protinfer_solvers.projection.face import Face, SingularFaceError, independent, positive_definite
+from protinfer_solvers.projection.region import TIGHT, Mask, region_of
 from protinfer_solvers.projection.sampling import FINISHED, Sampler, Walk
 from protinfer_solvers.projection.start import find_start, given_start
 from protinfer_solvers.solution import Solution, Status
 
 TOLERANCE = 1e-9
 """The largest KKT residual of an optimal solution."""
+_SLOW_WIDTH = 300
+"""One factorisation of a wider component can keep Ctrl-C waiting for seconds."""
 _COUNTS = (
     "components",
     "factorisations",
@@ -47,8 +51,8 @@ def project(
 
     An iteration is one round, in which every unfinished component takes a step. `counts` has the `components`,
     `factorisations`, `rays` and `cone_tests`, and the `guesses` of a working set for components that are too large to
-    gain one constraint a round. For the `dense_components`, the guesses take `gradient_steps`, and conic sampling
-    takes `conjugate_gradient_steps` in place of factorisations.
+    gain one constraint a round. For the `dense_components`, the guesses take `gradient_steps`, and some
+    factorisations if one is all but degenerate. Conic sampling takes `conjugate_gradient_steps` there.
     """
     began = time.perf_counter()
     if not len(problem.c):
@@ -69,10 +73,9 @@ def project(
     counts["dense_components"] = int(dense.sum())
     walk = Walk.begin(region, x / scaling.columns, dense)
     sample_dense(walk, width, np.flatnonzero(dense), sampler)
-    sampler.run(walk, dense=dense)
+    rest = partial(_sample_by_factors, walk, sampler, dense)
+    walk, counts = in_child_process(rest) if (width[walk.unfinished()] > _SLOW_WIDTH).any() else rest()
     finished = (walk.state == FINISHED).all()
-    if finished and walk.sampled.any():
-        _forget_seed(walk, replace(sampler, generator=np.random.default_rng(0)))
 
     x = np.clip(walk.x * scaling.columns, problem.lower, problem.upper)
     multipliers = np.where(region.equal, walk.multipliers, np.maximum(walk.multipliers, 0.0))
@@ -86,6 +89,16 @@ def project(
     else:
         status = Status.NUMERICAL_ERROR
     return replace(found, status=status, seconds=time.perf_counter() - began)
+
+
+def _sample_by_factors(walk: Walk, sampler: Sampler, dense: Mask) -> tuple[Walk, Counter[str]]:
+    """Finish what is left. The walk and the counts are returned for the sake of a caller in another process."""
+    if (left := (dense & walk.unfinished())[walk.region.constraints.of]).any():
+        walk.working[left] = independent(walk.region, walk.tight() & left)[left]
+    sampler.run(walk, dense=dense)
+    if (walk.state == FINISHED).all() and walk.sampled.any():
+        _forget_seed(walk, replace(sampler, generator=np.random.default_rng(0)))
+    return walk, sampler.counts
 
 
 def _forget_seed(whole: Walk, sampler: Sampler) -> None:

@@ -147,7 +147,8 @@ def region_of(problem: Problem, Q: sparse.csr_array) -> tuple[Region, Scaling]:
         ),
         (len(rows.h) + len(bounds.h), n),
     )
-    variables = _components(Q, A.indices[entries], starts)
+    count, component = connected_components(links_of(Q, G.indices[: starts[-1]], starts), directed=False)
+    variables = Owners(component[:n].astype(np.intp), count)
     region = Region(
         Q,
         problem.c * columns,
@@ -177,12 +178,10 @@ def entries_of(matrix: sparse.csr_array, rows: Index) -> tuple[Index, Index]:
     return np.arange(starts[-1]) + np.repeat(first - starts[:-1], ends - first), starts
 
 
-def _components(Q: sparse.csr_array, row_variables: Index, row_starts: Index) -> Owners:
-    """Each variable's component, in the graph that has the variables and then the rows for nodes."""
+def links_of(Q: sparse.csr_array, row_variables: Index, row_starts: Index) -> sparse.csr_array:
+    """The undirected graph whose nodes are the variables and then some rows, given by their `indices` and `indptr`."""
     linked, starts = np.concatenate([Q.indices, row_variables]), np.concatenate([Q.indptr, Q.nnz + row_starts[1:]])
-    links = sparse.csr_array((np.ones(len(linked)), linked, starts), (len(starts) - 1,) * 2)
-    count, component = connected_components(links, directed=False)
-    return Owners(component[: Q.shape[0]].astype(np.intp), count)
+    return sparse.csr_array((np.ones(len(linked)), linked, starts), (len(starts) - 1,) * 2)
 
 
 def _inverse_root(values: Vector) -> Vector:

@@ -115,12 +115,19 @@ class Sampler:
     deadline: float
     most_rounds: int
     counts: Counter[str]
-    by_products: bool = False
-    """Faces are solved by conjugate gradients. The walk then has one component, and only `play` may be used."""
+    face_steps: int = 0
+    """Unless 0, faces are solved by at most so many conjugate gradients. Only `play` may be used, on one component."""
 
     def face(self, walk: Walk, working: Mask) -> Face | IterativeFace:
-        if self.by_products:
-            return IterativeFace(walk.region, working, known=walk.multipliers, size=walk.size()[0], counts=self.counts)
+        if self.face_steps:
+            return IterativeFace(
+                walk.region,
+                working,
+                known=walk.multipliers,
+                size=walk.size()[0],
+                most_steps=self.face_steps,
+                counts=self.counts,
+            )
         self.counts["factorisations"] += 1
         # After a ray, the seed decides which components share a round. It must not reach the others' last bits.
         return Face(walk.region, working, may_be_dense=not self.counts["rays"])
@@ -174,9 +181,9 @@ class Sampler:
         if improving.any():
             improving &= multipliers < -TIGHT * np.maximum(walk.size(), variables.norm(region.c))[constraints.of]
         finished = fixed & ~constraints.any(improving)
-        if finished.any():
+        if finished.any() and isinstance(face, Face):  # Conjugate gradients are no more exact than the drift.
             self._cancel_drift(walk, face, finished)
-            walk.state[finished] = FINISHED
+        walk.state[finished] = FINISHED
         if improving.any():
             self._follow_ray(walk, face, improving)
 
@@ -228,7 +235,7 @@ class Sampler:
         return bent
 
     @staticmethod
-    def _cancel_drift(walk: Walk, face: Face | IterativeFace, components: Mask) -> None:
+    def _cancel_drift(walk: Walk, face: Face, components: Mask) -> None:
         """Steps keep the slack of a working constraint as it is. Take what rounding has left there back to zero."""
         region = walk.region
         owner = region.constraints.of

@@ -12,10 +12,9 @@ import numpy as np
 from protinfer_solvers.problem import Matrix, Vector
 from protinfer_solvers.projection.density import dense_widths
 from protinfer_solvers.projection.face import Face
+from protinfer_solvers.projection.gram import MOST_VARIABLES, gram
 from protinfer_solvers.projection.region import Mask, Region
 
-_MOST_VARIABLES = 2500
-"""The normal equations of this many take 50 MB."""
 _LEAST_CONSTRAINTS, _TALL = 500, 5
 """A component is tall from this many constraints on, if that is this many for each variable."""
 _LEAST_PIVOT = 1e-10
@@ -27,7 +26,7 @@ def crowded_components(region: Region) -> Mask:
     variables = region.variables.sum(np.ones(len(region.c)))
     constraints = region.constraints.sum(np.ones(len(region.h)))
     is_tall = constraints >= np.maximum(_LEAST_CONSTRAINTS, _TALL * variables)
-    return (variables <= _MOST_VARIABLES) & (is_tall | (dense_widths(region) > 0))
+    return (variables <= MOST_VARIABLES) & (is_tall | (dense_widths(region) > 0))
 
 
 class SoftFace:
@@ -47,7 +46,7 @@ class SoftFace:
             columns = np.flatnonzero(region.variables.of == component)
             rows = np.flatnonzero(self._active & (region.constraints.of == component))
             Q, G, softness = region.Q[columns][:, columns], region.G[rows][:, columns], self._softness[component]
-            solve = _normal_equations((G.T @ G).toarray(), Q.toarray(), softness)
+            solve = _normal_equations(gram(G), Q.toarray(), softness)
             d[columns] = 0
             for _ in range(3):  # The later passes are iterative refinement.
                 held, free = solve(gradient[columns] + Q @ d[columns] - G.T @ u[rows])
