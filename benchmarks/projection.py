@@ -41,6 +41,7 @@ TANGLES = {"dense": (20_000, 50_000), "taxa": (40, 20_000)}
 SHAPES = (
     *(f"{kind}, {how}" for kind in ("chain", *TANGLES) for how in ("certain peptides", "random confidences")),
     "hub",
+    "nearly equal",
 )
 
 
@@ -54,8 +55,8 @@ def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
     return float(np.median(times)), result
 
 
-def by_clarabel(problem: Problem) -> tuple[float, np.ndarray]:
-    """Its default tolerances, on one thread. Putting the problem into its form is not timed."""
+def clarabel_for(problem: Problem) -> Callable[[], Any]:
+    """A call of Clarabel with its default tolerances, on one thread. Putting the problem into its form is not in it."""
     n = len(problem.c)
     Q = sparse.csc_matrix(problem.Q)
     G = sparse.csc_matrix(-sparse.vstack([problem.A, sparse.eye_array(n)]))
@@ -63,10 +64,21 @@ def by_clarabel(problem: Problem) -> tuple[float, np.ndarray]:
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads = False, 1
     cones = [clarabel.NonnegativeConeT(len(h))]
-    seconds, found = timed(lambda: clarabel.DefaultSolver(Q, problem.c, G, h, cones, settings).solve())
-    if str(found.status) != "Solved":
-        sys.exit(f"Clarabel ended with {found.status}.")
-    return seconds, np.array(found.x)
+    return lambda: clarabel.DefaultSolver(Q, problem.c, G, h, cones, settings).solve()
+
+
+def in_turns(name: str, problem: Problem, ours: Callable[[], Any], turns: int) -> float:
+    """Print the median times of `ours` and of Clarabel on `problem`. Returns the median of the turns' ratios."""
+    theirs, times = clarabel_for(problem), []
+    for _ in range(turns):
+        (our_time, x), (their_time, found) = timed(ours, 1), timed(theirs, 1)
+        times.append([our_time, their_time, our_time / their_time])
+    objective = problem.objective(x)
+    if str(found.status) != "Solved" or abs(objective - found.obj_val) > 1e-6 * objective:
+        sys.exit(f"{name}: our objective is {objective}, and Clarabel ended with {found.status} at {found.obj_val}.")
+    (m, n), (our_time, their_time, ratio) = problem.A.shape, np.median(times, axis=0)
+    print(f"| {name} | {m:,} | {n:,} | {our_time:.3f} s | {their_time:.3f} s | {ratio:.3f} |")
+    return float(ratio)
 
 
 def with_bounds(evidence: Evidence) -> Problem:
@@ -78,34 +90,31 @@ def with_bounds(evidence: Evidence) -> Problem:
     return Cover(A[~alone], s[~alone], lower, np.ones(len(lower))).problem()
 
 
-def beside_clarabel(evidence: Evidence) -> dict[str, bool]:
-    ours, scores = timed(lambda: score_proteins("cover", evidence, Settings()), 5)
-    smallest = presolve(Cover.of(evidence.matrix, evidence.confidence))[-1].smaller.problem()
-    alone, _ = timed(lambda: project(smallest), 5)
-    print(
-        f"\ncover: {scores.solver}\n\n| QP | rows | columns | protinfer | Clarabel | ratio |\n|---|---|---|---|---|---|"
-    )
-    ratios, answers = [], []
-    for name, problem, seconds in (
-        ("as defined", cover.problem(evidence.matrix, evidence.confidence), ours),
-        ("unique peptides as bounds", with_bounds(evidence), ours),
-        ("presolved, for both", smallest, alone),
-    ):
-        theirs, x = by_clarabel(problem)
-        ratios.append(seconds / theirs)
-        answers.append(x)
-        m, n = problem.A.shape
-        print(f"| {name} | {m:,} | {n:,} | {seconds:.2f} s | {theirs:.2f} s | {ratios[-1]:.3f} |")
-    ours_squared, theirs_squared = np.sum(scores.values**2), np.sum(answers[0] ** 2)
-    print(f"\n|x|^2 is {ours_squared:.6f}, and Clarabel's {theirs_squared:.6f}.")
+def beside_clarabel(study: Study) -> dict[str, bool]:
+    evidence, patterns = evidence_of(study.graph, study.peptides, study.patterns), study.patterns
+
+    def whole(name: str, model: str, problem: Problem) -> float:
+        return in_turns(name, problem, lambda: score_proteins(model, evidence, Settings()).values, 3)
+
+    def presolved(name: str, matrix: sparse.csr_array, need: np.ndarray) -> float:
+        problem = presolve(Cover.of(matrix, need))[-1].smaller.problem()
+        return in_turns(name, problem, lambda: project(problem).x, 21)
+
+    print(f"\ncover: {score_proteins('cover', evidence, Settings()).solver}")
+    print("\n| QP | rows | columns | protinfer | Clarabel | ratio |\n|---|---|---|---|---|---|")
+    whole("calibrated, as defined", "calibrated", cover.problem(patterns.matrix, patterns.probability))
+    small_calibrated = presolved("calibrated, presolved for both", patterns.matrix, patterns.probability)
+    whole_cover = whole("cover, as defined", "cover", cover.problem(evidence.matrix, evidence.confidence))
+    whole("cover, unique peptides as bounds", "cover", with_bounds(evidence))
+    small_cover = presolved("cover, presolved for both", evidence.matrix, evidence.confidence)
     return {
-        "cover takes at most a tenth of Clarabel's time": ratios[0] <= 0.1,
-        "the presolved QP takes at most 0.33 of Clarabel's time": ratios[2] <= 0.33,
-        "cover has Clarabel's objective": abs(ours_squared - theirs_squared) <= 1e-6 * theirs_squared,
+        "cover takes at most a tenth of Clarabel's time": whole_cover <= 0.1,
+        "the presolved QP of cover takes at most 0.33 of Clarabel's time": small_cover <= 0.33,
+        "the presolved QP of calibrated takes at most 0.4 of Clarabel's time": small_calibrated <= 0.4,
     }
 
 
-def calibrated_beside_cover(study: Study) -> dict[str, bool]:
+def calibrated_beside_cover(study: Study) -> None:
     """From the first groups to the accepted list. The plain way has no trial list and no patterns, and solves cover."""
     graph, peptides, pooling = study.graph, study.peptides, Options.pooling
     estimate = partial(estimate_group_confidence, proteins=graph.proteins, peptides=peptides, doubts=())
@@ -123,13 +132,7 @@ def calibrated_beside_cover(study: Study) -> dict[str, bool]:
         return score_proteins("cover", evidence_of(graph, peptides), Settings())
 
     ours, plain = np.median([[timed(work, 1)[0] for work in (by_calibrated, by_cover)] for _ in range(5)], axis=0)
-    theirs, x = by_clarabel(cover.problem(study.patterns.matrix, study.patterns.probability))
-    squared = np.sum(study.projection.values**2)
     print(f"\ncalibrated with its trial lists and patterns: {ours:.2f} s; cover without them: {plain:.2f} s")
-    print(f"Clarabel on the QP of calibrated: {theirs:.2f} s. |x|^2 is {squared:.6f}, and Clarabel's {x @ x:.6f}.")
-    return {
-        "calibrated has Clarabel's objective": abs(squared - x @ x) <= 1e-6 * squared,
-    }
 
 
 def every_model(study: Study) -> dict[str, bool]:
@@ -156,13 +159,17 @@ def every_model(study: Study) -> dict[str, bool]:
 
 
 def simulated(shape: str) -> Evidence:
-    """A chain of 100,000 proteins that each share a peptide with the next, a tangle, or one peptide in 5,000."""
+    """A chain of 100,000 proteins that each share a peptide with the next, or one of the other `SHAPES`."""
     rng = np.random.default_rng(0)
     if shape == "hub":
         # Faint peptides of their own keep the proteins from merging into one variable.
         matrix = sparse.vstack([np.ones((1, 5000)), sparse.eye_array(5000)], format="csr").astype(bool)
         confidence = np.append(1.0, rng.random(5000) / 3000)
         return Evidence(matrix, confidence, np.ones(len(confidence), dtype=bool))
+    if shape == "nearly equal":
+        # Each peptide is missing from exactly a tenth of the proteins, so the ninth decimal decides which are tight.
+        matrix = sparse.csr_array(rng.random((3000, 1000)).argsort(axis=1) >= 100)
+        return Evidence(matrix, 0.999 - 1e-9 * rng.random(3000), np.ones(3000, dtype=bool))
     if shape.startswith("chain"):
         own = np.arange(100_000)
         matrix = incidence(np.append(own, own + 1), np.tile(own, 2), (100_001, 100_000))
@@ -198,8 +205,8 @@ def main() -> int:
     folder = parser.parse_args().folder
     met = awkward_shapes()  # First, since a child inherits the peak memory of its parent.
     study = prepare([folder], Options(rescore="off"), Notes())
-    met |= beside_clarabel(evidence_of(study.graph, study.peptides)) | every_model(study)
-    met |= calibrated_beside_cover(study)
+    met |= beside_clarabel(study) | every_model(study)
+    calibrated_beside_cover(study)
     print()
     for target, reached in met.items():
         print("met:   " if reached else "MISSED:", target)

@@ -1,6 +1,7 @@
 """Timing and plots for the solver benchmarks."""
 
 import csv
+import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -20,10 +21,15 @@ def timed(function: Callable[..., T], *arguments: Any, repeats: int = 1, **optio
     """The least CPU time of some calls, and the result."""
     seconds = []
     for _ in range(repeats):
-        started = time.process_time()
+        started = _cpu_seconds()
         result = function(*arguments, **options)
-        seconds.append(time.process_time() - started)
+        seconds.append(_cpu_seconds() - started)
     return min(seconds), result
+
+
+def _cpu_seconds() -> float:
+    """Of this process and its children, one of which solves a large problem."""
+    return time.process_time() + os.times().children_user + os.times().children_system
 
 
 def warm_up(methods: Iterable[str]) -> None:
