@@ -1,4 +1,7 @@
-"""Conic sampling for LPs (Serang 2012): descend to fixation, then leave along a random ray of the improving cone."""
+"""Conic sampling for LPs (Serang 2012): descend to fixation, then leave along a random ray of the improving cone.
+
+The paper rebuilds the projection on a face by Gram-Schmidt at every fixation. Here a QR factorisation is updated.
+"""
 
 import numpy as np
 

@@ -3,6 +3,13 @@
 The method wants `min c'x` with `A x = 0`, `a'x = 1`, `x >= 0`, a bounded region and a start inside. A standard form
 gets there by three more variables: `t` pays `M` for its share of the start's infeasibility, `s` is the slack of
 `sum(x) <= B`, and the last one, which `a` picks out, carries the right-hand side.
+
+Departures from the paper:
+- `M` and `B` are enlarged up to four times if they stay in use.
+- The new lower bound is a minimum over the positive entries of the projected `a`. Algorithm 3.1 takes all non-zero
+  entries, which gives no valid bound.
+- The next point is the one after the conical projection. Algorithm 2.1 names the one before it, which is not feasible.
+- The inner search starts from the projection of the all-ones vector, which removes the drift in `A x = 0`.
 """
 
 from collections.abc import Iterator

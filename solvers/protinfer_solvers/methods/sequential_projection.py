@@ -1,6 +1,14 @@
 """Sequential projection (Miller 2009): descend to fixation, then release every row with a negative multiplier.
 
 The paper's QSP and RQSP are SP and RSP with another descent to fixation, which `Walk.descend` takes for a QP.
+
+Departures from the paper:
+- No bound on the objective is needed, since the paper's direction is a positive multiple of the projected cost.
+- The step's numerator is the current slack, as in Theorem 1. As Algorithm 2 prints it, the step is negative.
+- Multipliers come from least squares, since there need not be exactly n tight rows at fixation.
+- A QP first follows any direction of its face that has slope but no curvature. The paper's KKT system is singular for
+  a semidefinite `Q`, and its opening unconstrained optimum need not exist.
+- The QP multipliers have the opposite sign, and the face's optimum is returned. As printed, both are wrong.
 """
 
 import numpy as np

@@ -1,4 +1,12 @@
-"""The sphere methods of Murty and Oskoorouchi (2010): centre a ball in the region, descend from it, and repeat."""
+"""The sphere methods of Murty and Oskoorouchi (2010): centre a ball in the region, descend from it, and repeat.
+
+Departures from the paper, besides those of `centring.py` and `line_step.py`:
+- `sm4` centres directly, not by running SM-3 on the centring LP. That is faster, and gives a lower bound.
+- The margin kept from the boundary is a hundredth of the current radius. A fixed margin can make a step negative, and
+  caps the accuracy.
+- The cut's right side has the opposite sign to equation (2), which is not the cut that the text describes.
+- D5.5 tries six halvings. The printed loop has no limit.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
