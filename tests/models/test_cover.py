@@ -4,7 +4,9 @@ from scipy import sparse
 
 from protinfer.models import score_proteins
 from protinfer.models.base import Settings
-from tests.models.graphs import chain, clarabel_minimum, degenerate, evidence_of, families, hub, written
+from protinfer.models.cover import problem
+from protinfer_solvers import project
+from tests.models.graphs import chain, clarabel_minimum, degenerate, evidence_of, families, hub, random_matrix, written
 
 
 def cover(evidence, **settings):
@@ -123,3 +125,15 @@ def test_one_peptide_in_thousands_of_proteins():
     level = scores.values.min()
     assert own.min() < level < own.max()
     np.testing.assert_allclose(scores.values, np.maximum(own, level), rtol=0, atol=1e-12)
+
+
+def test_the_seed_does_not_reach_the_last_bit_of_a_cluster_that_draws_no_ray():
+    """Rays decide how long their clusters share rounds with the others."""
+    rng, rays = np.random.default_rng(0), 0
+    for _ in range(20):
+        matrix = sparse.block_diag([random_matrix(rng, 20, 35, least=2) for _ in range(12)], format="csr")
+        qp = problem(matrix, rng.random(matrix.shape[0]))
+        found, again = project(qp), project(qp, seed=1)
+        assert found.x.tolist() == again.x.tolist()
+        rays += found.counts["rays"]
+    assert rays > 0

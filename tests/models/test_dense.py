@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from protinfer.models import budget_joint, score_proteins
+from protinfer.models import budget_joint, cone, regression, score_proteins
 from protinfer.models.base import Settings
 from protinfer.util.arrays import incidence
 from protinfer_solvers.projection import dense
@@ -139,3 +139,13 @@ def test_budget_joint_has_the_same_optimum_without_factors(monkeypatch):
     assert by_factors.solver["status"] == scores.solver["status"] == "optimal"
     assert by_factors.solver["dense_components"] == scores.solver["factorisations"] == 0
     np.testing.assert_allclose(scores.values, by_factors.values, rtol=0, atol=1e-10)
+
+
+def test_blocks_of_rows_and_another_process_change_no_projected_signal(monkeypatch):
+    matrix, signal = tangle().matrix, np.random.default_rng(0).random(400)
+    expected = cone.project_signal(matrix, signal)
+    monkeypatch.setattr(regression, "_BLOCK", 10_000)
+    assert cone.project_signal(matrix, signal).tolist() == expected.tolist()
+    monkeypatch.setattr(cone, "TOO_DENSE", 0)
+    monkeypatch.setattr(cone, "regress", None)  # so that this process cannot solve
+    assert cone.project_signal(matrix, signal).tolist() == expected.tolist()

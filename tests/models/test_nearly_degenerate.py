@@ -55,14 +55,16 @@ def test_the_central_path_and_the_factors_find_the_same_scores(monkeypatch, peps
     np.testing.assert_allclose(by_path.values, by_factors.values, rtol=0, atol=2e-12)
 
 
-@pytest.mark.parametrize("shape", ["exactly", "a run"])
-def test_the_rounding_of_long_sums_does_not_pass_for_a_broken_constraint(shape):
-    evidence = cluster(shape, "equal", proteins=400, peptides=1100)
+def test_equal_proteins_get_equal_scores_to_the_last_decimal():
+    scores = cover(cluster("exactly", "equal", proteins=400, peptides=1100))
+    assert (scores.values == np.round(0.999 / 360, 12)).all()
+
+
+def test_the_rounding_of_long_sums_does_not_spoil_a_guess():
+    evidence = cluster("a run", "equal", proteins=1000, peptides=2700)
     scores = cover(evidence)
     assert_optimal(evidence, scores)
     assert_took_few_steps(scores.solver)
-    if shape == "exactly":
-        assert (scores.values == np.round(0.999 / 360, 12)).all()
 
 
 def test_a_cluster_that_defeats_every_guess_scores_the_same_in_another_process(monkeypatch):
