@@ -66,9 +66,9 @@ def prepare(inputs: Inputs, options: Options, notes: Notes) -> Study:
     mapping = map_to_proteins(psms, of_proteins, notes)
     best = find_best_psms(psms, notes)
     rescoring = rescore(psms, best, mapping.is_decoy, options.pick(RescoreSettings), notes)
+    with notes.stage("peptides", "Estimating the peptides' q-values"):
+        peptides = estimate_peptide_confidence(psms, best, rescoring, mapping.is_decoy, of_peptides, notes)
     with checksums_meanwhile(results.files, threads=options.workers):
-        with notes.stage("peptides", "Estimating the peptides' q-values"):
-            peptides = estimate_peptide_confidence(psms, best, rescoring, mapping.is_decoy, of_peptides, notes)
         if annotation is None:
             graph = build_graph(mapping, peptides, of_proteins, notes)
         else:

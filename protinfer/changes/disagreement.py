@@ -5,8 +5,6 @@ as ratios that lie further from the group's than their replicates explain. That 
 intensity, and every group gets it, so a ratio from one faint precursor is believed less than one from ten.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.optimize import isotonic_regression
 
@@ -14,6 +12,7 @@ from protinfer.changes.measurements import Measurements
 from protinfer.changes.plan import Contrast
 from protinfer.quant.estimators.noise import MIN_RESIDUALS, MIN_VARIANCE, RESIDUALS_A_BIN, STUDENT_DF
 from protinfer.util.arrays import Floats, Ints, ratio
+from protinfer.util.frozen import frozen
 from protinfer.util.grouping import grouped
 
 FEWEST_PRECURSORS = 4
@@ -21,7 +20,7 @@ FEWEST_PRECURSORS = 4
 MOST_BANDS = 10
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _Deviations:
     """The precursors that have a ratio, and how it differs from their group's."""
 

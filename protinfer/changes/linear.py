@@ -1,13 +1,13 @@
 """Weighted least squares for many groups at once. All have one design, and each its own weights and missing values."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from protinfer.util.arrays import Floats, Ints, Mask, incidence
+from protinfer.util.frozen import frozen
 from protinfer.util.matrices import pieces
 
 NO_INFORMATION = 1e-11
@@ -16,7 +16,7 @@ ESTIMABLE = 1e-6
 """The most of a contrast that may lie where the data say nothing."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Design:
     """value = the level of its block + terms @ coefficients.
 

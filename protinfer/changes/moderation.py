@@ -4,13 +4,12 @@ A group's variance has a scaled inverse chi-square prior, which is learnt from a
 residuals of the prior's `variance`, so that three replicates that agree by chance make no discovery.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import optimize
 from scipy.special import digamma, gammaln, polygamma
 
 from protinfer.util.arrays import Floats, Ints
+from protinfer.util.frozen import frozen
 
 LEAST_OF_MEDIAN = 1e-5
 """The least variance of a group, as a share of the median one. It is limma's, and keeps the logarithms finite."""
@@ -22,7 +21,7 @@ LOG_VARIANCE = (-200.0, 200.0)
 """The range of the log variance while it is sought. A trial step of the optimiser may else overflow."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Prior:
     df: float
     variance: Floats | float

@@ -3,11 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from protinfer.design.samples import Samples
 from protinfer.errors import InputError
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import examples, shorten
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ _VERSUS = re.compile(r"(?i)(?=(\s+vs\.?\s+))")
 """Each "vs" of a contrast, also where they overlap, since a condition's own name may hold one."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ChangeSettings:
     test: str = "weighted"
     contrast: tuple[str, ...] = ()
@@ -30,7 +30,7 @@ class ChangeSettings:
         return self.test != "none" and self != ChangeSettings()
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Contrast:
     """Two conditions. A positive log2 ratio means more in the numerator."""
 
@@ -41,7 +41,7 @@ class Contrast:
         return f"{self.numerator} vs {self.denominator}"
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Plan:
     settings: ChangeSettings
     contrasts: list[Contrast]

@@ -5,7 +5,6 @@ and the *scatter* between samples. Absent groups and precursors that disagree th
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -18,6 +17,7 @@ from protinfer.changes.measurements import Measurements, Rows
 from protinfer.changes.moderation import prior_by_likelihood, prior_by_moments
 from protinfer.changes.plan import Contrast
 from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.matrices import row_means
 
 LOG_SCATTER = (-8.0, 10.0)
@@ -26,7 +26,7 @@ NO_INFLUENCE = 1e-18
 """A ratio needs a measured value on one side. This share of its variance from such values is rounding error."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Ratios:
     """One contrast, by group. The numbers are NaN where the values do not fix the ratio."""
 
@@ -37,14 +37,14 @@ class Ratios:
     """The measured values alone would give no ratio."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Fitted:
     ratios: list[Ratios]
     learnt: dict[str, float]
     """What the model learnt from all groups together, for the record."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _Estimate:
     """One contrast of the linear model, by group."""
 

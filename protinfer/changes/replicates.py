@@ -1,7 +1,6 @@
 """The independent units of a test, and their design. A *replicate* is one subject in one condition."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -14,10 +13,11 @@ from protinfer.design.covariates import Covariate
 from protinfer.design.samples import Sample, Samples
 from protinfer.design.subjects import subjects_of
 from protinfer.util.arrays import Floats, Ints, Mask, incidence, ratio
+from protinfer.util.frozen import frozen
 from protinfer.util.numbering import number_items
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Replicates:
     columns: Ints
     """The samples that take part, by their place among all. What is *by sample* below is by these."""

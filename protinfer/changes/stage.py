@@ -1,7 +1,5 @@
 """From the quantities and a plan to the changes."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from threadpoolctl import threadpool_limits
 
@@ -12,6 +10,7 @@ from protinfer.changes.replicates import Replicates
 from protinfer.changes.testable import obstacle, say_how_it_was_read
 from protinfer.quant.assay import Estimates, Precursors
 from protinfer.util.arrays import Floats, Ints, Mask, ratio
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, shorten, warning
 
 CHANGED = 0.05
@@ -20,7 +19,7 @@ MUCH_DISAGREEMENT = 0.5
 """The error of one precursor's log2 ratio from which the user is told. A twofold change is then only two of them."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ContrastResult:
     """One contrast, by accepted group. The numbers are NaN for a group whose values do not fix the ratio."""
 
@@ -41,7 +40,7 @@ class ContrastResult:
         return self.q_value <= CHANGED
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Changes:
     plan: Plan
     measurements: Measurements

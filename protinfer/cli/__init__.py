@@ -83,6 +83,9 @@ def _execute(given: list[str]) -> tuple[int | str | None, bool]:
     except InputError as error:
         typer.echo(f"Error: {error}", err=True)
         return 2, False
+    except ChildProcessError as error:
+        typer.echo(f"Error: {str(error).strip(': ')}. It may have run out of memory.", err=True)
+        return 1, False
     except MemoryError:
         typer.echo("Error: out of memory. Try --threads 1, or a machine with more.", err=True)
         return 1, False

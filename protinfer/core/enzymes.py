@@ -5,7 +5,7 @@ of bonds can be looked up at once, and a test holds them to pyteomics'. Residues
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import IntEnum
 from functools import cached_property
 
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from protinfer.errors import InputError
 from protinfer.util.arrays import Ints, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import raw
 
 Residues = NDArray[np.uint8]
@@ -45,7 +46,7 @@ class Specificity(IntEnum):
     FULL = 2
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Enzyme:
     """An enzyme as a search used it."""
 

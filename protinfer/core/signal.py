@@ -1,18 +1,18 @@
 """Spectral counts and intensities by feature, and the rules by which they are combined."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
 
 from protinfer.util.arrays import Floats, Ints, Mask, block_starts, order_by
+from protinfer.util.frozen import frozen
 
 FEWEST_FOR_A_LEVEL = 20
 """The features that two injections must share for a ratio of their levels. A median of fewer is too noisy."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Signal:
     """A number of spectra, or an intensity, for some features: peptides, precursors or sites."""
 

@@ -1,16 +1,16 @@
 """Runs or samples by their condition."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from protinfer.util.arrays import Floats, Ints
+from protinfer.util.frozen import frozen
 from protinfer.util.matrices import quartiles
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Conditions:
     """The conditions of some runs or samples, the *members*. Those without one are together under the empty name."""
 

@@ -4,7 +4,6 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import pyarrow as pa
 
@@ -14,6 +13,7 @@ from protinfer.errors import InputError
 from protinfer.readers.numbers import MISSING, BadNumber, NumberStyle
 from protinfer.readers.sheets.plain import COLUMNS
 from protinfer.readers.sheets.table import plain_text
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import examples, shorten
 
 MOSTLY = 0.9
@@ -28,7 +28,7 @@ _NOT_KNOWN = set(MISSING) - {"none", "-"}
 """The cells that give no value. `none` and `-` are categories, as of a treatment or a marker."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Covariate:
     name: str
     cells: dict[str, str]

@@ -1,6 +1,6 @@
 """Labels that the peptides show although the input has no channel for them. Their samples must not be mixed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -10,6 +10,7 @@ from protinfer.design.measured_runs import MeasuredRun
 from protinfer.psms.labelling import MEDIUM, Labelling, have_mark, labelled_rows
 from protinfer.psms.peptidoforms import PEPTIDOFORM, Catalogue
 from protinfer.psms.table import PsmTable
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import to_numpy
 
@@ -20,7 +21,7 @@ _ROWS_FOR_A_LOOK = 1000
 _PEPTIDOFORMS = dict.fromkeys(PEPTIDOFORM, pa.string())
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _Seen:
     """The labels of one run."""
 

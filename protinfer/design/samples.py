@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from protinfer.util.arrays import Ints, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.grouping import grouped
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Sample:
     """A column of a matrix: one channel, or the whole signal, of some runs. Text that is not known is empty."""
 

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from protinfer.core.channels import ISOTOPE_LABELS, are_numbered, channel_key, channel_order, find_channel, is_reporter
 from protinfer.design.measured_runs import MeasuredRun
@@ -11,10 +10,11 @@ from protinfer.errors import InputError
 from protinfer.inputs.run_names import run_key
 from protinfer.readers.sheet_row import SheetRow
 from protinfer.readers.sheets import SampleSheet
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, count, examples
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class MatchedRows:
     sheet: SampleSheet
     """The reading of the sheet that fits the input."""

@@ -4,8 +4,6 @@ A protein that one sample lacks is as likely to get wrong PSMs there as its deco
 accepted groups count a sample's errors, and the decoys of all other proteins, which no sample can report, stay out.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.special import expit
 
@@ -16,12 +14,13 @@ from protinfer.peptides.peps import RankedPeptides
 from protinfer.proteins.graph import ProteinGraph
 from protinfer.proteins.grouping import ProteinGroups
 from protinfer.util.arrays import Floats, Ints, Mask, best_first_within, block_starts, dense_rank, entry_rows
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import to_numpy
 
 NO_PAIR = -1
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Winners:
     """The better side of each pair that has a PSM in the sample."""
 

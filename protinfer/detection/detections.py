@@ -1,6 +1,5 @@
 """The accepted groups that each sample holds, as later stages see them."""
 
-from dataclasses import dataclass
 from enum import IntEnum, StrEnum
 from functools import cached_property
 from typing import Any
@@ -12,6 +11,7 @@ from scipy import sparse
 
 from protinfer.design.conditions import Conditions
 from protinfer.util.arrays import Ints, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.grouping import grouped
 from protinfer.util.spool import Spool
 
@@ -41,7 +41,7 @@ class Rule(StrEnum):
     CONFIDENT_PSM = "confident PSM"
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Detections:
     """The accepted groups, best first, in each sample. A spectrum has no channel, so a plex is one sample here."""
 

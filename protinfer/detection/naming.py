@@ -7,7 +7,6 @@ Only unique peptides take part, as in the group's score. So each group in each s
 and conic sampling takes those of many samples in lockstep.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -23,10 +22,11 @@ from protinfer.models.cover import project_onto_cover
 from protinfer.proteins.graph import ProteinGraph
 from protinfer.proteins.grouping import NO_GROUP
 from protinfer.util.arrays import Floats, Ints, Mask, best_first_within, block_starts, dense_rank, entry_rows, incidence
+from protinfer.util.frozen import frozen
 from protinfer_solvers import Status
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Bounds:
     """The patterns of one sample that need the projection, with their probabilities there."""
 

@@ -1,6 +1,6 @@
 """The rules by which accepted groups pass in one sample."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,7 @@ from protinfer.peptides.peps import PeptideSettings, RankedPeptides
 from protinfer.proteins.graph import ProteinGraph
 from protinfer.proteins.grouping import NO_GROUP, ProteinGroups
 from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import to_numpy
 
 MOST_ERROR_PROBABILITY = 1 - ALL_BUT_CERTAIN
@@ -35,7 +36,7 @@ def most_error_probability(level: float) -> float:
     return max(level, MOST_ERROR_PROBABILITY)
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Verdict:
     """Arrays are by accepted group. One that passes is detected if it has a confident PSM of a unique peptide."""
 
@@ -46,7 +47,7 @@ class Verdict:
     """Why the error is not controlled, as a clause; empty if it is."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Judge:
     """What the study knows, by which each sample is judged."""
 

@@ -1,7 +1,6 @@
 """The peptides of one sample, with all its runs taken together."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,9 +10,10 @@ from protinfer.evidence.rows import RunEvidence, confident_spectra
 from protinfer.peptides.best_psms import best_of_each_peptide, best_of_runs
 from protinfer.peptides.peps import NO_PEPTIDES, PeptideSettings, RankedPeptides, merge_score_types, rank_peptides
 from protinfer.util.arrays import Ints
+from protinfer.util.frozen import frozen
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class SamplePeptides:
     ranked: RankedPeptides
     """The peptides that have a PSM here, with their rank and PEP as if the sample were alone."""

@@ -1,6 +1,5 @@
 """From the accepted list to the groups of each sample. The samples are read one at a time."""
 
-from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
@@ -19,6 +18,7 @@ from protinfer.inference.accepted import AcceptedGroups
 from protinfer.peptides.peps import PeptideSettings
 from protinfer.proteins.grouping import NO_GROUP
 from protinfer.util.arrays import Ints, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.matrices import pieces
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.spool import Spool
@@ -28,7 +28,7 @@ DECIMALS = 6
 """The decimals of an error probability. Further ones decide nothing, and would lengthen every row."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _OfSample:
     outcome: NDArray[np.uint8]
     figures: pa.RecordBatch

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import softmax
@@ -20,6 +20,7 @@ from protinfer.evaluation.simulation import (
     search,
 )
 from protinfer.util.arrays import Floats, Ints
+from protinfer.util.frozen import frozen
 from protinfer.util.numbering import number_items
 
 _PIECE = re.compile(r".*?(?:[KR](?!P)|$)")
@@ -30,7 +31,7 @@ _ENGINES_NOISE = 1.0
 """What the search engine adds to those scores, so that it may write another residue than the localisation finds."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Phosphoproteome:
     """The entries of its digest are the peptides with a phosphate on each S, T or Y in turn. Arrays are by entry."""
 

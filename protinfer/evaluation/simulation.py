@@ -14,6 +14,7 @@ from scipy.special import expit
 from protinfer.core.decoy_tags import OWN_TAG
 from protinfer.peptides.rescoring.elution import residue_counts
 from protinfer.util.arrays import Floats, Ints, Mask, incidence
+from protinfer.util.frozen import frozen
 
 _RESIDUES = np.array(list("ACDEFGHIKLMNPQRSTVWY"))
 _FREQUENCIES = np.array([7, 2, 5, 7, 4, 7, 3, 4, 6, 10, 2, 4, 6, 5, 6, 8, 5, 6, 1, 2]) / 100
@@ -128,7 +129,7 @@ def presence(scenario: Scenario, proteins: list[Protein], run: int) -> Mask:
     return is_present
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Digest:
     """The peptides of the database, targets and decoys. Arrays are by peptide."""
 
@@ -143,7 +144,7 @@ class Digest:
     """The hydrophobicity, as a z-score."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Content:
     """What one run holds of each peptide."""
 
@@ -179,7 +180,7 @@ def searches(scenario: Scenario, proteins: list[Protein]) -> Iterator[pa.Table]:
         yield search(np.random.default_rng([scenario.seed, 2, run]), scenario, run, digest, content).psms
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Search:
     psms: pa.Table
     chosen: Ints

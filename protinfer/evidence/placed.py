@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -18,6 +18,7 @@ from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import RunEvidence
 from protinfer.readers.measured import Join
 from protinfer.util.arrays import Floats, Ints, block_starts
+from protinfer.util.frozen import frozen
 from protinfer.util.grouping import grouped
 from protinfer.util.strings import flat, to_numpy
 
@@ -25,7 +26,7 @@ VIEWS_OF_ONE_PEAK = 1.25
 """The ratio up to which two isomers in a table of precursors may be one peak. Each sums its own fragments of it."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PlacedEvidence(StudyEvidence):
     """The same evidence, in which a row's `modifications` names its placed peptidoform. `numbers_of` reads it back.
 

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -17,12 +16,13 @@ from protinfer.evidence.rows import RunEvidence
 from protinfer.psms.labelling import labelled_rows
 from protinfer.psms.peptidoforms import PEPTIDOFORM, Catalogue
 from protinfer.util.arrays import Ints
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import Keys, encode, flat, hash_strings, mix, occur_once, to_numpy
 
 NO_CHARGE = 0
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class RunPrecursors:
     """The distinct precursors of some rows."""
 

@@ -1,7 +1,7 @@
 """The one reader of PSMs and intensities after the list. It alone decides which row counts."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,10 +21,11 @@ from protinfer.psms.table import Psms, PsmTable
 from protinfer.readers.base import DETAILS
 from protinfer.readers.measured import MEASURES, IntensityKind, Join, channel_column
 from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import flat, to_numpy
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class StudyEvidence:
     """The evidence of a study. It waits on disk, and is read a run at a time."""
 

@@ -1,7 +1,6 @@
 """The evidence of one run, and the reasons why a row's intensity may not count."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 
@@ -13,12 +12,13 @@ from protinfer.peptides.psm_threshold import MOST_Q_VALUE_IN_RUN
 from protinfer.psms.peptidoforms import PEPTIDOFORM
 from protinfer.psms.table import Psms
 from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.frozen import frozen
 
 NO_CHANNEL = ""
 """The label of an intensity that is of no channel, as all are in a label-free run."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ReporterFilters:
     """What a spectrum must reach for its reporter ions to count."""
 
@@ -43,7 +43,7 @@ class LeftOut(StrEnum):
     UNUSED_CHANNEL = "in channels that the sheet gives no sample"
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class RunEvidence:
     """The rows of one run from one search or one table, targets and decoys alike. Arrays are by row."""
 

@@ -1,7 +1,6 @@
 """How much of an accepted group each sample has, as the command and the page both show it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from protinfer.design.conditions import Conditions
 from protinfer.errors import InputError
 from protinfer.explain.figures import each_written, figures
 from protinfer.util.arrays import Floats, Mask, incidence
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import flat, to_numpy
 
 SOURCES = {"quantities": "Quantity", "intensities": "Summed intensity", "spectral_counts": "Spectral count"}
@@ -27,7 +27,7 @@ NOT_COMPARABLE_ADVICE = (
 )
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Amounts:
     """The accepted groups' values in each sample. A row is a group, best first."""
 

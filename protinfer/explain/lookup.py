@@ -6,7 +6,6 @@ the same in RE2 and in JavaScript. A leading `(?i)` is the one flag that they ma
 
 import difflib
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -14,13 +13,14 @@ import pyarrow.compute as pc
 
 from protinfer.core.accessions import ACCESSION_STEPS
 from protinfer.util.arrays import Ints, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import flat, split_rows, to_numpy
 
 Steps = tuple[tuple[str, str], ...]
 """Patterns and their replacements, applied in turn wherever they match."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Way:
     """One way to name a row of a table. It fits if the typed text, after `typed`, is one of the row's keys."""
 
@@ -81,7 +81,7 @@ WAYS = (
 """The ways to name a row, of which the first that fits any counts. A decoy protein fits only if its tag was typed."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Suggestions:
     """Which names are offered for a query that fits none. The report's `nearMisses` takes the same steps with these."""
 
@@ -98,7 +98,7 @@ class Suggestions:
 SUGGESTIONS = Suggestions()
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Found:
     way: Way
     rows: Ints

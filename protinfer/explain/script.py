@@ -4,7 +4,6 @@ They are worked out for all proteins at once, from a run's tables. The command a
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,13 +15,14 @@ from protinfer.explain.figures import billionths, counts, decimals, figures, lis
 from protinfer.explain.phrases import MOST_NAMES, OUTCOMES, phrases
 from protinfer.models import MODELS
 from protinfer.util.arrays import Floats, Ints, Mask, block_starts, order_by
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import encode, flat, split_rows, to_numpy
 
 Clause: TypeAlias = pa.DictionaryArray
 """By protein, a text with facts in braces. It may be empty."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Script:
     """The sentences and facts of all proteins. Arrays are by row of the table of proteins unless they say otherwise."""
 

@@ -1,7 +1,5 @@
 """The accepted groups, which are the rows of every matrix of groups."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -12,10 +10,11 @@ from protinfer.core.signal import Signal
 from protinfer.proteins.graph import ProteinGraph
 from protinfer.proteins.grouping import NO_GROUP, ProteinGroups
 from protinfer.util.arrays import Floats, Ints, Mask, incidence
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import to_numpy
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class AcceptedGroups:
     group: Ints
     """By row: the group's place among all groups."""

@@ -1,6 +1,5 @@
 """From groups to an accepted list: ranking, picked competition and q-values (docs/methods/inference.md)."""
 
-from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
@@ -16,6 +15,7 @@ from protinfer.peptides.table import ConfidentBy, PeptideTable, QKind
 from protinfer.proteins.graph import Proteins
 from protinfer.proteins.grouping import ProteinGroups
 from protinfer.util.arrays import Floats, Ints, Mask, dense_rank
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, count
 
 
@@ -32,13 +32,13 @@ class Status(IntEnum):
     NO_UNIQUE_PEPTIDE = 6
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ListSettings:
     fdr: float = 0.01
     min_peptides: int = 1
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class GroupConfidence:
     """The groups' ranks, error rates and outcomes. Arrays are by group."""
 
@@ -68,7 +68,7 @@ class GroupConfidence:
         return self.is_decoy & fdr.at_most(self.q_value, self.level)
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _Contenders:
     """The groups that take part in the FDR."""
 
@@ -80,7 +80,7 @@ class _Contenders:
     engine_q_value: Floats
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _ErrorRates:
     """The contenders' error rates, and which of them pass."""
 

@@ -4,7 +4,7 @@ The engine drew up that list with the decoys that its table of PSMs lacks. So th
 can be checked here is that the list is of these PSMs and was filtered strictly enough.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ from protinfer.readers.protein_tables.fragpipe_filter import DEFAULT_FDR, WORKFL
 from protinfer.readers.protein_tables.layouts import FRAGPIPE, ProteinLayout, layout_for_psms
 from protinfer.readers.streams import NO_LINE_END
 from protinfer.util.arrays import Floats, Ints, Mask, distinct, entry_rows, incidence
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import flat, to_numpy
 
@@ -39,7 +40,7 @@ PROBABILITY_ROUNDING = 0.0005
 """The difference that saving a probability with three decimals can make."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class HeldList:
     """The engine's verdict on the proteins of each peptide. Arrays are by peptide."""
 
@@ -57,7 +58,7 @@ class HeldList:
         return {"engine": self.engine, "paths": self.paths, "fdr_assumed": self.is_fdr_assumed}
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _MatchedList:
     """One list, beside the proteins of the input. Arrays are by listed accession of the input."""
 

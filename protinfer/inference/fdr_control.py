@@ -1,7 +1,8 @@
 """What an accepted list rests on, which decides what may be claimed about its errors."""
 
-from dataclasses import dataclass
 from enum import StrEnum
+
+from protinfer.util.frozen import frozen
 
 
 class Basis(StrEnum):
@@ -33,7 +34,7 @@ _WHY_NOT_CONTROLLED = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class FdrControl:
     basis: Basis
     doubts: tuple[str, ...] = ()

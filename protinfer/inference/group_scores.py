@@ -4,8 +4,6 @@ Shared peptides are left out. An absent target can share peptides with a present
 would cause errors that the decoys miss.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from protinfer.inference.level_scores import SCORE_DECIMALS, LevelScorer
@@ -14,6 +12,7 @@ from protinfer.peptides.peps import RankedPeptides
 from protinfer.peptides.table import PeptideTable, QKind
 from protinfer.proteins.grouping import ProteinGroups
 from protinfer.util.arrays import Floats, Ints, Mask, best_first_within, block_starts
+from protinfer.util.frozen import frozen
 
 NO_PEPTIDE = -1
 
@@ -25,7 +24,7 @@ MEMBER_SCORE_DECIMALS = 9
 """The decimals to which a model's scores rank the groups. A solver's are exact to about 1e-10."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class UniqueEvidence:
     """What each group's unique peptides show. Arrays are by group."""
 

@@ -4,8 +4,6 @@ Wrong PSMs alone give so large an entry some confident peptides, so its best pep
 whether its peptides are more, and better, than those of its decoy counterpart.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import sparse
 
@@ -13,6 +11,7 @@ from protinfer.core import fdr
 from protinfer.peptides.table import PeptideTable, QKind
 from protinfer.proteins.graph import NO_COUNTERPART, ProteinGraph
 from protinfer.util.arrays import Floats, Ints, Mask, entry_rows, equal_rows, incidence
+from protinfer.util.frozen import frozen
 
 LEAST_RATIO = 1e-12
 """The floor of a likelihood ratio, as 0 would give infinite log odds."""
@@ -20,7 +19,7 @@ SCORE_DECIMALS = 10
 """The decimals of a group's score z, so that sums that differ only by rounding are equal."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class LevelScorer:
     likelihood_ratio: Floats
     """By peptide: how much likelier its rank and its side, target or decoy, are for a right one than for a wrong."""

@@ -1,6 +1,5 @@
 """Whom each group names, who represents it, and the role of each protein (docs/methods/inference.md)."""
 
-from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
@@ -14,6 +13,7 @@ from protinfer.peptides.table import PeptideTable
 from protinfer.proteins.graph import ProteinGraph, Proteins
 from protinfer.proteins.grouping import ProteinGroups
 from protinfer.util.arrays import Floats, Ints, Mask, block_starts, first_of_each, incidence
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import matching, to_numpy
 
@@ -37,7 +37,7 @@ class Role(IntEnum):
     SUBSUMED = 4
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Naming:
     """The proteins that each group names. An accepted group claims that at least one of them is present."""
 

@@ -4,8 +4,6 @@ It is always drawn up by the unique peptides, with the same settings. So --model
 neither the groups nor whom they name.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from protinfer.inference.confidence import GroupConfidence, ListSettings, estimate_group_confidence
@@ -15,13 +13,14 @@ from protinfer.peptides.table import PeptideTable
 from protinfer.proteins.graph import ProteinGraph
 from protinfer.proteins.grouping import ProteinGroups, merge_groups
 from protinfer.util.arrays import Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes
 
 TRIAL_SETTINGS = ListSettings(fdr=0.01, min_peptides=1)
 """The settings of the trial list, which are those that the field usually reports."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class TrialList:
     groups: ProteinGroups
     evidence: UniqueEvidence

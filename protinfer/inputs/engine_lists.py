@@ -4,7 +4,7 @@ import functools
 import os
 import re
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from protinfer.readers.protein_tables.layouts import FRAGPIPE, ProteinLayout, la
 from protinfer.readers.protein_tables.tables import layout_of_file
 from protinfer.readers.streams import NO_LINE_END
 from protinfer.util.folder import own_files
+from protinfer.util.frozen import frozen
 
 _ROLE = "the engine's protein list"
 _GROUPS = pa.schema(
@@ -32,7 +33,7 @@ _GROUPS = pa.schema(
 )
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class EngineList:
     """What one file says of the protein groups that its engine accepted."""
 

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from protinfer.inputs.decoy_labels import SIDE_WORD, DecoyLabels, label_decoys, names_decoys
@@ -18,11 +18,12 @@ from protinfer.inputs.survey import Survey, survey
 from protinfer.readers.base import SHARING_HIDDEN, LeftOut, ReadOptions
 from protinfer.readers.limits import EDGES
 from protinfer.readers.streams import stored_size
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import MessageKind, Notes, count, examples
 from protinfer.util.threads import helpers
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class InputFiles:
     """Where a result came from."""
 
@@ -44,7 +45,7 @@ class InputFiles:
             )
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class SearchResults:
     """All rows of the files that count, before the PSMs of a spectrum have competed."""
 

@@ -10,6 +10,7 @@ from protinfer.readers.base import DIRECTED_SCORES, NO_RANKING, PEPS, SHARING_HI
 from protinfer.readers.format import Format
 from protinfer.readers.measured import Measured, channel_column
 from protinfer.readers.protocol import Statement
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Message
 
 NEARLY_ALL_ROWS = 0.9
@@ -24,7 +25,7 @@ class ProteinColumn(NamedTuple):
     """The marks between proteins, as in `Format`; None if each entry is one accession."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Origin:
     """How a file was found and opened."""
 
@@ -38,7 +39,7 @@ class Origin:
     """Reads the engine's own list of proteins for this file, if there is one. Few runs need it."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Findings:
     """What a reader learnt of its file as a whole. The fields are those of `Reading`."""
 
@@ -169,7 +170,7 @@ def parts_of(sources: list[Source]) -> list[Part]:
     return [Part(source, label) for source in sources for label in source.rows]
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Skipped:
     path: str
     reason: str

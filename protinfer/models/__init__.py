@@ -1,14 +1,15 @@
 """The table of models. Each is a module of its name, whose `score` turns the graph into one score a protein."""
 
-from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
+
+from protinfer.util.frozen import frozen
 
 if TYPE_CHECKING:
     from protinfer.models.base import Evidence, Scores, Settings
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Model:
     idea: str
     """What the scores are, for explanations."""

@@ -9,6 +9,7 @@ from protinfer.errors import InputError
 from protinfer.peptides.table import PeptideTable
 from protinfer.proteins.graph import ProteinGraph
 from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Message
 
 
@@ -16,7 +17,7 @@ class TooLarge(InputError):
     """A cluster is beyond the model's solver. `compare` goes on without that model."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Patterns:
     """The patterns: sets of peptides with the same proteins, each of which is one piece of evidence."""
 
@@ -50,7 +51,7 @@ def evidence_of(graph: ProteinGraph, peptides: PeptideTable, patterns: Patterns 
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Settings:
     solver: str = "conic"
     budget: float = 0.9

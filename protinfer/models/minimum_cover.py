@@ -1,7 +1,5 @@
 """Which proteins are in every minimum cover of the confident peptides, in some, or in none."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
@@ -12,9 +10,10 @@ from protinfer.models.presolve.set_cover import reduce
 from protinfer.models.search_limit import SearchLimit, smallest_first
 from protinfer.models.set_cover import SetCover
 from protinfer.util.arrays import Mask
+from protinfer.util.frozen import frozen
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _Findings:
     """What the minimum covers that were found show, by column."""
 

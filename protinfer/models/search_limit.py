@@ -1,19 +1,19 @@
 """The time that a search over set covers may take. Set cover is NP-hard: 200 densely linked proteins can take hours."""
 
 import time
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from protinfer.util.arrays import Ints
+from protinfer.util.frozen import frozen
 
 DEFAULT_SECONDS = 3.0
 """The time limit of each search. The largest public data set of docs/solver-benchmarks.md needs a small part of it."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class SearchLimit:
     seconds: float
     began: float

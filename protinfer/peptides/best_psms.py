@@ -1,15 +1,14 @@
 """Each peptide's best PSM, in memory that grows with the peptides and not with the PSMs."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from protinfer.psms.table import Psms, PsmTable
 from protinfer.util.arrays import Floats, Ints, Mask, block_starts, dense_rank, order_by
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class BestPsms:
     """The best PSM of each peptide that one score type has scored."""
 

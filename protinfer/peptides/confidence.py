@@ -1,6 +1,6 @@
 """How far each peptide can be trusted: its q-value, and whether it is confident (docs/methods/inference.md)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -25,10 +25,11 @@ from protinfer.peptides.table import ConfidentBy, PeptideTable, QKind
 from protinfer.psms.score_types import ScoreType
 from protinfer.psms.table import PsmTable
 from protinfer.util.arrays import Floats, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _Confidence:
     """Peptides' q-values, and which are confident. Arrays are indexed like the `RankedPeptides` that they came from."""
 

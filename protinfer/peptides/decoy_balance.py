@@ -4,8 +4,6 @@ Two tests check it. The worst peptides are all wrong, so they should be decoys a
 has PEPs, these say how many wrong targets, and so how many decoys, to expect near the top.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.special import betainc, pdtr
 
@@ -13,6 +11,7 @@ from protinfer.peptides.best_psms import BestPsms, best_of_each_peptide, order_b
 from protinfer.psms.score_types import ScoreType
 from protinfer.psms.table import PsmTable
 from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Message, Notes, count, examples, warning
 
 TOO_FEW_DECOYS = "there are too few decoys, so the q-values are too low"
@@ -43,7 +42,7 @@ PSMS_CHECKED_IN_A_RUN = 10_000
 """About the most PSMs checked in a run; a larger one is sampled by peptide. So many show a shortfall of a third."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Tally:
     targets: int
     decoys: int
@@ -60,7 +59,7 @@ class Tally:
         return f"{self.decoys / size:.0%} of the worst {count(size, 'peptide')} are decoys"
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class WorstPeptides:
     """The low-scoring end of a list. The decoys' own ranks delimit it, so it is noise however good the search."""
 

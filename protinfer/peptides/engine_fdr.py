@@ -1,7 +1,5 @@
 """The q-values of an engine that has used its decoys and then left them out of its report."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pyarrow as pa
 
@@ -10,10 +8,11 @@ from protinfer.psms.runs import RunSearch
 from protinfer.psms.table import PsmTable
 from protinfer.readers.base import Kind
 from protinfer.util.arrays import Floats
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import to_numpy
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class EngineQValues:
     """The engine's own q-values. Arrays are by peptide, and 1 where the engine gives nothing."""
 

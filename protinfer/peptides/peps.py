@@ -1,6 +1,5 @@
 """The order of the peptides and their posterior error probabilities (PEPs), as in docs/methods/inference.md."""
 
-from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from protinfer.core import fdr
 from protinfer.peptides.best_psms import BestPsms, order_by_scores
 from protinfer.util.arrays import Floats, Ints, Mask, dense_rank, first_of_each
+from protinfer.util.frozen import frozen
 
 
 class PepSource(Enum):
@@ -20,14 +20,14 @@ class PepSource(Enum):
     """A PEP of 0 for all."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PeptideSettings:
     peptide_fdr: float = 0.01
     decoy_ratio: float = 1.0
     workers: int = 1
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class RankedPeptides:
     """The rank and PEP of each peptide that has a scored PSM."""
 

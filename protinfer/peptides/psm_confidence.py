@@ -4,8 +4,6 @@ The study's threshold is set by each peptide's best PSM, so it rises with every 
 passes by the FDR of its own run, which further runs do not make stricter.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 import pyarrow as pa
 
@@ -18,12 +16,13 @@ from protinfer.peptides.rescoring.outcome import Rescoring
 from protinfer.psms.runs import RunSearch
 from protinfer.psms.table import Psms, PsmTable
 from protinfer.util.arrays import Ints, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.spool import Spool
 from protinfer.util.strings import to_numpy
 from protinfer.util.threads import each_in_order
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PsmConfidence:
     """The PSMs that pass. One is *confident* if its peptide is confident too."""
 

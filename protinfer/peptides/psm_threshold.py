@@ -1,6 +1,5 @@
 """The threshold of PSMs that the study's confident peptides set."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from protinfer.peptides.best_psms import BestPsms
 from protinfer.psms.table import Psms
 from protinfer.util.arrays import Ints, Mask
+from protinfer.util.frozen import frozen
 
 MOST_Q_VALUE_IN_RUN = 0.05
 """The highest q-value of a precursor, peak or protein in one run: the most that DIA-NN advises, and Sage's level."""
@@ -18,7 +18,7 @@ def most_q_value_in_run(peptide_fdr: float) -> float:
     return max(MOST_Q_VALUE_IN_RUN, peptide_fdr)
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PsmThreshold:
     """What a PSM must beat to be confident: the best PSM of the best peptide that is not confident."""
 

@@ -1,7 +1,6 @@
 """The peptides, as all later stages see them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import StrEnum, auto
 
 import pyarrow as pa
@@ -11,6 +10,7 @@ from protinfer.peptides.engine_fdr import EngineQValues
 from protinfer.peptides.psm_confidence import PsmConfidence
 from protinfer.peptides.rescoring.outcome import Rescoring
 from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.frozen import frozen
 
 
 class QKind(StrEnum):
@@ -34,7 +34,7 @@ class ConfidentBy(StrEnum):
     NOTHING = auto()
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PeptideTable:
     """All peptides, with arrays by peptide. One without a scored PSM ranks last, with a PEP of 1 and no q-value."""
 

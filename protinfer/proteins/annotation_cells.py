@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import takewhile
 
 import numpy as np
@@ -11,6 +10,7 @@ import pyarrow.compute as pc
 from scipy import sparse
 
 from protinfer.util.arrays import entry_rows, incidence
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import matching, to_numpy
 
 NO_VALUE = frozenset({"", "-", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None"})
@@ -27,7 +27,7 @@ _CUT = "\0"
 """What stands for a separator outside brackets while a cell is split. No text that we read has it."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class CellRule:
     """How the cells of one column are read."""
 
@@ -98,7 +98,7 @@ def combine(sets: sparse.csr_array, cells: pa.Array, how: Callable[[Sequence[str
     return pc.replace_with_mask(texts.take(first), n_texts > 1, pa.array(map(how, lists), cells.type))
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Annotation:
     """The columns of the table, with a row for each of some things: accessions, proteins or groups."""
 

@@ -1,6 +1,6 @@
 """The bipartite graph of peptides and proteins, in an order that depends on neither the files nor the decoy tag."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,6 +18,7 @@ from protinfer.proteins.mapping import ProteinMapping, keep_unmapped_decoys, map
 from protinfer.proteins.settings import ProteinSettings
 from protinfer.psms.table import PsmTable
 from protinfer.util.arrays import Ints, Mask, entry_rows, first_appearances, incidence
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import flat, to_numpy
 
@@ -30,7 +31,7 @@ NO_COUNTERPART = -1
 _NOT_ANNOTATION = ("name", "base", "is_decoy", "entry", "row")
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Proteins:
     """The graph's proteins, sorted by `base`. Arrays are by protein."""
 
@@ -48,7 +49,7 @@ class Proteins:
         return len(self.name)
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ColumnLevel:
     """What --level COLUMN adds to a graph, whose "proteins" are then the values of that column."""
 
@@ -59,7 +60,7 @@ class ColumnLevel:
     """Whether decoys have values of the column as often as wrong targets do, so that they can estimate the errors."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ProteinGraph:
     edges: sparse.csr_array
     """Peptides by proteins. A peptide that no protein is known for has an empty row."""

@@ -1,6 +1,6 @@
 """Protein groups: what the confident peptides can tell apart (docs/methods/inference.md, steps 1 to 4)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,12 +10,13 @@ from scipy.sparse.csgraph import connected_components
 from protinfer.peptides.table import PeptideTable
 from protinfer.proteins.supersets import largest_supersets
 from protinfer.util.arrays import Ints, Mask, entry_rows, equal_rows, first_appearances, incidence, merge_columns
+from protinfer.util.frozen import frozen
 
 NO_GROUP = -1
 """The group of a peptide that is shared, or that no protein is known for."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ProteinGroups:
     group: Ints
     """Each protein's group. `same_set` and `is_leader` are by protein as well."""

@@ -1,6 +1,6 @@
 """Which proteins each peptide belongs to, before the graph is put in order."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +11,7 @@ from protinfer.core.contaminants import contaminants
 from protinfer.core.decoy_tags import DecoyTags
 from protinfer.psms.table import ListedProteins
 from protinfer.util.arrays import Ints, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import flat, hash_strings, matching, to_numpy
 
@@ -18,7 +19,7 @@ _DATE = r"^\d{1,2}-(Mar|Sep|Dec|Oct|Nov|Feb|Apr)$|^\d{4}-\d\d-\d\d$"
 """What a spreadsheet makes of gene names such as MARCH1 and SEPT2."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ProteinMapping:
     """Edges from peptides to proteins. Edges may repeat, and so may rows of `proteins`: equal names are one protein."""
 

@@ -1,10 +1,11 @@
 """The settings of the stage that maps peptides to proteins."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
+from protinfer.util.frozen import frozen
 
-@dataclass(frozen=True, kw_only=True)
+
+@frozen
 class ProteinSettings:
     """The options that bear on what a protein is. They have the names of their flags."""
 

@@ -53,7 +53,9 @@ def one_row_of_each_psm(rows: PsmRows, further_columns: Callable[[Ints], pa.Tabl
     rows = rows.take(order)
     intensity = np.maximum.reduceat(rows.intensity, np.flatnonzero(is_first))[np.cumsum(is_first) - 1]
     rows = replace(rows, intensity=intensity)
-    stays = ~np.isin(rows.peptide, rows.peptide[~is_first])
+    stays = is_first & np.append(is_first[1:], True)
+    if not rows.names_spectrum.all():  # `_best_rows` then pools the equal PSMs of a peptide
+        stays = ~np.isin(rows.peptide, rows.peptide[~is_first])
     doubtful = np.flatnonzero(~stays)
     further = further_columns(rows.stored_at[doubtful])
     stays[doubtful[_best_rows(rows.take(doubtful), is_first[doubtful], further)]] = True

@@ -1,7 +1,7 @@
 """The stored rows of one run, with their scores in one form whatever the engine."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import Self
 
 import numpy as np
@@ -14,13 +14,14 @@ from protinfer.psms.runs import RunSearch
 from protinfer.psms.score_types import Ranking
 from protinfer.readers.base import Kind, Score
 from protinfer.util.arrays import Floats, Ints, Mask, block_starts, order_by
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import Keys, mix, to_numpy
 
 ROWS_AT_ONCE = 4_000_000
 """The most rows of a run that are worked on at once, which bounds the memory."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PsmValues:
     """The numbers that a row of a file keeps when it comes to stand for its PSM."""
 
@@ -41,7 +42,7 @@ class PsmValues:
         return np.isfinite(self.pep)
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PsmRows(PsmValues):
     """One entry for each row of a file. A PSM may take several rows, one for each of its proteins.
 

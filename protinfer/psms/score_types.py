@@ -13,6 +13,7 @@ from protinfer.inputs.store import score_column, values
 from protinfer.readers.base import DIRECTED_SCORES, PEPS, Kind, Score, normal_name
 from protinfer.readers.format import Format
 from protinfer.readers.terms import find_term
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, examples
 
 LEAST_PEP_SHARE = 0.5
@@ -25,7 +26,7 @@ MOST_SPREAD_RATIO = 3
 PEP_GIVES_WAY = "The PEP is empty or 1 for targets or for decoys alone, so the score ranks all PSMs."
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ScoreChoice:
     """What the user said with --score and --score-direction."""
 
@@ -33,7 +34,7 @@ class ScoreChoice:
     score_direction: str | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Ranking:
     """The columns by which one source's PSMs are ordered: by the PEP first, then by the score."""
 

@@ -1,8 +1,7 @@
 """The second stage of a run: from all stored rows to the PSMs that count."""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import partial
 
 import numpy as np
@@ -25,15 +24,18 @@ from protinfer.psms.table import ListedProteins, PsmTable
 from protinfer.readers.base import DETAILS, LeftOut
 from protinfer.readers.measured import MEASURES, channel_column
 from protinfer.util.arrays import DistinctPairs, Ints, Mask
-from protinfer.util.notes import Notes, count
+from protinfer.util.frozen import frozen
+from protinfer.util.notes import Message, Notes, count
 from protinfer.util.spool import Spool
 from protinfer.util.strings import sort_order, to_numpy
-from protinfer.util.threads import ahead, helpers
+from protinfer.util.threads import each_in_order
 
 _KEPT_OF_A_PSM = (*(field.name for field in fields(PsmValues)), "stored_at")
+_MOST_COMPETING = 2
+"""The threads that let PSMs compete. More would wait for the one that gathers the winners, and hold memory."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _Winners:
     search: RunSearch
     rows: PsmRows
@@ -41,11 +43,12 @@ class _Winners:
     psms: PsmRows
     n_lost_rows: int
     beaten: list[Beaten]
+    messages: list[Message]
 
 
 def select_psms(results: SearchResults, choice: ScoreChoice, notes: Notes, *, threads: int) -> PsmTable:
     """Rank each file by its best score, let the PSMs of each spectrum compete, and number the winners' peptides."""
-    with notes.stage("tally", "Choosing the best PSM of each spectrum"), helpers(threads) as pool:
+    with notes.stage("tally", doing := "Choosing the best PSM of each spectrum"):
         score_types, searches = _score_types_and_searches(results, choice, notes)
         n_stored = len(results.store.sequences)
         has_psm, has_target_row = np.zeros(n_stored, bool), np.zeros(n_stored, bool)
@@ -53,7 +56,13 @@ def select_psms(results: SearchResults, choice: ScoreChoice, notes: Notes, *, th
         spool: Spool[RunSearch] = Spool()
         beaten: dict[Source, Counter[LeftOut]] = {source: Counter() for source in results.files.sources}
         n_psms, n_lost, n_unscored = [0] * len(score_types), 0, 0
-        for winners in ahead(_compete(results, score_types, searches, notes), pool):
+        slices = (
+            (search, rows)
+            for search in notes.counting(searches, doing, len(searches), "run")
+            for rows in row_slices(results, search, score_types[search.score_type].rankings)
+        )
+        for winners in each_in_order(lambda own: _compete(results, *own), slices, min(threads, _MOST_COMPETING)):
+            notes.add(*winners.messages)
             rows, flagged = winners.rows, winners.rows.flagged_decoy
             spool.append(winners.search, pa.record_batch({n: getattr(winners.psms, n) for n in _KEPT_OF_A_PSM}))
             has_psm[rows.peptide] = True
@@ -106,24 +115,25 @@ def _score_types_and_searches(
     return score_types, sorted(searches, key=lambda search: (natural_order(search.run), search.score_type))
 
 
-def _compete(
-    results: SearchResults, score_types: list[ScoreType], searches: list[RunSearch], notes: Notes
-) -> Iterator[_Winners]:
-    for number, search in enumerate(searches, 1):
-        notes.progress(f"Choosing the best PSM of each spectrum: run {number:,} of {len(searches):,}")
-        scores = sorted({score_column(score) for part in search.parts for score in part.source.scores})
-        channels = sorted({channel_column(label) for part in search.parts for label in part.source.measured.channels})
-        types = DETAILS | dict.fromkeys([*scores, *channels], pa.float64()) | MEASURES
-        further = partial(stored_columns, results.store, search, types=types)
-        for entered in row_slices(results, search, score_types[search.score_type].rankings):
-            rows, won = entered, np.ones(len(entered), bool)
-            if search.competes:
-                won = best_of_each_spectrum(entered, break_ties=search.searched_apart)
-                check_for_merged_runs(search, entered, won, results.store.sequences, notes)
-                rows = entered.take(won)
-            psms = one_row_of_each_psm(rows, further)
-            beaten = list(beaten_rows(search, entered, won, psms))
-            yield _Winners(search=search, rows=rows, psms=psms, n_lost_rows=len(entered) - len(rows), beaten=beaten)
+def _compete(results: SearchResults, search: RunSearch, entered: PsmRows) -> _Winners:
+    scores = sorted({score_column(score) for part in search.parts for score in part.source.scores})
+    channels = sorted({channel_column(label) for part in search.parts for label in part.source.measured.channels})
+    types = DETAILS | dict.fromkeys([*scores, *channels], pa.float64()) | MEASURES
+    rows, won, notes = entered, np.ones(len(entered), bool), Notes()
+    if search.competes:
+        won = best_of_each_spectrum(entered, break_ties=search.searched_apart)
+        check_for_merged_runs(search, entered, won, results.store.sequences, notes)
+        rows = entered.take(won)
+    psms = one_row_of_each_psm(rows, partial(stored_columns, results.store, search, types=types))
+    beaten = list(beaten_rows(search, entered, won, psms))
+    return _Winners(
+        search=search,
+        rows=rows,
+        psms=psms,
+        n_lost_rows=len(entered) - len(rows),
+        beaten=beaten,
+        messages=notes.messages,
+    )
 
 
 def _listed_proteins(

@@ -1,7 +1,7 @@
 """The PSMs that count, as all later stages see them."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +17,7 @@ from protinfer.psms.runs import RunSearch
 from protinfer.psms.score_types import ScoreType
 from protinfer.readers.base import LeftOut
 from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import examples
 from protinfer.util.spool import Spool
 from protinfer.util.strings import to_numpy
@@ -25,7 +26,7 @@ MOST_DECOYS_IF_FILTERED = 0.05
 """The share of decoy rows that an engine's filter may leave, which is about its FDR. With more, it was lifted."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Psms(PsmValues):
     """The PSMs of one run and one score type, an entry each. Their order means nothing."""
 
@@ -44,7 +45,7 @@ class Psms(PsmValues):
         return replace(self, columns=self.columns.filter(kept) if self.columns.num_columns else self.columns, **arrays)
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ListedProteins:
     """The proteins that the input lists for its winning PSMs. The first four have an entry for each edge."""
 
@@ -67,7 +68,7 @@ class ListedProteins:
     """By peptide: all its winning rows are decoys."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PsmTable:
     """The winning PSMs of all runs, which wait on disk and are read a run at a time."""
 

@@ -1,10 +1,9 @@
 """How all samples lie to each other: their correlations in pairs, and their first principal components."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from protinfer.util.arrays import Floats, Ints, ratio
+from protinfer.util.frozen import frozen
 
 LEAST_GROUPS = 10
 """The fewest groups for a correlation or for components. Over fewer, they are mostly chance."""
@@ -15,7 +14,7 @@ LARGEST_SIDE = 1000
 """The largest side of the matrix that is decomposed. With more samples, only the most complete groups are used."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Components:
     scores: Floats
     """Samples by components, in log2. NaN for a sample that has none of the groups."""

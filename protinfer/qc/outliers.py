@@ -7,7 +7,7 @@ plexes.py holds labelled samples to the same rules, within their plex.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -16,6 +16,7 @@ from protinfer.design.samples import Samples
 from protinfer.qc.runs import RunFigures
 from protinfer.qc.samples import SampleFigures
 from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.frozen import frozen
 
 LEAST_DEVIATIONS = 5
 """The least gap, in robust standard deviations. Normal scatter goes so far less than once in a million runs."""
@@ -24,7 +25,7 @@ LEAST_COUNT = 100
 """The fewest peptides, PSMs or groups that are judged. From here on, the gaps are beyond the noise of counting."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Rule:
     name: str
     """The rule's name in the column `outlier`."""
@@ -88,7 +89,7 @@ RULES = (
 )
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Loss:
     """The values that the samples of a plex have measured, and those of them that its reference cannot join."""
 
@@ -96,7 +97,7 @@ class Loss:
     n_measured: int
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Outlier:
     noun: Literal["run", "sample", "plex", "reference channel"]
     name: str

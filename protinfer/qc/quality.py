@@ -1,7 +1,5 @@
 """The check of quality as a whole. It changes no list and no quantity."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from threadpoolctl import threadpool_limits
 
@@ -21,10 +19,11 @@ from protinfer.qc.plexes import outlying_channels
 from protinfer.qc.runs import RunFigures, measure_runs
 from protinfer.qc.samples import SampleFigures, measure_samples
 from protinfer.quant.quantities import Quantities
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Quality:
     runs: RunFigures
     samples: SampleFigures | None

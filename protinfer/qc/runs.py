@@ -1,7 +1,6 @@
 """What was identified in each run. The PSMs are read a run at a time."""
 
 from collections import Counter
-from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -15,6 +14,7 @@ from protinfer.proteins.graph import ProteinGraph
 from protinfer.proteins.grouping import NO_GROUP
 from protinfer.qc.fractions import Overlap, are_fractions
 from protinfer.util.arrays import Floats, Ints, Mask, distinct, ratio
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import to_numpy
 from protinfer.util.threads import each_in_order
 
@@ -23,7 +23,7 @@ TOP_CHARGE = 4
 PEPTIDES_TO_TELL_THE_ENZYME = 5000
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class RunFigures:
     """The figures of each run of the PSMs. One that the input cannot give is NaN.
 

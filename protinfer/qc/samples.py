@@ -1,7 +1,6 @@
 """What was measured in each sample, and how the samples agree. Time and memory grow with the quantities alone."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,13 +9,14 @@ from protinfer.design.samples import Samples
 from protinfer.qc.components import Components, pair_correlations, pearson, principal_components
 from protinfer.quant.quantities import Quantities
 from protinfer.util.arrays import Floats, Ints, Mask, ratio
+from protinfer.util.frozen import frozen
 from protinfer.util.matrices import pieces, quartiles
 
 MOST_SAMPLES_IN_PAIRS = 100
 """The most samples whose pairs are correlated. More cannot be told apart in a heat map."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class SampleFigures:
     """The figures of each sample. One that the input cannot give is NaN."""
 

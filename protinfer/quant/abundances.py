@@ -1,7 +1,6 @@
 """Spectral counts and summed intensities of the accepted groups. Each peptide's signal is given out once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
 
 from protinfer.core.signal import NO_SIGNAL, Signal, combine, largest_among_engines, sum_of_fractions
@@ -14,11 +13,12 @@ from protinfer.quant.assay import Sums
 from protinfer.quant.precursors import values_of_run
 from protinfer.quant.sharing import RULES, divide
 from protinfer.quant.signal_spool import SignalSpool
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import to_numpy
 from protinfer.util.threads import each_in_order
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ShareSettings:
     share: str = "unique"
     seed: int = 0

@@ -1,7 +1,6 @@
 """The one kind of matrix: labelled features by samples."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from enum import IntEnum
 from itertools import pairwise
 from typing import Generic, TypeVar
@@ -15,6 +14,7 @@ from protinfer.core.signal import Signal
 from protinfer.design.samples import Samples
 from protinfer.proteins.grouping import NO_GROUP
 from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import to_numpy
 
 MOST_IN_DOUBLE_PRECISION = 10_000_000
@@ -23,7 +23,7 @@ MOST_IN_DOUBLE_PRECISION = 10_000_000
 Layer = TypeVar("Layer")
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Assay(Generic[Layer]):
     """Features by samples. The kinds below differ in how they keep their values, since their sizes differ widely."""
 
@@ -109,7 +109,7 @@ class CellState(IntEnum):
     a quantity all the same, as the R package iq does. `fit`, and the joining of plexes, leave it empty."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Estimates(Assay[Floats]):
     """Quantities on the linear scale, with NaN for none, and further layers of the same shape.
 

@@ -1,7 +1,6 @@
 """The precursors' values a block of groups at a time, so that the working arrays do not grow with the study."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
@@ -11,6 +10,7 @@ import pyarrow as pa
 from protinfer.proteins.grouping import NO_GROUP
 from protinfer.quant.assay import Estimates, Precursors
 from protinfer.util.arrays import Floats, Ints, Mask, block_starts, order_by
+from protinfer.util.frozen import frozen
 from protinfer.util.threads import each_in_order
 
 T = TypeVar("T")
@@ -44,7 +44,7 @@ def _positions_by_key(keys_of: Callable[[slice], Ints], n_values: int, n_keys: i
     return [positions[start:end] for start, end in zip(starts, next_free, strict=True)]
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Block:
     """All values of some groups, sorted by group, precursor and sample.
 

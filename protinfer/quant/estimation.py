@@ -1,7 +1,5 @@
 """From precursors to groups, for samples whose intensities can be compared directly: normalise, then estimate."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pyarrow as pa
 
@@ -11,9 +9,10 @@ from protinfer.quant.estimators import estimate_groups
 from protinfer.quant.normalisation import shifts_by_precursors, shifts_by_stable_groups, well_measured
 from protinfer.quant.rival_clusters import samples_in_doubt
 from protinfer.util.arrays import Floats, Mask
+from protinfer.util.frozen import frozen
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Normalised:
     estimates: Estimates
     shifts: Floats

@@ -1,16 +1,15 @@
 """The further sums that MaxQuant's proteinGroups.txt has, beside those of our own tables."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from protinfer.inference.accepted import sum_by_group
 from protinfer.quant.assay import Sums
 from protinfer.quant.estimators.ibaq import divisor_of
 from protinfer.quant.quantities import Quantities
+from protinfer.util.frozen import frozen
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class MaxQuantSums:
     """Groups by samples. As in MaxQuant, they are not normalised."""
 

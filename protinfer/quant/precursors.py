@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -18,13 +17,14 @@ from protinfer.inference.accepted import AcceptedGroups
 from protinfer.quant.assay import Precursors, precision_for
 from protinfer.quant.signal_spool import SignalSpool
 from protinfer.util.arrays import Ints
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.numbering import Numbering
 from protinfer.util.strings import to_numpy
 from protinfer.util.threads import each_in_order
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class RunValues:
     """The target precursors of one run."""
 

@@ -1,7 +1,6 @@
 """The quantity of each accepted group in each sample."""
 
 from collections import Counter
-from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -27,20 +26,21 @@ from protinfer.quant.quantity_notes import (
     what_was_measured,
 )
 from protinfer.util.arrays import Floats
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, count
 
 SIGNIFICANT_DIGITS = 10
 """The digits of a quantity. With no more, an intensity that went through a logarithm and back reads as it was given."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class QuantSettings:
     quant: str | None = None
     normalise: str = "auto"
     workers: int = 1
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Quantities:
     groups: Estimates
     precursors: Precursors

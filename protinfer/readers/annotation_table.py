@@ -3,7 +3,6 @@
 import itertools
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +15,7 @@ from protinfer.readers.decoding import Decoding
 from protinfer.readers.small_tables import HeaderLine, possible_headers, rows_below
 from protinfer.readers.tabular.containers import whole_text
 from protinfer.readers.tabular.delimited import SEPARATORS
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Message, shorten
 from protinfer.util.strings import flat, to_numpy
 
@@ -23,7 +23,7 @@ _ROWS_AT_ONCE = 1 << 14
 _WANTED = "Give --annotation a table with a header, accessions in its first column, and at least one more column."
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class AnnotationTable:
     path: Path
     first_header: str

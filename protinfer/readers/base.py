@@ -20,6 +20,7 @@ from protinfer.readers.measured import Measured
 from protinfer.readers.protein_annotations import ANNOTATIONS
 from protinfer.readers.protocol import Statement
 from protinfer.util.arrays import Floats, Ints
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Message, assumption, warning
 from protinfer.util.strings import Keys
 
@@ -91,7 +92,7 @@ class Score:
     """The order of preference among a file's scores of one sort, lowest first."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PsmBatch:
     """Some thousands of PSMs, a column for each property."""
 
@@ -127,7 +128,7 @@ class PsmBatch:
         return PsmBatch(**{entry.name: taken(getattr(self, entry.name)) for entry in fields(self)})
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ReadOptions:
     format: str | None = None
     score: str | None = None

@@ -2,16 +2,16 @@
 
 import codecs
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from protinfer.errors import InputError
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Message, assumption
 
 ENCODING_CODE = "text-encoding"
 _TITLES = {"utf-8": "UTF-8", "utf-16": "UTF-16", "cp1252": "Windows-1252"}
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Decoding:
     """How the files of one role are decoded, and who is told of an encoding other than UTF-8."""
 

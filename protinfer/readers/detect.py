@@ -37,6 +37,8 @@ _START_LETTERS = 1 << 14
 _MOST_SHEET_BYTES = 8 << 20
 """The size up to which a file of no format is tried as a sample sheet. An SDRF file has about 1 kB a row."""
 _TEXT_ENDING = re.compile(r"(?i)\.(tsv|csv|txt|pin|pout|psms|psmtsv|mztab|mzid|(pep|id)?xml)(\.(gz|xz|bz2))?$")
+_IN_EVERY_HEADER = ("pep", "seq", "prot", "scan", "spec")
+"""One of these is in the header of any format, so other lines need not be split."""
 _ADVICE = "Give a search engine's table of PSMs, or name the columns with --column peptide=NAME and the like."
 
 
@@ -178,7 +180,7 @@ def _read_typed(table: Table, layout: Layout) -> Iterator[PsmBatch]:
 
 def _text_table(reading: Reading, text: str, separators: str, container: str, chunks: Chunks) -> Opened:
     def claim_of(line: HeaderLine) -> tuple[Format, Layout] | NotPsms | None:
-        may_be_header = reading.options.columns or re.search(r"(?i)pep|seq|prot|scan|spec", line.text)
+        may_be_header = reading.options.columns or any(part in line.text.lower() for part in _IN_EVERY_HEADER)
         return _claim(reading, line.header) if may_be_header else None
 
     if (found := find_header(text, claim_of, separators)) and (claim := claim_of(found)):

@@ -1,12 +1,13 @@
 """What a file of search results says of quantities: which intensities it has, in which channels, of which samples."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import StrEnum, auto
 from functools import cached_property
 
 import pyarrow as pa
 
 from protinfer.readers.sheet_row import SheetRow
+from protinfer.util.frozen import frozen
 
 MEASURES = {
     "normalised": pa.float64(),
@@ -46,7 +47,7 @@ class Join(StrEnum):
     SCAN = auto()
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Measured:
     """The intensities and channels of one file, and its own sample sheet."""
 

@@ -34,7 +34,10 @@ class NumberStyle:
         """The cells as numbers. `others` are the table's other columns, which may show the decimal mark."""
         if self.decimal_mark != ",":
             try:
-                values = to_numpy(cells.cast(pa.float64()))
+                is_empty = pc.equal(pc.binary_length(cells), 0)
+                values = to_numpy(
+                    (pc.if_else(is_empty, None, cells) if is_empty.true_count else cells).cast(pa.float64())
+                )
             except pa.ArrowInvalid:
                 pass
             else:

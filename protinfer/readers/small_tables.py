@@ -4,7 +4,6 @@ import csv
 import io
 import itertools
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -13,12 +12,13 @@ from protinfer.errors import InputError
 from protinfer.readers.cells import PADDING
 from protinfer.readers.tabular.delimited import SEPARATORS, split_line
 from protinfer.readers.tabular.table import Header
+from protinfer.util.frozen import frozen
 
 HEADER_LINES = 100
 """The header is sought among so many lines, since titles and comments may stand above it."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class HeaderLine:
     """One of a table's first lines, split by one separator."""
 

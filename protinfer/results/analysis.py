@@ -1,7 +1,7 @@
 """What the stages found, side by side: all that the writers, `explain` and `compare` get."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +24,7 @@ from protinfer.qc.quality import Quality
 from protinfer.quant.assay import Sums
 from protinfer.quant.quantities import Quantities
 from protinfer.util.arrays import Ints, Mask
+from protinfer.util.frozen import frozen
 
 if TYPE_CHECKING:
     from protinfer.changes.stage import Changes
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
     from protinfer.sites.stage import Sites
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Study:
     """All that does not depend on the model."""
 
@@ -62,7 +63,7 @@ class Study:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Inference(Study):
     """A study under one model."""
 
@@ -96,7 +97,7 @@ class Inference(Study):
         return np.lexsort((~self.naming.is_named, ~self.naming.represents, self.group_number[self.groups.group]))
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Analysis(Inference):
     """A whole run."""
 

@@ -1,7 +1,6 @@
 """precursors.tsv: the precursors by samples, with their groups. The quantities were estimated from them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -12,13 +11,14 @@ from protinfer.results.analysis import Analysis
 from protinfer.results.schema import SCHEMAS
 from protinfer.results.tables import named_proteins
 from protinfer.util.arrays import Floats, Ints
+from protinfer.util.frozen import frozen
 from protinfer.util.matrices import pieces
 from protinfer.util.strings import join_rows, to_numpy
 
 COLUMNS = list(SCHEMAS["precursors"].columns)
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PrecursorTable:
     """The table with its values still sparse. In full it may take gigabytes, so that waits until it is asked for."""
 

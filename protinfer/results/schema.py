@@ -4,10 +4,11 @@ Tables are written by this schema and read back by it. A released column is neve
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import pyarrow as pa
+
+from protinfer.util.frozen import frozen
 
 TEXT, COUNT, NUMBER, FLAG = pa.string(), pa.int64(), pa.float64(), pa.bool_()
 
@@ -25,7 +26,7 @@ def plain_type(kind: pa.DataType) -> pa.DataType:
     return COUNT if pa.types.is_unsigned_integer(kind) else kind
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class TableSchema:
     columns: Mapping[str, pa.DataType]
     optional: frozenset[str] = frozenset()

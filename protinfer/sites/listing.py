@@ -1,7 +1,6 @@
 """Which sites there are, and the q-value of each (docs/methods/sites.md)."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from protinfer.peptides.table import PeptideTable, QKind
 from protinfer.proteins.grouping import ProteinGroups
 from protinfer.sites.support import Support
 from protinfer.util.arrays import Floats, Ints, Mask, dense_rank, entry_rows, incidence
+from protinfer.util.frozen import frozen
 from protinfer.util.grouping import grouped
 from protinfer.util.strings import to_numpy
 
@@ -40,7 +40,7 @@ class Site(NamedTuple):
     """Set only if the FASTA has none of its proteins, as it may lack the decoys. The positions then count in it."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Owners:
     """The proteins that sites may be reported in. Arrays are by protein."""
 
@@ -51,7 +51,7 @@ class Owners:
     """The proteins as the tables have them: by group, the best first, and its representative first."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class SiteList:
     """The sites of the accepted groups, by protein and position. Arrays are by site."""
 

@@ -1,7 +1,5 @@
 """The plain sums of sites.tsv: every modification of every residue of each named protein, reagents included."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -15,6 +13,7 @@ from protinfer.quant.assay import Sums
 from protinfer.quant.precursors import shares_of_mean, values_of_run
 from protinfer.sites.support import Support
 from protinfer.util.arrays import Mask, incidence
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes
 from protinfer.util.strings import to_numpy
 
@@ -28,7 +27,7 @@ _OF_A_PLACEMENT = pa.schema(
 )
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ResidueSums:
     """The residues that have a confident PSM. The features have the columns of `RESIDUE`, sorted, and `_OF_A_ROW`."""
 

@@ -1,7 +1,7 @@
 """From the PSMs to the sites, their quantities and their changes."""
 
 from collections import Counter
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 
 import numpy as np
 
@@ -25,17 +25,18 @@ from protinfer.sites.quantities import estimate_sites, precursors_of_sites
 from protinfer.sites.residues import ResidueSums, sum_by_residue
 from protinfer.sites.support import Support, gather_support
 from protinfer.sites.total import NO_GROUP_IN_TOTAL, Adjusted, Total, adjust
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import to_numpy
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class SiteSettings:
     min_localization: float = 0.75
     normalise: str = "auto"
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Sites:
     by_residue: ResidueSums
     listed: SiteList

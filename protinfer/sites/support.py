@@ -1,7 +1,6 @@
 """What the confident PSMs of all runs say of each peptidoform, targets and decoys alike."""
 
 from collections import Counter
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,9 +13,10 @@ from protinfer.evidence.reader import StudyEvidence
 from protinfer.evidence.rows import RunEvidence
 from protinfer.sites.fixed import fixed_modifications
 from protinfer.util.arrays import Floats, Ints
+from protinfer.util.frozen import frozen
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Support:
     """Arrays are by peptidoform, as far as those were numbered when the PSMs had been read."""
 

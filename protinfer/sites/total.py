@@ -1,6 +1,5 @@
 """A site's change less that of its protein in the unenriched samples, as in MSstatsPTM (Kohler et al. 2023)."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -13,13 +12,14 @@ from protinfer.changes.stage import ContrastResult
 from protinfer.core.accessions import bare_accessions
 from protinfer.errors import InputError
 from protinfer.util.arrays import Floats, Ints, incidence
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import examples, shorten
 from protinfer.util.strings import flat, split_rows, to_numpy
 
 NO_GROUP_IN_TOTAL = 0
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Total:
     """The result of --total."""
 
@@ -61,7 +61,7 @@ class Total:
         return np.where(np.diff(fits.indptr) == 1, fits @ np.arange(fits.shape[1]), NO_GROUP_IN_TOTAL)
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Adjusted:
     """One contrast, by site. The numbers are NaN where the site or its protein has no ratio."""
 

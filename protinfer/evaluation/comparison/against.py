@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from enum import StrEnum
 from typing import Any
 
@@ -17,6 +17,7 @@ from protinfer.inference.confidence import Status
 from protinfer.inference.naming import Role
 from protinfer.results.analysis import Inference
 from protinfer.util.arrays import Ints, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import count, examples
 
 
@@ -26,7 +27,7 @@ class Side(StrEnum):
     BOTH = "both"
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Placement:
     """Where one protein stands in the two lists. A row of comparison_against.tsv."""
 
@@ -41,7 +42,7 @@ class Placement:
     gene: str = ""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Overlap:
     other: OtherList
     groups: dict[str, int]

@@ -1,7 +1,6 @@
 """The answers that head a comparison, in plain words: the first model beside another tool, and beside its rival."""
 
 from collections import Counter
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,10 +14,11 @@ from protinfer.explain.figures import percent
 from protinfer.models import MODELS
 from protinfer.results.analysis import Inference
 from protinfer.util.arrays import Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import count
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Answer:
     question: str
     headline: str

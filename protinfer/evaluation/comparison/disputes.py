@@ -1,7 +1,6 @@
 """The clusters where the models disagree or a set cover's choice is arbitrary, as cards with a drawing."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from protinfer.evaluation.comparison.outcome import Comparison
 from protinfer.evaluation.comparison.reasons import Reasons
 from protinfer.results.analysis import Inference
 from protinfer.util.arrays import Ints, Mask, equal_rows
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import count, shorten
 
 _MOST_CARDS = 10
@@ -28,7 +28,7 @@ IN_COVERS = {
 Card = dict[str, Any]
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Deck:
     """The cards of one kind of cluster."""
 

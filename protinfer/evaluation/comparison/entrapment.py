@@ -3,7 +3,6 @@
 The three estimators are those of Wen et al., Nat Methods 22, 1454-1463 (2025).
 """
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -18,11 +17,12 @@ from protinfer.readers.decoding import Decoding
 from protinfer.readers.fasta import read_fasta
 from protinfer.results.analysis import Inference, Study
 from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import to_numpy
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Entrapment:
     proteins: Mask
     """The targets that carry the tag."""

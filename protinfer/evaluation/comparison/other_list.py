@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +20,7 @@ from protinfer.readers.protein_tables.base import ListedGroup, ProteinList
 from protinfer.results.analysis import Study
 from protinfer.results.schema import FORMULA
 from protinfer.util.arrays import Floats, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, count, examples
 
 _ENOUGH = 0.5
@@ -27,7 +28,7 @@ _ENOUGH = 0.5
 _CONTAMINANT_TAG = r"^(?:con__?|cont_|contam_|contaminant_|crap-)"
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class AcceptedGroup:
     """A group that the other tool accepts."""
 
@@ -38,7 +39,7 @@ class AcceptedGroup:
     q_value: float | None
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class OtherList:
     path: Path
     name: str

@@ -1,7 +1,7 @@
 """Run the models on one study, and sum up how each did."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,11 +20,12 @@ from protinfer.models.search_limit import SearchLimit
 from protinfer.results.analysis import Inference, Study
 from protinfer.results.tables import named_proteins
 from protinfer.util.arrays import Ints, Mask, dense_rank
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Message, MessageKind, Notes, count
 from protinfer.util.strings import constant
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Comparison:
     results: dict[str, Inference]
     """Each model's result. The first gives the groups their numbers."""

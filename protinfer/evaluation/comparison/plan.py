@@ -1,7 +1,6 @@
 """The options that a comparison has beyond those of a run, and the lists that they name."""
 
 import math
-from dataclasses import dataclass
 from pathlib import Path
 
 from protinfer.core.levels import OWN_LEVELS
@@ -12,12 +11,13 @@ from protinfer.readers.decoding import Decoding
 from protinfer.readers.protein_tables import read_protein_list
 from protinfer.readers.protein_tables.base import ProteinList
 from protinfer.readers.truth import read_truth
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes
 
 LEAST_ENTRAPMENT_RATIO = 1e-6
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Plan:
     models: tuple[str, ...] = tuple(MODELS)
     truth: tuple[Path, ...] = ()
@@ -42,7 +42,7 @@ class Plan:
                 raise InputError(f"--entrapment-ratio must be a number above 0, not {self.entrapment_ratio:g}.")
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class GivenLists:
     """The lists of --truth and --against, and their checksums, by the path that the user gave."""
 

@@ -1,16 +1,15 @@
 """Why a model does not accept a group, in words."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from protinfer.explain.figures import figure
 from protinfer.inference.confidence import Status
 from protinfer.models import MODELS
 from protinfer.results.analysis import Inference
+from protinfer.util.frozen import frozen
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Reason:
     key: str
     """The reason's code, for tables that programs read."""

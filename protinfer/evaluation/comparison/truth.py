@@ -1,7 +1,7 @@
 """Right and wrong answers, going by lists of the proteins that are present."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,7 @@ from protinfer.core.levels import unit_of
 from protinfer.errors import InputError
 from protinfer.results.analysis import Inference, Study
 from protinfer.util.arrays import Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import to_numpy
 
@@ -21,7 +22,7 @@ _NEARLY_ALL = 0.9
 _MANY_GROUPS = 20
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Truth:
     present: Mask
     """The proteins that are in the sample."""

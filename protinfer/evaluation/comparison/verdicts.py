@@ -6,7 +6,6 @@ binomial test would therefore call too many sound lists failures.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from enum import StrEnum
 
 from scipy.special import nbdtrin
@@ -15,6 +14,7 @@ from protinfer.evaluation.comparison.entrapment import Entrapment
 from protinfer.evaluation.comparison.truth import Truth
 from protinfer.explain.figures import percent
 from protinfer.results.analysis import Inference
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, count
 
 RISK = 0.05
@@ -31,7 +31,7 @@ class Verdict(StrEnum):
         return "is undecided" if self == Verdict.UNDECIDED else self.value
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class FdrCheck:
     verdict: Verdict
     reason: str
@@ -40,7 +40,7 @@ class FdrCheck:
     at_most: float | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _Bounds:
     """What one source shows of the errors in an accepted list."""
 

@@ -20,6 +20,7 @@ from protinfer.inputs.survey import Survey
 from protinfer.readers.base import PEPS, Kind
 from protinfer.readers.formats import FORMATS
 from protinfer.util.arrays import Mask, distinct
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, examples
 from protinfer.util.strings import to_numpy
 
@@ -27,7 +28,7 @@ SAME_SHARE = 0.98
 """The share of the smaller view's peptides on which two views of one search agree. Two engines or runs do not."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _SizeLimits:
     """How many peptides the better view may have for each one of the view that it replaces."""
 
@@ -56,7 +57,7 @@ class _Form:
     container: str
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _Repeat:
     repeats: list[Source]
     originals: list[Source]

@@ -4,7 +4,6 @@ Only each peptide's best PSM is kept here, so memory follows the peptides.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -20,6 +19,7 @@ from protinfer.psms.score_types import ScoreType
 from protinfer.psms.table import Psms, PsmTable
 from protinfer.readers.base import DETAILS, Kind, Score
 from protinfer.util.arrays import DistinctPairs, Floats, Ints, Mask, first_of_each, have_ties
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import flat, hash_strings, mix, to_numpy
 from protinfer.util.threads import each_in_order
 
@@ -28,7 +28,7 @@ _LEARNT_FROM = (Kind.HIGHER, Kind.LOWER, Kind.FEATURE, Kind.AUXILIARY)
 """The kinds of score that serve as features. PEPs and q-values do not, as they come from the labels themselves."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Sequences:
     """What rescoring takes from the sequences, by peptide."""
 
@@ -39,7 +39,7 @@ class Sequences:
     n_basic_residues: Ints
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PsmTraits:
     """What rescoring knows of some PSMs, each on its own. NaN where the input does not say."""
 
@@ -51,7 +51,7 @@ class PsmTraits:
     elution_error: Floats
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Traits(PsmTraits):
     """What rescoring knows of each peptide: the traits of its best PSM, and how often it was seen again."""
 
@@ -63,7 +63,7 @@ class Traits(PsmTraits):
     n_forms: Ints
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _OfRun:
     """What one run adds to the traits, by scored PSM."""
 

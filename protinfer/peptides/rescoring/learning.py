@@ -6,13 +6,13 @@ fold is chance, and can change the length of a list by several percent, so the s
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit, log_expit
 
 from protinfer.core import fdr
 from protinfer.util.arrays import Floats, Ints, Mask, dense_rank
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import Keys, mix
 from protinfer.util.threads import each_in_order
 
@@ -40,7 +40,7 @@ DECOY_ANCHORS = (0.5, 0.98)
 """The quantiles of each fold's training decoys that are scaled to 0 and 1, so that the folds' scores are comparable."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Learnt:
     score: Floats
     """The cross-validated score of each peptide; higher is better."""
@@ -48,7 +48,7 @@ class Learnt:
     """Each feature's weight for one standard deviation, on the scale of `score`, averaged over all models."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class FoldModels:
     """A linear model for each fold, which has learnt from the other folds."""
 
@@ -65,7 +65,7 @@ class FoldModels:
         return score
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Scale:
     """The mean and the standard deviation of a feature among the examples."""
 
@@ -85,7 +85,7 @@ class Scale:
         return np.clip(standard, -MOST_DEVIATIONS, MOST_DEVIATIONS, out=standard)
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _Model:
     weights: Floats
     offset: float
@@ -167,19 +167,20 @@ def logistic_regression(features: Floats, is_right: Mask, start: Floats) -> Floa
     penalty = np.append(np.full(features.shape[1] - 1, RIDGE), 0)
     sign = np.where(is_right, 1.0, -1.0)
 
-    def loss(weights: Floats) -> float:
-        return float(-log_expit(sign * (features @ weights)).sum() + penalty @ weights**2 / 2)
+    def loss(weights: Floats, log_odds: Floats) -> float:
+        return float(-log_expit(sign * log_odds).sum() + penalty @ weights**2 / 2)
 
-    weights, current = start, loss(start)
+    weights, log_odds, current = start, features @ start, None
     for _ in range(NEWTON_STEPS):
-        chance = expit(features @ weights)
+        chance = expit(log_odds)
         gradient = features.T @ (chance - is_right) + penalty * weights
         scaled = features * np.sqrt(chance * (1 - chance))[:, None]
         step = np.linalg.solve(scaled.T @ scaled + np.diag(penalty), gradient)
         if np.abs(step).max() <= NEWTON_TOLERANCE:
             return weights - step
+        current = loss(weights, log_odds) if current is None else current
         # Far from the optimum a whole step can overshoot.
-        while (trial := loss(weights - step)) > current:
+        while (trial := loss(weights - step, log_odds := features @ (weights - step))) > current:
             step /= 2
         weights, current = weights - step, trial
     return weights

@@ -1,12 +1,13 @@
 """The settings and the outcome of rescoring, which later stages need whether or not it was tried."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from protinfer.psms.table import Psms
 from protinfer.util.arrays import Floats
+from protinfer.util.frozen import frozen
 
 if TYPE_CHECKING:
     from protinfer.peptides.rescoring.psm_scores import PsmScores
@@ -16,7 +17,7 @@ LEVEL = 0.01
 FEATURES_NAMED = 4
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class RescoreSettings:
     rescore: str = "auto"
     score: str | None = None
@@ -24,7 +25,7 @@ class RescoreSettings:
     workers: int = 1
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Rescoring:
     """The outcome of rescoring one score type."""
 

@@ -1,7 +1,7 @@
 """--level COLUMN: the graph in which each protein is replaced by its values in a column (docs/methods/levels.md)."""
 
 import difflib
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -16,6 +16,7 @@ from protinfer.proteins.annotation_cells import Annotation, CellRule
 from protinfer.proteins.graph import NO_COUNTERPART, ColumnLevel, ProteinGraph, Proteins
 from protinfer.readers.annotation_table import AnnotationTable
 from protinfer.util.arrays import Ints, Mask, entry_rows, incidence
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import flat, occur_once, sort_order, to_numpy
 
@@ -46,7 +47,7 @@ def level_column(level: str, table: AnnotationTable, *, has_fasta: bool) -> str 
     raise InputError(f"{table.path}: has no column '{level}' for --level. {advice}")
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _Values:
     """The distinct values of the column."""
 

@@ -1,6 +1,5 @@
 """Which row of the annotation table each protein has."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from protinfer.errors import InputError
 from protinfer.proteins.annotation_cells import Annotation, combine, rule_of
 from protinfer.readers.annotation_table import AnnotationTable
 from protinfer.util.arrays import Ints, incidence
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import flat, occur_once, split_rows, to_numpy
 
@@ -24,7 +24,7 @@ _ISOFORM = r"^([A-Z]\d[A-Z\d]{3}\d(?:[A-Z][A-Z\d]{2}\d)?)-\d+$|^(?:sp|tr)\|([^|]
 """A UniProt isoform's accession or name. The whole shape must fit, as other databases use the dash otherwise."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class AnnotationIndex:
     path: Path
     first_header: str

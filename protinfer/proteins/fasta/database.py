@@ -1,6 +1,5 @@
 """The scanned database, and a mapping that was made with it."""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
@@ -8,13 +7,14 @@ import pyarrow as pa
 from protinfer.core.enzymes import Enzyme
 from protinfer.proteins.mapping import ProteinMapping
 from protinfer.util.arrays import Mask
+from protinfer.util.frozen import frozen
 
 if TYPE_CHECKING:
     from protinfer.proteins.fasta.occurrences import Occurrences
     from protinfer.proteins.fasta.store import EntryStore
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Database:
     entries: pa.Table
     """`name`, `base`, `is_decoy`, `length` and `digest` of every entry of the database."""
@@ -26,6 +26,6 @@ class Database:
     """Which peptides occur in some entry."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class DatabaseMapping(ProteinMapping):
     database: Database

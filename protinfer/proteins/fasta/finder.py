@@ -4,14 +4,13 @@ Nearly no place of a database starts a peptide of the search. So the first few r
 looked up in a table, all in numpy, and only the places that pass are looked at further.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from protinfer.core.enzymes import Residues
 from protinfer.util.arrays import Ints, Mask, block_starts
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import FIRST_BYTES, Keys, as_words, hash_windows, raw
 
 WORD = 8
@@ -30,7 +29,7 @@ PLACES_AT_ONCE = 1 << 16
 _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Matches:
     """Peptides' places in a text. Arrays are by match."""
 

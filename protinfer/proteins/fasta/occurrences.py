@@ -1,13 +1,14 @@
 """The places where peptides occur in a database, with the residues on both sides of their ends."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
 
 import numpy as np
 
 from protinfer.core.enzymes import Enzyme, Residues
 from protinfer.proteins.fasta.finder import Matches
 from protinfer.util.arrays import Ints, Mask
+from protinfer.util.frozen import frozen
 
 GAP = ord("\n")
 """The separator before and after every sequence of a text."""
@@ -16,7 +17,7 @@ STOP = ord("*")
 """A stop codon within a translated sequence, which ends one protein and starts the next."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Occurrences:
     """Peptides' places in database entries. Arrays are by occurrence."""
 

@@ -4,7 +4,7 @@ import itertools
 import zlib
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +21,7 @@ from protinfer.readers.fasta import Entries, read_fasta
 from protinfer.readers.limits import EDGES
 from protinfer.readers.streams import stored_size
 from protinfer.util.arrays import Ints
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, examples
 from protinfer.util.threads import helpers
 
@@ -32,14 +33,14 @@ Reversal = Callable[[Residues], Residues]
 """A function that turns a text back to front, and may move residues within each sequence."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Search:
     peptides: pa.Array
     reversal: Reversal | None = None
     """What makes decoys of the entries, if the peptides are to be looked for in those."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Scan:
     entries: pa.Table
     """`name`, `length` and a `digest` of the sequence, for every entry."""

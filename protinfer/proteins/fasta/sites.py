@@ -1,7 +1,5 @@
 """Where each peptide lies in its proteins, as the later stages see it."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -13,13 +11,14 @@ from protinfer.proteins.fasta.database import Database
 from protinfer.proteins.fasta.occurrences import GAP
 from protinfer.proteins.fasta.store import EntryStore
 from protinfer.util.arrays import Ints, Mask, first_of_each
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import to_numpy
 
 NO_ENTRY = -1
 TERMINUS = ord("-")
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PeptideSites:
     """The occurrences of peptides in their proteins. Arrays are by such a site, sorted by peptide, protein and start.
 

@@ -1,15 +1,16 @@
 """The table of estimators. Each is a module of its name, whose `estimate` turns precursors into groups by samples."""
 
-from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
+
+from protinfer.util.frozen import frozen
 
 if TYPE_CHECKING:
     from protinfer.quant.assay import Estimates
     from protinfer.quant.blocks import Blocks
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Estimator:
     method: str
     """What a group's quantity is, for the summary and the methods paragraph. `described` fills in the braces."""

@@ -6,7 +6,6 @@ slope is learnt from the data. Where values are missing at random it is near 0, 
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit
@@ -14,6 +13,7 @@ from scipy.special import expit
 from protinfer.quant.blocks import BLOCK_SIZE, Block
 from protinfer.quant.estimators.least_squares import LeastSquares
 from protinfer.util.arrays import Floats, Mask, incidence
+from protinfer.util.frozen import frozen
 
 CURVE_ROUNDS = 10
 LEVEL_ROUNDS = 6
@@ -34,7 +34,7 @@ Trials = tuple[Floats, np.ndarray, np.ndarray]
 """Tables with a column for each sample: a log2 intensity less the centre, and the values measured and possible."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class DetectionCurve:
     """The log odds that a value is measured, against its expected log2 intensity less `centre`."""
 

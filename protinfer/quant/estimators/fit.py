@@ -4,8 +4,6 @@ A value's weight is the product of three: one over the variance at its intensity
 factor, and a Student t weight against outliers. Missing values then move the levels as `detection` describes.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from protinfer.quant.assay import Estimates
@@ -21,12 +19,13 @@ from protinfer.quant.estimators.noise import (
     variance_factors,
 )
 from protinfer.util.arrays import Floats, Mask
+from protinfer.util.frozen import frozen
 
 REWEIGHTINGS = 8
 """The rounds of reweighting. Further ones move the levels by a small part of their standard errors."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _Fit:
     problem: LeastSquares
     """The least squares with the final weights."""

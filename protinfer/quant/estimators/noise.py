@@ -1,13 +1,12 @@
 """How much a log2 intensity scatters, and the weight that follows from it."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.special import stdtrit
 
 from protinfer.quant.blocks import Block
 from protinfer.quant.estimators.least_squares import LeastSquares
 from protinfer.util.arrays import Floats
+from protinfer.util.frozen import frozen
 
 STUDENT_DF = 4
 """The noise is taken as Student's t with these degrees of freedom, the usual choice for data with outliers."""
@@ -26,7 +25,7 @@ CURVE_ROUNDS = 2
 """The first curve comes from an unweighted fit, in which faint values spoil the residuals of the intense ones."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class VarianceCurve:
     """The squared scale of the noise against log2 intensity: straight between these points, and flat beyond them."""
 

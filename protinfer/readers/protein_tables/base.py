@@ -1,11 +1,10 @@
 """What every reader of a protein list gives."""
 
-from dataclasses import dataclass
-
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Message
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ListedGroup:
     proteins: tuple[str, ...]
     q_value: float | None = None
@@ -19,7 +18,7 @@ class ListedGroup:
     """MaxQuant's reason to reject it: only peptides with a modification site identify it."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ProteinList:
     tool: str
     groups: list[ListedGroup]

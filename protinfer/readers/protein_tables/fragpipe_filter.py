@@ -4,11 +4,11 @@ protein.tsv does not say, and the workflows for HLA peptides switch the filter o
 """
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 from protinfer.errors import InputError
 from protinfer.readers.streams import preview
+from protinfer.util.frozen import frozen
 
 DEFAULT_FDR = 0.01
 """The default of `philosopher filter --prot`, and the value in most of FragPipe's workflows."""
@@ -18,7 +18,7 @@ _MOST_BYTES = 1 << 22
 _CONVERGED = re.compile(r"Converged to (\d+\.?\d*) % FDR with (\d+) Proteins")
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class StatedFdr:
     level: float
     file: str

@@ -1,9 +1,11 @@
 """The columns of each tool's protein table. The first layout that fits a header is taken."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+
+from protinfer.util.frozen import frozen
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ProteinLayout:
     """The names of one tool's columns. Where a field has several, the first that the table has counts."""
 

@@ -1,15 +1,16 @@
 """A sample sheet of any kind, once its conventions have been applied."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 
 from protinfer.readers.protocol import Statement
 from protinfer.readers.sheet_row import SheetRow
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import Message
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class SampleSheet:
     path: Path = field(compare=False)
     kind: str

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from protinfer.errors import InputError
@@ -11,6 +11,7 @@ from protinfer.readers.sheet_row import SheetRow
 from protinfer.readers.sheets.sheet import SampleSheet
 from protinfer.readers.small_tables import HeaderLine, Row, rows_below, trimmed
 from protinfer.readers.tabular.table import Header
+from protinfer.util.frozen import frozen
 from protinfer.util.grouping import grouped
 from protinfer.util.notes import shorten
 
@@ -22,7 +23,7 @@ _CARRIED_ROLES = ("fraction", "technical_replicate")
 _NO_LABEL = ("label free sample", "label free", "na", "not applicable", "not available")
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class SheetTable:
     path: Path
     names: list[str]
@@ -93,7 +94,7 @@ def read_table(path: Path, text: str, header: HeaderLine) -> SheetTable:
     return SheetTable(path=path, names=header.header.names, lines=lines)
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class TableKind:
     """A kind of sheet with a header."""
 

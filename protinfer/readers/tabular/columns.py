@@ -13,6 +13,7 @@ from protinfer.readers.measured import IntensityKind
 from protinfer.readers.numbers import FALSE
 from protinfer.readers.tabular.table import Block, Header, Table
 from protinfer.util.arrays import Floats, Mask
+from protinfer.util.frozen import frozen
 
 Names = tuple[str, ...]
 """What one column is called in different versions, the preferred name first."""
@@ -82,7 +83,7 @@ class Scores:
         return cls(preferred, optional, tuple(entry for entry in listed if isinstance(entry, Auxiliary)))
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Decoys:
     is_decoy: Names = ()
     is_target: Names = ()
@@ -129,7 +130,7 @@ class Rank:
     """Finds the columns of a format that has a rank for each score, in the place of `names`."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Details:
     """The columns of `DETAILS`. A file may lack any of them."""
 
@@ -145,7 +146,7 @@ class Details:
     """The table may have a column of 1 or 0 for each charge, in the place of one column of charges."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Channels:
     """The channels of a labelled study: a column for each, a list in each cell, or a row for each."""
 
@@ -172,7 +173,7 @@ class Flag:
     """By default false, also as spreadsheets in other languages save it."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Quantities:
     """The columns of intensities and counts. A file may lack any of them."""
 
@@ -212,7 +213,7 @@ class Quantities:
     n_spectra: Names = ()
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Annotations:
     proteins: Names = ()
     """The accessions, joined by semicolons, to which the genes and descriptions belong."""
@@ -224,7 +225,7 @@ class Annotations:
     """The changes to the cells of `proteins`, `gene` or `description`."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Layout:
     """The columns of a table, by which `batches.py` reads it."""
 

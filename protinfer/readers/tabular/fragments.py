@@ -1,7 +1,6 @@
 """Tables with a row for each fragment ion. A precursor in a run is one PSM, however many fragments it has."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +11,11 @@ from protinfer.readers.tabular.quantities import intensities
 from protinfer.readers.tabular.reshaping import look_over, row_keys, with_columns, without_rows
 from protinfer.readers.tabular.table import Block, Table
 from protinfer.util.arrays import Floats, Ints, block_starts
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import Keys
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class FragmentAreas:
     """How to get a precursor's intensity where the table has none."""
 

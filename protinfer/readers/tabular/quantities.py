@@ -1,7 +1,7 @@
 """The reading of a table's intensities, channels and sample sheet."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -18,6 +18,7 @@ from protinfer.readers.tabular.details import loose_numbers
 from protinfer.readers.tabular.reshaping import is_true
 from protinfer.readers.tabular.table import Block, Header, Table
 from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import examples
 from protinfer.util.strings import map_distinct, matching, to_numpy
 
@@ -25,7 +26,7 @@ _PLAIN_MEASURES = ("purity", "peak_q_value", "protein_q_value", "is_matched")
 """The `MEASURES` that one column, of the same name in `Quantities`, gives."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Pivot:
     """The columns of a table that has a column of intensities for each run. The lists are by those columns."""
 

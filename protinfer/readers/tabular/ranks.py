@@ -1,13 +1,13 @@
 """Several rows for one spectrum, anywhere in a file: which lower ranks are PSMs too, and whether rivals all count."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from protinfer.readers.base import LeftOut
 from protinfer.readers.tabular.table import Block
 from protinfer.util.arrays import Floats, Mask, block_starts
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import warning
 from protinfer.util.strings import Keys
 
@@ -18,7 +18,7 @@ RIVALS = warning(
 )
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Ranks:
     """The ranks of a block's rows, and what they are ranked within."""
 

@@ -1,10 +1,11 @@
 """The formats of --export. Each is a module of its name with a `write`, imported only when it is asked for."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from protinfer.util.frozen import frozen
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from protinfer.util.notes import Notes
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Export:
     file: str
     needs_details: bool = False
@@ -43,7 +44,7 @@ EXPORTS = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ExportJob:
     """The run's results, as each export's `write` gets them."""
 

@@ -1,7 +1,6 @@
 """OpenMS's idXML 1.5: every protein with its group's q-value, the groups, and every PSM."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
@@ -16,6 +15,7 @@ from protinfer.readers.base import Kind
 from protinfer.readers.terms import DIRECTED, find_term
 from protinfer.results.analysis import Analysis
 from protinfer.util.arrays import Floats, Ints, Mask, distinct_rows, entry_rows
+from protinfer.util.frozen import frozen
 from protinfer.util.notes import count
 from protinfer.util.strings import to_numpy
 from protinfer.writers.exports import ExportJob, provenance
@@ -41,7 +41,7 @@ _WITHOUT_A_MASS = "BXZ"
 """The residues without a mass. OpenMS refuses a whole file that adds a shift to one."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _GroupScore:
     name: str
     higher_is_better: bool

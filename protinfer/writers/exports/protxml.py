@@ -1,6 +1,5 @@
 """protXML, the format of ProteinProphet: every group, with its proteins, probabilities and weighted peptides."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from string import ascii_lowercase
 from typing import IO, Any
@@ -14,6 +13,7 @@ from protinfer.core.enzymes import detect_enzyme
 from protinfer.peptides.table import QKind
 from protinfer.results.analysis import Analysis
 from protinfer.util.arrays import Floats, Ints, Mask, block_starts, entry_rows, incidence
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import to_numpy
 from protinfer.writers.exports import ExportJob, provenance
 from protinfer.writers.exports.text import filled, gathered, optional, portions, put, text, where, xml, xml_column
@@ -30,7 +30,7 @@ _ENZYMES = {
 """OpenMS's names for our enzymes. It refuses a file with any other."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class _Entries:
     """The `protein` elements in the order of the file: for each group one for all its named proteins together, and then
     one for each subset protein. Arrays are by entry."""

@@ -5,7 +5,6 @@ A peptide is *notable* if it is confident, has a part in a score, or is the best
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from protinfer.explain.figures import billionths, decimals, figures
 from protinfer.explain.script import peptide_order, printed_parts, script_of
 from protinfer.results.analysis import Analysis
 from protinfer.util.arrays import Ints, Mask, block_starts, entry_rows, order_by
+from protinfer.util.frozen import frozen
 from protinfer.util.strings import to_numpy
 from protinfer.writers.report.packing import pack, packed_size
 
@@ -31,7 +31,7 @@ Columns = dict[str, Any]
 """Packed columns by name, which may be nested."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Contents:
     columns: Columns
     groups: int
