@@ -1,5 +1,8 @@
 """Each peptide's best PSM, in memory that grows with the peptides and not with the PSMs."""
 
+from dataclasses import fields
+from functools import cached_property
+
 import numpy as np
 
 from protinfer.psms.table import Psms, PsmTable
@@ -19,7 +22,12 @@ class BestPsms:
     """The lowest q-value that the file gives any of the peptide's PSMs; infinite without one."""
 
     def take(self, chosen: Mask | Ints) -> "BestPsms":
-        return BestPsms(**{name: values[chosen] for name, values in vars(self).items()})
+        return BestPsms(**{own.name: getattr(self, own.name)[chosen] for own in fields(self)})
+
+    @cached_property
+    def rank(self) -> Ints:
+        """The order by the engine's scores, which several stages ask for."""
+        return order_by_scores(self)
 
 
 def find_best_psms(psms: PsmTable, notes: Notes) -> list[BestPsms]:
@@ -41,9 +49,8 @@ def best_of_runs(of_runs: list[BestPsms]) -> BestPsms:
     """Each peptide's best PSM in any of several runs."""
     if len(of_runs) == 1:
         return of_runs[0]
-    return _best_among(
-        BestPsms(**{name: np.concatenate([vars(own)[name] for own in of_runs]) for name in vars(of_runs[0])})
-    )
+    columns = {own.name: np.concatenate([getattr(run, own.name) for run in of_runs]) for own in fields(BestPsms)}
+    return _best_among(BestPsms(**columns))
 
 
 def order_by_scores(psms: BestPsms | Psms) -> Ints:

@@ -7,7 +7,7 @@ import numpy as np
 
 from protinfer.core import fdr
 from protinfer.errors import InputError
-from protinfer.peptides.best_psms import BestPsms, order_by_scores
+from protinfer.peptides.best_psms import BestPsms
 from protinfer.peptides.checks import check_scores
 from protinfer.peptides.decoy_balance import check_decoys
 from protinfer.peptides.engine_fdr import EngineQValues, engine_q_values
@@ -210,7 +210,7 @@ def _threshold_after_rescoring(
 
     A confident peptide's best PSM always counts. The masks are indexed like `best`.
     """
-    rank = order_by_scores(best)
+    rank = best.rank
     passes = fdr.at_most(fdr.target_decoy_q(rank, is_decoy, settings.decoy_ratio), settings.peptide_fdr)
     return replace(psm_threshold(best, rank, passes), exempt=best.take(confident & ~passes))
 

@@ -7,7 +7,7 @@ has PEPs, these say how many wrong targets, and so how many decoys, to expect ne
 import numpy as np
 from scipy.special import betainc, pdtr
 
-from protinfer.peptides.best_psms import BestPsms, best_of_each_peptide, order_by_scores
+from protinfer.peptides.best_psms import BestPsms, best_of_each_peptide
 from protinfer.psms.score_types import ScoreType
 from protinfer.psms.table import PsmTable
 from protinfer.util.arrays import Floats, Ints, Mask
@@ -127,7 +127,7 @@ def check_decoys(psms: PsmTable, best: list[BestPsms], is_decoy: Mask, decoy_rat
 
 
 def _worst_of(best: BestPsms, is_decoy: Mask) -> WorstPeptides:
-    return worst_peptides(order_by_scores(best), is_decoy[best.peptide], best.pep)
+    return worst_peptides(best.rank, is_decoy[best.peptide], best.pep)
 
 
 def _worst_by_run(psms: PsmTable, score_type: int, is_decoy: Mask) -> dict[str, WorstPeptides]:

@@ -5,7 +5,7 @@ from enum import Enum, auto
 import numpy as np
 
 from protinfer.core import fdr
-from protinfer.peptides.best_psms import BestPsms, order_by_scores
+from protinfer.peptides.best_psms import BestPsms
 from protinfer.util.arrays import Floats, Ints, Mask, dense_rank, first_of_each
 from protinfer.util.frozen import frozen
 
@@ -54,7 +54,7 @@ def rank_peptides(
 
     The best of many PSMs has too low a PEP. So the decoys give the PEPs, wherever there are enough to fit them.
     """
-    rank = order_by_scores(best) if has_pep else dense_rank(-best.score)
+    rank = best.rank if has_pep else dense_rank(-best.score)
     has_decoys = bool(is_decoy.any())
     # A PEP that is the same for all targets and decoys is a placeholder.
     file_pep_serves = has_pep and not (has_decoys and has_score and np.ptp(best.pep) == 0)

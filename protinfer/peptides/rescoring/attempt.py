@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from protinfer.core import fdr
-from protinfer.peptides.best_psms import BestPsms, order_by_scores
+from protinfer.peptides.best_psms import BestPsms
 from protinfer.peptides.decoy_balance import worst_peptides
 from protinfer.peptides.psm_threshold import psm_threshold
 from protinfer.peptides.rescoring.best_psm_traits import gather_traits
@@ -28,7 +28,7 @@ def try_rescoring(
 ) -> Rescoring:
     """Learn a score for one score type, and keep it if it is better and unbiased."""
     is_decoy, decoy_ratio, threads = peptide_is_decoy[best.peptide], settings.decoy_ratio, settings.workers
-    score_type, rank = psms.score_types[number], order_by_scores(best)
+    score_type, rank = psms.score_types[number], best.rank
     name, q_value = score_type.format.name, fdr.target_decoy_q(rank, is_decoy, decoy_ratio)
     before = int((fdr.at_most(q_value, LEVEL) & ~is_decoy).sum())
     too_few = Rescoring(

@@ -103,17 +103,20 @@ class _TableReader:
         of_psms = (place for place, score, _ in self.scores.found if score.kind not in EXPERIMENT_WIDE)
         optional = columns - {self.peptide, self.proteins, *of_psms}
         spill = self.proteins if self.layout.proteins.spill else None
-        return Request(sorted(columns), spill, self.skip, sorted(optional))
+        joins_rows = self.layout.proteins.row_per_protein and self.key and not self.duplicate_headers
+        return Request(
+            sorted(columns), spill, self.skip, sorted(optional), bool(joins_rows) and self.proteins is not None
+        )
 
     def batches(self) -> Iterator[PsmBatch]:
         lower_ranks = LowerRanks(self._ranks, are_rivals=bool(self.several_ranks))
         ranks_precursors = self.rank is not None and self.layout.key.precursor
-        joins_rows = self.layout.proteins.row_per_protein and self.key and not self.duplicate_headers
+        request = self._request()
         with helpers(self.reading.options.threads) as pool:
-            for whole in ahead(self.table.blocks(self._request()), pool):
+            for whole in ahead(self.table.blocks(request), pool):
                 # Text is rid of these rows already, as they may have another number of cells.
                 block = whole.only(~matching(whole.strings(self.skip[0]), self.skip[1])) if self.skip else whole
-                if joins_rows and self.proteins is not None:
+                if request.will_be_joined and self.proteins is not None:
                     block = block.joined(self.proteins)
                 block = without_blanks_and_headers(block, [self.peptide, *self.used])
                 if self.key and (self.several_ranks or ranks_precursors):
