@@ -16,8 +16,8 @@ from protinfer.util.spool import Spool
 from protinfer.util.strings import to_numpy
 from protinfer.util.threads import helpers
 
-PENDING_ROWS = 2_000_000
-"""The number of rows for which batches wait, so that their strings are numbered in one go."""
+PENDING_ROWS = 500_000
+"""The number of rows for which batches wait, so that their strings are numbered in one go, beside the reading."""
 
 
 def score_column(score: Score) -> str:
@@ -90,8 +90,8 @@ class PsmStore:
         with self._lock:
             self._pending.append((source, batch))
             self._pending_rows += len(batch.peptide)
-            # Numbering hashes all known strings again, so waiting for as many rows keeps the total cost linear.
-            due = self._pending_rows >= max(PENDING_ROWS, len(self.sequences))
+            # Numbering hashes all known strings again, so waiting for twice as many rows keeps the total cost linear.
+            due = self._pending_rows >= max(PENDING_ROWS, 2 * len(self.sequences))
         if due:
             self.flush()
         return _counted(source, batch)

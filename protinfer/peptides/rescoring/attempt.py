@@ -38,9 +38,11 @@ def try_rescoring(
     if min((confident & ~is_decoy).sum(), is_decoy.sum()) < LEAST_EXAMPLES:
         return too_few
 
-    sequences = describe_sequences(psms.sequences, best.peptide[confident])
-    # Peptides that differ only in I and L have the same PSMs, so a model that has seen one has seen the other.
-    hashes = hash_strings(pc.replace_substring(psms.sequences, "I", "L"))
+    with helpers(threads) as pool:
+        describing = pool.submit(describe_sequences, psms.sequences, best.peptide[confident])
+        # Peptides that differ only in I and L have the same PSMs, so a model that has seen one has seen the other.
+        hashes = hash_strings(pc.replace_substring(psms.sequences, "I", "L"))
+        sequences = describing.result()
     of_psms = PsmFeatures(psms, number, sequences, hashes=hashes, is_decoy=peptide_is_decoy)
     threshold = psm_threshold(best, rank, fdr.at_most(q_value, LEVEL if before else TRAINING_FDR))
     traits = gather_traits(

@@ -103,20 +103,17 @@ class _TableReader:
         of_psms = (place for place, score, _ in self.scores.found if score.kind not in EXPERIMENT_WIDE)
         optional = columns - {self.peptide, self.proteins, *of_psms}
         spill = self.proteins if self.layout.proteins.spill else None
-        joins_rows = self.layout.proteins.row_per_protein and self.key and not self.duplicate_headers
-        return Request(
-            sorted(columns), spill, self.skip, sorted(optional), bool(joins_rows) and self.proteins is not None
-        )
+        return Request(sorted(columns), spill, self.skip, sorted(optional))
 
     def batches(self) -> Iterator[PsmBatch]:
         lower_ranks = LowerRanks(self._ranks, are_rivals=bool(self.several_ranks))
         ranks_precursors = self.rank is not None and self.layout.key.precursor
-        request = self._request()
+        joins_rows = self.layout.proteins.row_per_protein and self.key and not self.duplicate_headers
         with helpers(self.reading.options.threads) as pool:
-            for whole in ahead(self.table.blocks(request), pool):
+            for whole in ahead(self.table.blocks(self._request()), pool):
                 # Text is rid of these rows already, as they may have another number of cells.
                 block = whole.only(~matching(whole.strings(self.skip[0]), self.skip[1])) if self.skip else whole
-                if request.will_be_joined and self.proteins is not None:
+                if joins_rows and self.proteins is not None:
                     block = block.joined(self.proteins)
                 block = without_blanks_and_headers(block, [self.peptide, *self.used])
                 if self.key and (self.several_ranks or ranks_precursors):

@@ -125,9 +125,7 @@ class DelimitedTable(Table):
             return None
         if quoted and len(table) != chunk.count(b"\n") + (not chunk.endswith(b"\n")):
             return None
-        columns = dict(
-            zip(request.columns, table.columns if request.will_be_joined else map(flat, table.columns), strict=True)
-        )
+        columns = {index: flat(table[name]) for index, name in zip(request.columns, wanted, strict=True)}
         block = Block(self, columns, np.arange(line, line + len(table)))
         if request.skip:
             block = block.only(~matching(columns[request.skip[0]], request.skip[1]))

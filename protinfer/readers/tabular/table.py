@@ -17,7 +17,7 @@ from protinfer.readers.cells import trim
 from protinfer.readers.numbers import FALSE, MISSING, TRUE, BadNumber, NumberStyle
 from protinfer.util.arrays import Floats, Ints, Mask
 from protinfer.util.notes import shorten
-from protinfer.util.strings import Keys, encode, flat, hash_strings, map_distinct, matching, to_numpy
+from protinfer.util.strings import Keys, encode, hash_strings, map_distinct, matching, to_numpy
 
 _DECOY_WORDS = {"decoy": 1, "d": 1, "target": 0, "target+decoy": 0, "c": 0, "contaminant": 0}
 
@@ -62,8 +62,6 @@ class Request:
     """A column, and a pattern there that marks a row as no PSM."""
     optional: Sequence[int] = ()
     """Columns that a row may leave off its end."""
-    will_be_joined: bool = False
-    """The blocks go through `Block.joined` first, which drops most rows. So columns may come in uncopied chunks."""
 
 
 class Table(ABC):
@@ -109,20 +107,12 @@ class Block:
 
     def joined(self, column: int) -> "Block":
         """The block with neighbouring rows merged where they differ in this column alone, whose cells tabs join."""
-        if not len(self):
-            return replace(self, columns={index: flat(cells) for index, cells in self.columns.items()})
-        others = {str(index): cells for index, cells in self.columns.items() if index != column}
-        starts, first_rows, row_before = [], [], None
-        # A chunk at a time, so that it is still in the processor's cache when its rows are taken.
-        for chunk in filter(len, pa.table(others).to_batches()):
-            differs = functools.reduce(pc.or_, (_differs_from_the_next(cells) for cells in chunk.columns))
-            starts.append(np.append(row_before is None or not chunk[:1].equals(row_before), to_numpy(differs)))
-            first_rows.append(chunk.take(np.flatnonzero(starts[-1])))
-            row_before = chunk[-1:]
-        first, kept = np.concatenate(starts), pa.concat_batches(first_rows)
+        others = (self.strings(index) for index in self.columns.keys() - {column})
+        changes = functools.reduce(pc.or_, (pc.not_equal(cells[1:], cells[:-1]) for cells in others))
+        first = np.append(True, to_numpy(changes))[: len(self)]
         bounds = np.append(np.flatnonzero(first), len(self)).astype(np.int32)
-        columns = {int(index): kept[index] for index in others}
-        columns[column] = pc.binary_join(pa.ListArray.from_arrays(bounds, flat(self.strings(column))), "\t")
+        columns = {index: cells.take(bounds[:-1]) for index, cells in self.columns.items() if index != column}
+        columns[column] = pc.binary_join(pa.ListArray.from_arrays(bounds, self.strings(column)), "\t")
         return replace(self, columns=columns, lines=self.lines[first], n_joined=np.diff(bounds))
 
     def error(self, row: int, column: int, text: str) -> InputError:
@@ -136,7 +126,11 @@ class Block:
             raise self.error(row, column, f"'{shorten(self.strings(column)[row].as_py())}' {text}")
 
     def strings(self, column: int) -> pa.Array:
-        return _as_strings(self.columns[column])
+        values = self.columns[column]
+        if pa.types.is_nested(values.type):
+            values = pc.binary_join(values.cast(pa.list_(pa.string())), "\t")
+        values = values.cast(pa.string())
+        return values.fill_null("") if values.null_count else values
 
     def text(self, column: int, convert: Callable[[pa.Array], pa.Array] | None = None) -> pa.DictionaryArray:
         """The cells without spaces at their ends. `convert` then changes each distinct one."""
@@ -174,18 +168,6 @@ class Block:
         expected = "true or false" if true_is_decoy else "1 for a target and -1 for a decoy"
         self.require(flags >= -1, column, f"does not say whether the PSM is a decoy. Write {expected}.")
         return flags
-
-
-def _differs_from_the_next(cells: pa.Array) -> pa.Array:
-    text = _as_strings(cells)
-    return pc.not_equal(text[1:], text[:-1])
-
-
-def _as_strings(values: pa.Array) -> pa.Array:
-    if pa.types.is_nested(values.type):
-        values = pc.binary_join(values.cast(pa.list_(pa.string())), "\t")
-    values = values if values.type == pa.string() else values.cast(pa.string())
-    return values.fill_null("") if values.null_count else values
 
 
 def _flag(cell: str, true_is_decoy: bool) -> int:
