@@ -33,7 +33,10 @@ def _keep_freed_memory() -> None:
 
 
 def _load_arrow_alone() -> None:
-    """Arrow imports pandas to see whether its first array is a data frame, which costs more than a small run."""
+    """Arrow imports pandas to see whether its first array is a data frame, which adds a fifth to a small run.
+
+    Should Arrow stop asking at this point, the run would only be slower.
+    """
     import pyarrow as pa
 
     sys.meta_path.insert(0, finder := _NoPandas())
@@ -44,7 +47,10 @@ def _load_arrow_alone() -> None:
 
 
 def _put_off_idle_parts_of_numpy() -> None:
-    """scipy asks numpy for all its names, which would load even its Fortran compiler. These load when first used."""
+    """scipy asks numpy for all its names, which would load even its Fortran compiler. These load when first used.
+
+    That saves a tenth of a small run. A part that a later numpy lacks, or has loaded already, is left alone.
+    """
     import numpy as np
 
     for part in _IDLE_PARTS_OF_NUMPY:

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from protinfer.core.name_shapes import shape_of
 from protinfer.errors import InputError
 from protinfer.util.arrays import Mask
+from protinfer.util.frozen import frozen_in_order
 from protinfer.util.strings import matching, to_numpy
 
 OWN_TAG = "decoy_"
@@ -63,7 +64,7 @@ class Tag:
         return pc.replace_substring_regex(names, self.pattern, r"\1\2", max_replacements=1)
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class DecoyTags:
     tags: tuple[Tag, ...] = ()
     real_names: tuple[str, ...] = ()

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 
 import numpy as np
 
 from protinfer.util.arrays import Ints, Mask
-from protinfer.util.frozen import frozen
+from protinfer.util.frozen import frozen, frozen_in_order
 from protinfer.util.grouping import grouped
 
 
@@ -46,7 +46,7 @@ class Sample:
         return list(grouped(runs, lambda run: self.fraction_of_run.get(run) or (run,)).values())
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Samples:
     """The samples, in the order of the sheet or else of the runs."""
 

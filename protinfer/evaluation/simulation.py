@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import repeat
 
 import numpy as np
@@ -14,7 +14,7 @@ from scipy.special import expit
 from protinfer.core.decoy_tags import OWN_TAG
 from protinfer.peptides.rescoring.elution import residue_counts
 from protinfer.util.arrays import Floats, Ints, Mask, incidence
-from protinfer.util.frozen import frozen
+from protinfer.util.frozen import frozen, frozen_in_order
 
 _RESIDUES = np.array(list("ACDEFGHIKLMNPQRSTVWY"))
 _FREQUENCIES = np.array([7, 2, 5, 7, 4, 7, 3, 4, 6, 10, 2, 4, 6, 5, 6, 8, 5, 6, 1, 2]) / 100
@@ -37,7 +37,7 @@ CHANNELS = ("126", "127N", "127C", "128N", "128C", "129N", "129C", "130N", "130C
 """The TMT channels. The last that a plex uses is its reference, a pool of all conditions."""
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Scenario:
     seed: int
     genes: int
@@ -57,7 +57,7 @@ class Scenario:
     """The share of serines, threonines and tyrosines that are phosphorylated. Above 0 there are enriched runs too."""
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Protein:
     name: str
     description: str

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
@@ -16,11 +15,12 @@ from protinfer.explain.phrases import MOST_NAMES, MOST_SHARERS, MOST_WEAK_PEPTID
 from protinfer.explain.script import Clause, peptide_order, printed_parts, script_of
 from protinfer.models import MODELS
 from protinfer.util.arrays import Ints
+from protinfer.util.frozen import frozen_in_order
 from protinfer.util.notes import count
 from protinfer.util.strings import flat, split_rows, to_numpy
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Story:
     title: str
     lines: dict[str, str]

@@ -1,7 +1,6 @@
 """Which rows are decoys: by the file's flag, by the tags of their proteins, or by the name of their file."""
 
 import re
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
@@ -13,13 +12,14 @@ from protinfer.core.decoy_tags import DecoyTags, detect_tags
 from protinfer.inputs.source import Source
 from protinfer.inputs.store import PsmStore
 from protinfer.util.arrays import Mask, incidence
+from protinfer.util.frozen import frozen_in_order
 from protinfer.util.notes import Notes, count, examples
 from protinfer.util.strings import Keys, hash_strings, split_rows, to_numpy
 
 SIDE_WORD = re.compile(r"(?i)(?<![a-z])(decoy|target)s?(?![a-z])")
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class DecoyLabels:
     accessions: pa.Array
     members: sparse.csr_array

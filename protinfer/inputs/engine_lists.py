@@ -17,7 +17,6 @@ from protinfer.readers.protein_tables import fragpipe_filter, read_protein_list
 from protinfer.readers.protein_tables.base import ListedGroup
 from protinfer.readers.protein_tables.fragpipe_filter import StatedFdr
 from protinfer.readers.protein_tables.layouts import FRAGPIPE, ProteinLayout, layout_for_psms
-from protinfer.readers.protein_tables.tables import layout_of_file
 from protinfer.readers.streams import NO_LINE_END
 from protinfer.util.folder import own_files
 from protinfer.util.frozen import frozen
@@ -126,6 +125,8 @@ def _protein_files_in(folder: Path) -> list[Path]:
 
 
 def _layout_if_readable(path: Path, decoding: Decoding) -> ProteinLayout | None:
+    from protinfer.readers.protein_tables.tables import layout_of_file
+
     try:
         return layout_of_file(path, decoding)
     except InputError:

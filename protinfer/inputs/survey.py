@@ -1,17 +1,16 @@
 """One look at each source's PSMs, for the choices that concern whole files."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from protinfer.inputs.decoy_labels import DecoyLabels
 from protinfer.inputs.source import Source
 from protinfer.inputs.store import PsmStore, score_column, values
 from protinfer.readers.base import NO_RANKING, PEPS
+from protinfer.util.frozen import frozen_in_order
 from protinfer.util.strings import mix, to_numpy
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Survey:
     decoys: dict[str, int]
     """Decoy rows by run label."""

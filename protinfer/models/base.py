@@ -1,6 +1,5 @@
 """What every model takes and gives."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from scipy import sparse
@@ -9,7 +8,7 @@ from protinfer.errors import InputError
 from protinfer.peptides.table import PeptideTable
 from protinfer.proteins.graph import ProteinGraph
 from protinfer.util.arrays import Floats, Ints, Mask
-from protinfer.util.frozen import frozen
+from protinfer.util.frozen import frozen, frozen_in_order
 from protinfer.util.notes import Message
 
 
@@ -29,7 +28,7 @@ class Patterns:
     """The pattern of each row of `Evidence.matrix`."""
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Evidence:
     """The graph as a model sees it. Rows and columns are in a canonical order, and no row or column is empty."""
 
@@ -59,7 +58,7 @@ class Settings:
     time_limit: float | None = None
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Scores:
     values: Floats
     """Each protein's score, rounded to 12 decimals."""

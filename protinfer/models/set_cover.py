@@ -1,7 +1,6 @@
 """The set-cover problem that the comparison models share: explain every confident peptide with few proteins."""
 
 import time
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,10 +10,11 @@ from protinfer.models.base import Evidence, Scores
 from protinfer.models.certificate import rounded
 from protinfer.models.presolve.identical_columns import IdenticalColumns
 from protinfer.util.arrays import Floats, Ints, equal_rows, first_appearances
+from protinfer.util.frozen import frozen_in_order
 from protinfer.util.notes import Message
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class SetCover:
     """The cover problem. A column stands for proteins with the same confident peptides, and a row for a pattern."""
 

@@ -1,7 +1,6 @@
 """The channels of a study whose input shows its isotope labels only as modifications."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ import pyarrow as pa
 from protinfer.core.isotope_labels import MAY_BE_LABELLED, Labels, labels_of
 from protinfer.psms.peptidoforms import PEPTIDOFORM, Catalogue
 from protinfer.util.arrays import Ints, Mask, distinct_rows
+from protinfer.util.frozen import frozen_in_order
 from protinfer.util.strings import flat, matching, to_numpy
 
 LIGHT, MEDIUM, HEAVY = "L", "M", "H"
@@ -50,7 +50,7 @@ def labelled_rows(rows: pa.Table, catalogue: Catalogue) -> tuple[Mask, RowLabels
     return chosen, labels._replace(of_row=labels.of_row[is_confirmed])
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Labelling:
     """The labels of a study. At each kind of site, the largest shift is heavy, a smaller one medium, and none light."""
 

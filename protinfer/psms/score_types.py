@@ -1,7 +1,7 @@
 """Choose the score of each file, and sort the files into score types: sets whose scores can be compared."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from protinfer.inputs.store import score_column, values
 from protinfer.readers.base import DIRECTED_SCORES, PEPS, Kind, Score, normal_name
 from protinfer.readers.format import Format
 from protinfer.readers.terms import find_term
-from protinfer.util.frozen import frozen
+from protinfer.util.frozen import frozen, frozen_in_order
 from protinfer.util.notes import Notes, examples
 
 LEAST_PEP_SHARE = 0.5
@@ -46,7 +46,7 @@ class Ranking:
     """Features of which one is to become the score, where the decoys have yet to choose."""
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class ScoreType:
     """Sources of one format and engine that are ranked by the same column."""
 

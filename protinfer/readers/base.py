@@ -20,7 +20,7 @@ from protinfer.readers.measured import Measured
 from protinfer.readers.protein_annotations import ANNOTATIONS
 from protinfer.readers.protocol import Statement
 from protinfer.util.arrays import Floats, Ints
-from protinfer.util.frozen import frozen
+from protinfer.util.frozen import frozen, frozen_in_order
 from protinfer.util.notes import Message, assumption, warning
 from protinfer.util.strings import Keys
 
@@ -84,7 +84,7 @@ class LeftOut(StrEnum):
     REPEAT = "repeats_psm"
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Score:
     name: str
     kind: Kind

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -27,6 +27,7 @@ from protinfer.readers.tabular.containers import (
 from protinfer.readers.tabular.delimited import SEPARATORS, Chunks, DelimitedTable, split_line
 from protinfer.readers.tabular.table import Header, Table
 from protinfer.readers.xml import root_name
+from protinfer.util.frozen import frozen_in_order
 from protinfer.util.notes import examples, shorten
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ _IN_EVERY_HEADER = ("pep", "seq", "prot", "scan", "spec")
 _ADVICE = "Give a search engine's table of PSMs, or name the columns with --column peptide=NAME and the like."
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Opened:
     format: Format
     container: str

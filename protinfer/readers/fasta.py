@@ -3,12 +3,12 @@
 import re
 import string
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 from protinfer.errors import InputError
 from protinfer.readers.decoding import DEFAULT_DECODING, Decoding
 from protinfer.readers.streams import line_chunks, preview
+from protinfer.util.frozen import frozen_in_order
 from protinfer.util.notes import shorten
 
 MAX_ENTRY_RESIDUES = 10_000_000
@@ -22,7 +22,7 @@ _FILLER = (string.whitespace + string.digits + "-.").encode() + "\ufeff\u00a0".e
 _RESIDUES = string.ascii_uppercase.encode() + b"*"
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Entries:
     headers: list[bytes]
     sequences: list[bytes]

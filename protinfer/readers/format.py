@@ -1,15 +1,15 @@
 """What a format declares: how to know its files, how to read them, and what its engine has done to the PSMs."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 
 from protinfer.readers.base import PsmBatch, Reading
 from protinfer.readers.measured import Join
 from protinfer.readers.tabular.columns import Layout
+from protinfer.util.frozen import frozen_in_order
 from protinfer.util.notes import Message
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Format:
     """One kind of input file. A table has a `layout`; any other has `read`."""
 

@@ -7,7 +7,6 @@ entries, so neither the order of the rows nor how a file was cut into chunks has
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +17,7 @@ from protinfer.core.decoy_tags import is_decoy_word, without_usual_prefix
 from protinfer.core.name_shapes import Shape, shape_of
 from protinfer.readers.protein_lists import first_word
 from protinfer.util.arrays import Ints
+from protinfer.util.frozen import frozen_in_order
 from protinfer.util.notes import Notes, examples
 from protinfer.util.strings import matching, raw, rewrite, split_rows, to_numpy
 
@@ -38,7 +38,7 @@ _NUMBERED_NAME = re.compile(
 _SMALL_NUMBER = r"\d{1,2}(\||;|$)"
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class _Entries:
     distinct: pa.Array
     """The distinct texts of the entries."""

@@ -13,11 +13,21 @@ T = TypeVar("T")
 @dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(field,))
 def frozen(cls: type[T]) -> type[T]:
     """The same as `dataclass(frozen=True, kw_only=True)`."""
+    return _dataclass(cls, kw_only=True)
+
+
+@dataclass_transform(frozen_default=True, field_specifiers=(field,))
+def frozen_in_order(cls: type[T]) -> type[T]:
+    """The same as `dataclass(frozen=True)`, for a class whose first fields need no names."""
+    return _dataclass(cls, kw_only=False)
+
+
+def _dataclass(cls: type[T], *, kw_only: bool) -> type[T]:
     shared = {"__setattr__": _set_once, "__eq__": _are_equal, "__hash__": _hash, "__repr__": _as_text}
     for name, method in shared.items():
         setattr(cls, name, method)
     cls.__doc__ = cls.__doc__ or cls.__name__  # or one would be made from the signature
-    return dataclass(kw_only=True, eq=False, repr=False)(cls)
+    return dataclass(kw_only=kw_only, eq=False, repr=False)(cls)
 
 
 def _set_once(self: Any, name: str, value: object) -> None:

@@ -10,8 +10,8 @@ import pyarrow as pa
 
 from protinfer.errors import InputError
 
-MEMORY_BYTES = 64 << 20
-"""The most that stays in memory: half a million PSMs with features. More would gain little time, and raise the peak."""
+MEMORY_BYTES = 256 << 20
+"""The most that stays in memory: two million PSMs with features, whose run the disk would slow by a twentieth."""
 
 Key = TypeVar("Key", bound=Hashable)
 

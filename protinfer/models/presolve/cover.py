@@ -1,15 +1,14 @@
 """The exact presolve of the cover projection, and the way back for its scores and multipliers."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import sparse
 
 from protinfer.util.arrays import Floats, Ints, Mask, dense_rank, equal_rows, first_appearances
+from protinfer.util.frozen import frozen_in_order
 from protinfer_solvers import Problem
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Cover:
     """A cover projection: row i needs `need[i]`, and column j stands for `copies[j]` proteins with `x[j] >= lower[j]`.
 

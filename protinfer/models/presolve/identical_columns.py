@@ -1,14 +1,13 @@
 """Columns with the same rows, which no model can tell apart."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import sparse
 
 from protinfer.util.arrays import Floats, Ints, equal_rows, first_appearances
+from protinfer.util.frozen import frozen_in_order
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class IdenticalColumns:
     matrix: sparse.csr_array
     """One column for each set of equal columns, in order of first appearance."""

@@ -6,16 +6,16 @@ work list and not in passes.
 """
 
 from collections import OrderedDict
-from dataclasses import dataclass
 from itertools import chain, pairwise
 
 import numpy as np
 from scipy import sparse
 
 from protinfer.util.arrays import Ints, Mask
+from protinfer.util.frozen import frozen_in_order
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Reduced:
     taken: Mask
     rest: sparse.csr_array

@@ -3,8 +3,6 @@
 The peptides' model will not do for that. It has learnt from the best of many PSMs, and from how often each was seen.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 import pyarrow as pa
 
@@ -16,6 +14,7 @@ from protinfer.peptides.rescoring.learning import Scale, learn_in_folds
 from protinfer.psms.runs import RunSearch
 from protinfer.psms.table import Psms, PsmTable
 from protinfer.util.arrays import Floats, Mask, dense_rank, order_with_few_ties
+from protinfer.util.frozen import frozen_in_order
 from protinfer.util.spool import Spool
 from protinfer.util.strings import Keys, mix, to_numpy
 
@@ -27,7 +26,7 @@ _PEPTIDE, _PEP, _SCORE = "(peptide)", "(pep)", "(score)"
 _EXAMPLES = "examples"
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class PsmScores:
     _spool: Spool[RunSearch]
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from itertools import count
 
 import numpy as np
@@ -13,7 +13,7 @@ from protinfer.readers.measured import IntensityKind
 from protinfer.readers.numbers import FALSE
 from protinfer.readers.tabular.table import Block, Header, Table
 from protinfer.util.arrays import Floats, Mask
-from protinfer.util.frozen import frozen
+from protinfer.util.frozen import frozen, frozen_in_order
 
 Names = tuple[str, ...]
 """What one column is called in different versions, the preferred name first."""
@@ -23,7 +23,7 @@ Convert = Callable[[pa.Array], pa.Array]
 """A change to the text of cells, made before the usual reading."""
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Peptide:
     names: Names = ()
     convert: Convert | None = None
@@ -33,7 +33,7 @@ class Peptide:
     """Which cells name several sequences. Their rows are left out."""
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Proteins:
     names: Names = ()
     convert: Convert | None = None
@@ -49,14 +49,14 @@ class Proteins:
     """A pattern for what the engine appends to each accession in parentheses."""
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Score:
     names: Names
     kind: Kind
     convert: Callable[[Floats], Floats] | None = None
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Auxiliary:
     """A column that rescoring learns from, and that ranks no PSM on its own."""
 
@@ -68,7 +68,7 @@ class Auxiliary:
     convert: Callable[[Floats], Floats] | None = None
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Scores:
     preferred: tuple[Score, ...] = ()
     """The engine's scores, best first. Unless they are `optional`, a file needs one that is no q-value."""
@@ -95,7 +95,7 @@ class Decoys:
     """The accessions flagged as contaminants, from the cells of the proteins and of `is_decoy` as they are written."""
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Run:
     names: Names
     convert: Convert | None = None
@@ -103,7 +103,7 @@ class Run:
     """A column of paths or labels that tells apart runs of one name."""
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Key:
     """The columns that tell a run's spectra apart."""
 
@@ -119,7 +119,7 @@ class Key:
     """The columns that tell apart the precursors of one spectrum."""
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Rank:
     """The columns of ranks. Rows below the first are left out, unless `LowerRanks` finds them to be PSMs too."""
 
@@ -164,7 +164,7 @@ class Channels:
     """The rows' channels are reporter ions, even if their labels do not show it."""
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Flag:
     """A column of marks, and a pattern for the whole of a marked cell, in any letter case."""
 

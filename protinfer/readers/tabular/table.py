@@ -4,7 +4,7 @@ import functools
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -16,6 +16,7 @@ from protinfer.readers.base import LeftOut, Reading, normal_name
 from protinfer.readers.cells import trim
 from protinfer.readers.numbers import FALSE, MISSING, TRUE, BadNumber, NumberStyle
 from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.frozen import frozen_in_order
 from protinfer.util.notes import shorten
 from protinfer.util.strings import Keys, encode, hash_strings, map_distinct, matching, to_numpy
 
@@ -51,7 +52,7 @@ class Header:
         return bool(self.places(name))
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Request:
     """Which columns of a table to read, and how to treat odd rows."""
 
@@ -76,7 +77,7 @@ class Table(ABC):
     def blocks(self, request: Request) -> Iterator["Block"]: ...
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Block:
     table: Table
     columns: dict[int, pa.Array]

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -14,11 +13,12 @@ from protinfer.psms.score_types import ScoreType
 from protinfer.readers.base import Kind
 from protinfer.readers.terms import COMBINED_ORDER, COMBINED_PEP, DIRECTED, find_term
 from protinfer.results.analysis import Analysis
+from protinfer.util.frozen import frozen_in_order
 from protinfer.util.notes import Notes
 from protinfer.util.strings import flat, to_numpy
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class ExportedScores:
     has_pep: bool
     has_q_value: bool
@@ -31,7 +31,7 @@ class ExportedScores:
         return self.name and f"{self.name} ({'higher' if self.higher else 'lower'} is better)"
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class PsmScore:
     accession: str
     """The accession in the PSI-MS vocabulary; empty for a score that it lacks."""

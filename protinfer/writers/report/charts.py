@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -11,13 +10,14 @@ from protinfer.core import fdr
 from protinfer.explain.figures import percent
 from protinfer.inference.fdr_control import FdrControl
 from protinfer.util.arrays import Floats, Ints, Mask
+from protinfer.util.frozen import frozen_in_order
 
 WIDTH, HEIGHT = 460, 250
 LEFT, RIGHT, TOP, BOTTOM = 62, 444, 20, 206
 _BINS = 40
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Axis:
     label: str
     low: float
@@ -31,7 +31,7 @@ class Axis:
         return list(np.round(start + np.clip(share, 0, 1) * (end - start), 1).tolist())
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Series:
     label: str
     style: str
@@ -40,7 +40,7 @@ class Series:
     y: np.ndarray
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Chart:
     """A chart whose series are drawn as steps: a value holds until the next x."""
 

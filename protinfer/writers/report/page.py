@@ -1,10 +1,12 @@
 """Fill a template into one page that needs no other file. Every value is escaped unless it is marked as HTML."""
 
+import os
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from protinfer._version import __version__
 from protinfer.explain.figures import percent
 from protinfer.util.notes import count, flag, shorten
 
@@ -22,8 +24,12 @@ def write_page(path: Path, template: str, record: Mapping[str, Any], **values: A
 def _environment() -> "jinja2.Environment":
     import jinja2
 
+    # Compiling the templates takes a twentieth of a small run, so the code is kept where Python keeps its own.
+    folder = Path(__file__).with_name("__pycache__")
+    kept = jinja2.FileSystemBytecodeCache(str(folder), f"%s.{__version__}.jinja")
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        bytecode_cache=kept if os.access(folder, os.W_OK) else None,
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         optimized=False,  # A page is filled once, and optimising its template takes longer than that.

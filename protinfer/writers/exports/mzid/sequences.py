@@ -1,7 +1,6 @@
 """The SequenceCollection. It comes first and lists every modified form of a peptide, so the PSMs are read twice."""
 
 from collections import Counter
-from dataclasses import dataclass
 from typing import IO
 
 import numpy as np
@@ -14,6 +13,7 @@ from protinfer.peptides.table import QKind
 from protinfer.psms.peptidoforms import Catalogue
 from protinfer.results.analysis import Analysis
 from protinfer.util.arrays import Ints, entry_rows
+from protinfer.util.frozen import frozen_in_order
 from protinfer.util.strings import flat, to_numpy
 from protinfer.writers.exports.mzid.params import cv
 from protinfer.writers.exports.places import Places
@@ -29,7 +29,7 @@ _ID_FORMATS = {
 }
 
 
-@dataclass(frozen=True)
+@frozen_in_order
 class Index:
     form: Ints
     """Each PSM's modified form, over all runs."""
