@@ -1,6 +1,7 @@
 """The second stage of a run: from all stored rows to the PSMs that count."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import fields
 from functools import partial
 
@@ -31,6 +32,7 @@ from protinfer.util.strings import sort_order, to_numpy
 from protinfer.util.threads import each_in_order
 
 _KEPT_OF_A_PSM = (*(field.name for field in fields(PsmValues)), "stored_at")
+_DOING = "Choosing the best PSM of each spectrum"
 _MOST_COMPETING = 2
 """The threads that let PSMs compete. More would wait for the one that gathers the winners, and hold memory."""
 
@@ -48,7 +50,7 @@ class _Winners:
 
 def select_psms(results: SearchResults, choice: ScoreChoice, notes: Notes, *, threads: int) -> PsmTable:
     """Rank each file by its best score, let the PSMs of each spectrum compete, and number the winners' peptides."""
-    with notes.stage("tally", doing := "Choosing the best PSM of each spectrum"):
+    with notes.stage("tally", _DOING):
         score_types, searches = _score_types_and_searches(results, choice, notes)
         n_stored = len(results.store.sequences)
         has_psm, has_target_row = np.zeros(n_stored, bool), np.zeros(n_stored, bool)
@@ -56,13 +58,7 @@ def select_psms(results: SearchResults, choice: ScoreChoice, notes: Notes, *, th
         spool: Spool[RunSearch] = Spool()
         beaten: dict[Source, Counter[LeftOut]] = {source: Counter() for source in results.files.sources}
         n_psms, n_lost, n_unscored = [0] * len(score_types), 0, 0
-        slices = (
-            (search, rows)
-            for search in notes.counting(searches, doing, len(searches), "run")
-            for rows in row_slices(results, search, score_types[search.score_type].rankings)
-        )
-        for winners in each_in_order(lambda own: _compete(results, *own), slices, min(threads, _MOST_COMPETING)):
-            notes.add(*winners.messages)
+        for winners in _compete(results, score_types, searches, notes, threads):
             rows, flagged = winners.rows, winners.rows.flagged_decoy
             spool.append(winners.search, pa.record_batch({n: getattr(winners.psms, n) for n in _KEPT_OF_A_PSM}))
             has_psm[rows.peptide] = True
@@ -115,7 +111,20 @@ def _score_types_and_searches(
     return score_types, sorted(searches, key=lambda search: (natural_order(search.run), search.score_type))
 
 
-def _compete(results: SearchResults, search: RunSearch, entered: PsmRows) -> _Winners:
+def _compete(
+    results: SearchResults, score_types: list[ScoreType], searches: list[RunSearch], notes: Notes, threads: int = 1
+) -> Iterator[_Winners]:
+    slices = (
+        (search, rows)
+        for search in notes.counting(searches, _DOING, len(searches), "run")
+        for rows in row_slices(results, search, score_types[search.score_type].rankings)
+    )
+    for winners in each_in_order(lambda own: _winners_of(results, *own), slices, min(threads, _MOST_COMPETING)):
+        notes.add(*winners.messages)  # here, so that their order does not depend on the threads
+        yield winners
+
+
+def _winners_of(results: SearchResults, search: RunSearch, entered: PsmRows) -> _Winners:
     scores = sorted({score_column(score) for part in search.parts for score in part.source.scores})
     channels = sorted({channel_column(label) for part in search.parts for label in part.source.measured.channels})
     types = DETAILS | dict.fromkeys([*scores, *channels], pa.float64()) | MEASURES
