@@ -76,7 +76,7 @@ def beside_pyteomics(label: str, path: Path) -> bool:
 def unpacked(path: Path, folder: Path, least: int = 8_000_000) -> Path:
     """A short pepXML has its queries repeated, so that the time is not that of its start."""
     with open_bytes(path) as file:
-        content = file.read()
+        content = file.read(-1)
     if queries := re.search(
         rb"<spectrum_query.*</spectrum_query>", content[:least] * (len(content) < least), re.DOTALL
     ):
