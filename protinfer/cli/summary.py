@@ -19,7 +19,7 @@ ROUTINE = frozenset(
         *("best-feature", "protein-features-left-out", "rescored", "not-rescored", "several-score-types"),
         *("isoleucine-leucine", "proteins-added-by-fasta", "decoys-rebuilt", "decoy-peptides-in-targets"),
         *("engine-list-leaves-out", "samples-from-sheet", "estimator", "values-left-out", "values-not-comparable"),
-        *("covariates", "precursors-disagree", "sites-without-intensities", "mztab-modifications"),
+        *("sites-without-intensities", "mztab-modifications"),
     }
 )
 """The assumptions that only say which method ran, and leave nothing to check. All others are printed."""

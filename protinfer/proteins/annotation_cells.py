@@ -37,9 +37,7 @@ class CellRule:
 
     def items(self, cell: str) -> list[str]:
         """The ranks of a lineage, or the values of a list. A separator within brackets is ignored."""
-        stretches = re.split(r"(?<=[()])", cell) if "(" in cell and ")" in cell else []
-        marked = "".join(own if own.endswith(")") else own.replace(self.separator, _CUT) for own in stretches)
-        items = [item.strip() for item in (marked.split(_CUT) if stretches else cell.split(self.separator))]
+        items = [item.strip() for item in _split_outside_brackets(cell, self.separator)]
         if not self.is_lineage:
             return [item for item in items if item not in NO_VALUE]
         return _without_empty_end(items)
@@ -61,6 +59,14 @@ class CellRule:
         if self.is_lineage:
             return self.shared(given)
         return self.separator.join(sorted({item for cell in given for item in self.items(cell)}))
+
+
+def _split_outside_brackets(cell: str, separator: str) -> list[str]:
+    """A separator lies within brackets if the next bracket closes. Looking ahead from each would be quadratic."""
+    if "(" not in cell:
+        return cell.split(separator)
+    stretches = re.split(r"(?<=[()])", cell)  # each ends in its bracket
+    return "".join(own if own.endswith(")") else own.replace(separator, _CUT) for own in stretches).split(_CUT)
 
 
 def _without_empty_end(ranks: list[str]) -> list[str]:
