@@ -6,7 +6,6 @@ import math
 import numbers
 import os
 import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import Field, asdict, dataclass, field, fields
 from importlib.util import find_spec
@@ -190,6 +189,8 @@ def make_options(given: Mapping[str, Any], config: str | os.PathLike[str] | None
 
 
 def _from_file(path: Path) -> dict[str, Any]:
+    import tomllib
+
     from protinfer.readers.streams import line_chunks
 
     text = b"".join(line_chunks(path)).decode()
