@@ -42,6 +42,7 @@ def run(
 
         total = read_total(options.total)
     study = pipeline.prepare(inputs, options, notes)
+    options = options.for_rows(sum(source.n_rows for source in study.files.sources))
     inference = pipeline.conclude(study, options.model, options, notes)
     analysis = pipeline.quantify(inference, sheet, options, notes, total)
     with ExitStack() as stack:

@@ -7,7 +7,7 @@ import numbers
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import Field, asdict, dataclass, field, fields
+from dataclasses import Field, asdict, dataclass, field, fields, replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -30,6 +30,8 @@ RUN_ONLY = (
     *("contrast", "covariate", "min_change", "test", "min_localization", "total", "export"),
 )
 """The options that a comparison of models has no use for."""
+FEWEST_ROWS_FOR_THREADS = 30_000
+"""With fewer rows, the calls of numpy are so short that threads mostly wait for each other, and slow the run."""
 
 
 def _option(default: Any, kind: type, text: str, **rules: Any) -> Any:
@@ -148,6 +150,10 @@ class Options:
     def workers(self) -> int:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         return self.threads or min(cores, 4)
+
+    def for_rows(self, n_rows: int) -> "Options":
+        """The options for a study of so many rows. A small one goes on with one thread, unless more were asked for."""
+        return replace(self, threads=1) if self.threads is None and n_rows < FEWEST_ROWS_FOR_THREADS else self
 
     @property
     def reading(self) -> "ReadOptions":
