@@ -71,12 +71,18 @@ def best_first_within(item: Ints, owner: Ints, rank: Ints) -> tuple[Ints, Ints]:
     return item[order], owner[order]
 
 
-def dense_rank(*keys: np.ndarray) -> Ints:
-    """Rank from 0 by ascending keys, the first being the most significant. Equal keys share a rank."""
-    order = np.lexsort(keys[::-1]) if len(keys) > 1 else np.argsort(keys[0])  # the latter is several times faster
+def dense_rank(first: np.ndarray, *tie_breakers: np.ndarray) -> Ints:
+    """Rank from 0 by ascending keys without NaN. Equal keys share a rank.
+
+    The keys are sorted one at a time, and only while ties remain, since `np.lexsort` is several times slower.
+    """
+    order = np.argsort(first)
+    is_new = block_starts(first[order])
     rank = np.empty(len(order), dtype=np.int64)
-    rank[order] = np.cumsum(block_starts(*(key[order] for key in keys))) - 1
-    return rank
+    rank[order] = np.cumsum(is_new) - 1
+    if not tie_breakers or is_new.all():
+        return rank
+    return dense_rank(rank * len(rank) + dense_rank(*tie_breakers))
 
 
 def first_of_each(label: Ints, *keys: np.ndarray) -> Ints:

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pytest
 from scipy import sparse
 
-from protinfer.util.arrays import are_among, merge_columns, order_by, order_with_few_ties
+from protinfer.util.arrays import are_among, dense_rank, merge_columns, order_by, order_with_few_ties
 from protinfer.util.strings import join_rows, sort_order
 
 
@@ -39,6 +39,14 @@ def test_an_order_by_several_keys_is_that_of_sorted_tuples(seed):
     rng = np.random.default_rng(seed)
     keys = rng.integers(0, [[30], [2], [2]], (3, 2 * seed))
     assert order_with_few_ties(*keys).tolist() == sorted(range(2 * seed), key=lambda place: tuple(keys[:, place]))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_rank_by_several_keys_is_the_place_among_the_distinct_tuples(seed):
+    rng = np.random.default_rng(seed)
+    keys = rng.choice([-np.inf, -0.0, 0.0, 0.5, np.inf, *range(1, seed)], (1 + seed % 4, 2 * seed))
+    tuples = list(map(tuple, keys.T))
+    assert dense_rank(*keys).tolist() == [sorted(set(tuples)).index(own) for own in tuples]
 
 
 @pytest.mark.parametrize("seed", range(10))
