@@ -6,6 +6,7 @@ import random
 import numpy as np
 import pytest
 
+from protinfer.util.threads import helpers
 from tests.shared import shared
 from tests.support import EXAMPLE, EXAMPLE_FASTA, cli, frame, infer, tables
 
@@ -26,6 +27,14 @@ def test_rows_files_and_threads_change_no_byte(tmp_path, options):
     assert cli("run", *copies, "-o", tmp_path / "b", "--threads", 4, *options).code == 0
     assert len(tables(tmp_path / "a")) >= 6
     assert tables(tmp_path / "a") == tables(tmp_path / "b")
+
+
+@pytest.mark.parametrize(("asked", "used"), [([], 1), (["--threads", 3], 3)])
+def test_a_small_study_is_written_by_one_thread_unless_more_are_asked_for(tmp_path, monkeypatch, asked, used):
+    pools = []
+    monkeypatch.setattr("protinfer.writers.result_folder.helpers", lambda n: pools.append(n) or helpers(n))
+    assert cli("run", EXAMPLE, "-o", tmp_path, *asked).code == 0
+    assert pools == [used]
 
 
 def test_the_order_of_rows_does_not_decide_a_competition(tmp_path):
