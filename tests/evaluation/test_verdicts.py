@@ -113,6 +113,16 @@ def test_without_decoys_the_answer_and_the_warning_give_one_verdict(tmp_path, n_
     assert (answer in record["warnings"]) == (expected == "fails")
 
 
+def test_a_list_without_q_values_was_cut_at_no_limit_and_so_misses_none(tmp_path):
+    table = sample(49).drop(columns="pep")
+    table = table[~table.proteins.str.startswith("decoy")]
+    record = compared(table, tmp_path, *ONE, "--fdr", 0.05, *truth(tmp_path))[1]
+    check = record["models"]["cover"]["fdr_check"]
+    assert (check["verdict"], check["at_least"]) == ("undecided", pytest.approx(least_fdr(50, 250)))
+    assert "50 (20.0%) are not in the truth" in check["reason"]
+    assert "shows no failure" not in check["reason"]
+
+
 @pytest.mark.parametrize(
     ("n_listed", "n_wrong", "flags", "expected"),
     [

@@ -44,3 +44,13 @@ def test_sets_times_peptides_may_exceed_32_bits():
     matrix = sparse.csr_array((np.ones(len(rows), bool), (rows, columns)))
     assert matrix.indices.dtype == np.int32
     np.testing.assert_array_equal(supersets.largest_supersets(matrix, number), number // 2 * 2 + 1)
+
+
+def test_a_word_that_a_set_lacks_is_not_taken_from_another(monkeypatch):
+    """With words of two peptides, most sets lack most words, and the next word in memory often has the wanted bits."""
+    monkeypatch.setattr(supersets, "PEPTIDES_IN_A_WORD", 2)
+    rng = np.random.default_rng(0)
+    has = np.unique(rng.random((60, 12)) < 0.3, axis=0)
+    has = has[has.any(axis=1)]
+    sets, rank = [frozenset(np.flatnonzero(row)) for row in has], rng.permutation(12)
+    assert list(supersets.largest_supersets(sparse.csr_array(has), rank)) == by_all_pairs(sets, rank)
