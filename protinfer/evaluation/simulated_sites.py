@@ -19,7 +19,7 @@ from protinfer.evaluation.simulation import (
     random_changes,
     search,
 )
-from protinfer.util.arrays import Floats, Ints
+from protinfer.util.arrays import Floats, Ints, columns_of
 from protinfer.util.frozen import frozen
 from protinfer.util.numbering import number_items
 
@@ -73,7 +73,7 @@ class Phosphoproteome:
         edges, found = self.plain.edges, set()
         for entry in np.flatnonzero(self.occupancy):
             peptide, changes = self.peptide[entry], tuple(self.own_change[entry].tolist())
-            for holder in edges.indices[edges.indptr[peptide] : edges.indptr[peptide + 1]]:
+            for holder in columns_of(edges, peptide):
                 if (protein := self.proteins[holder]).amount:
                     starts = re.finditer(f"(?={self.plain.sequence[peptide]})", protein.sequence)
                     found |= {(protein.name, int(own.start() + self.residue[entry] + 1), changes) for own in starts}

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from protinfer.util.arrays import Floats, Mask
+from protinfer.util.arrays import Floats, Mask, slices_by_cost
 from protinfer_solvers import Problem, Solution
 from protinfer_solvers.projection import project
 
@@ -47,7 +47,7 @@ def regress(
 
 def _overlaps(A: sparse.csr_array) -> sparse.csr_array:
     """A'A, summed over blocks of rows."""
-    block = np.cumsum(np.diff(A.indptr).astype(np.int64) ** 2) // _BLOCK
-    if not block.any():
+    blocks = list(slices_by_cost(np.diff(A.indptr).astype(np.int64) ** 2, _BLOCK))
+    if len(blocks) < 2:
         return A.T @ A
-    return sum(rows.T @ rows for rows in (A[block == number] for number in np.unique(block)))
+    return sum(rows.T @ rows for rows in (A[block] for block in blocks))

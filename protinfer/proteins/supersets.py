@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from protinfer.util.arrays import Ints, Mask, block_starts, entry_rows, order_by
+from protinfer.util.arrays import Ints, Mask, block_starts, entry_rows, order_by, slices_by_cost
 
 CHECKS_AT_ONCE = 4_000_000
 """Pairs of a word and a possible superset that are looked up in one go, which bounds the memory."""
@@ -41,8 +41,7 @@ def _first_supersets(sets: sparse.csr_array) -> Ints:
         # A set is among the holders of its own peptide, so its search ends at the last holder or before.
         last_holder = holders.indptr[rarest[searching] + 1] - 1
         n_candidates = np.minimum(n_tries, last_holder - untried[searching])
-        batch = np.cumsum(n_candidates * n_words[searching]) // CHECKS_AT_ONCE
-        for some in np.split(np.arange(len(searching)), np.flatnonzero(np.diff(batch)) + 1):
+        for some in slices_by_cost(n_candidates * n_words[searching], CHECKS_AT_ONCE):
             subset = np.repeat(searching[some], n_candidates[some])
             candidate = holders.indices[untried[subset] + _places_within_blocks(subset)]
             is_larger = size[candidate] > size[subset]

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from protinfer.util.frozen import frozen
 
@@ -17,6 +18,11 @@ FLAGS_FOR_R = ("TRUE", "FALSE")
 
 FORMULA = r"'*[=+\-@]"
 """The start of text that a spreadsheet would run. Such text is written with one more apostrophe in front."""
+
+
+def without_formula_guard(cells: pa.Array) -> pa.Array:
+    """Text from one of our tables, without the apostrophe that was put before a `FORMULA`."""
+    return pc.replace_substring_regex(cells, f"^'({FORMULA})", r"\1")
 
 
 def plain_type(kind: pa.DataType) -> pa.DataType:

@@ -21,7 +21,7 @@ from protinfer.readers.formats import FORMATS
 from protinfer.readers.streams import line_chunks
 from protinfer.readers.tabular.delimited import split_line
 from protinfer.results.record import FORMAT_VERSION
-from protinfer.results.schema import FORMULA, SCHEMAS, TEXT, TableSchema
+from protinfer.results.schema import SCHEMAS, TEXT, TableSchema, without_formula_guard
 from protinfer.sites.total import Total
 from protinfer.util.folder import finish_interrupted
 from protinfer.util.notes import shorten
@@ -167,5 +167,5 @@ def _damaged(path: Path, error: Exception) -> InputError:
 def _restored(column: pa.ChunkedArray) -> pa.ChunkedArray:
     if pa.types.is_string(column.type):
         escaped = pc.any(pc.starts_with(column, "'")).as_py()
-        return pc.replace_substring_regex(column, f"^'({FORMULA})", r"\1") if escaped else column
+        return without_formula_guard(column) if escaped else column
     return column.fill_null(np.nan) if pa.types.is_floating(column.type) else column

@@ -13,7 +13,7 @@ from protinfer.core.signal import sum_of_fractions
 from protinfer.peptides.table import PeptideTable, QKind
 from protinfer.proteins.grouping import ProteinGroups
 from protinfer.sites.support import Support
-from protinfer.util.arrays import Floats, Ints, Mask, dense_rank, entry_rows, incidence
+from protinfer.util.arrays import Floats, Ints, Mask, columns_of, dense_rank, entry_rows, incidence
 from protinfer.util.frozen import frozen
 from protinfer.util.grouping import grouped
 from protinfer.util.strings import to_numpy
@@ -120,7 +120,7 @@ def _sightings(
     for number, sequence in zip(used, peptides.sequence.take(of_forms).to_pylist(), strict=True):
         peptide, placements = known.forms[number].only(support.is_site)
         first, *others = places_of.get(peptide) or [Place(NO_PROTEIN, 0)]
-        holders = tuple(sorted(groups.indices[groups.indptr[peptide] : groups.indptr[peptide + 1]].tolist()))
+        holders = tuple(sorted(columns_of(groups, peptide).tolist()))
         for own in (own for own in placements if own.residues):
             site = Site(
                 protein=first.protein,

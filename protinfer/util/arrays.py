@@ -1,5 +1,8 @@
 """Array types and the few vectorised primitives that several stages share."""
 
+from collections.abc import Iterator
+from itertools import pairwise
+
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
@@ -17,6 +20,12 @@ def block_starts(*keys: np.ndarray) -> Mask:
     for key in keys:
         starts[1:] |= key[1:] != key[:-1]
     return starts
+
+
+def slices_by_cost(costs: Ints, at_once: int) -> Iterator[slice]:
+    """Slices of consecutive items that cost about `at_once` each, to bound the memory or the time of one step."""
+    starts = np.flatnonzero(block_starts(np.cumsum(costs, dtype=np.int64) // at_once))
+    return (slice(start, end) for start, end in pairwise([*starts.tolist(), len(costs)]))
 
 
 def have_ties(keys: np.ndarray) -> Mask:
@@ -110,6 +119,11 @@ def merge_columns(matrix: sparse.csr_array, new_column: Ints, n_columns: int) ->
 def entry_rows(matrix: sparse.csr_array) -> Ints:
     """The row of each stored entry."""
     return np.repeat(np.arange(matrix.shape[0], dtype=matrix.indices.dtype), np.diff(matrix.indptr))
+
+
+def columns_of(matrix: sparse.csr_array, row: int) -> Ints:
+    """The columns of one row's entries, without the cost of a slice of the matrix."""
+    return np.asarray(matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]])
 
 
 def equal_rows(matrix: sparse.csr_array) -> Ints:

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from scipy import sparse
 
 from protinfer.evaluation.comparison.other_list import AcceptedGroup, OtherList
 from protinfer.evaluation.comparison.reasons import Reasons
@@ -16,7 +15,7 @@ from protinfer.explain.figures import figure
 from protinfer.inference.confidence import Status
 from protinfer.inference.naming import Role
 from protinfer.results.analysis import Inference
-from protinfer.util.arrays import Ints, Mask
+from protinfer.util.arrays import Mask, columns_of
 from protinfer.util.frozen import frozen
 from protinfer.util.notes import count, examples
 
@@ -158,14 +157,14 @@ class _Placer:
             return "subset", f"It is a subset member of the group of {self._names[naming.representative[group]]}."
         reason = self._reasons.of(group)
         text = f"Not accepted, because {reason.clause}. Its group has {self._evidence(group)}."
-        if len(explainers := naming.explained_by[[protein]].indices) and status == Status.NO_UNIQUE_PEPTIDE:
+        if len(explainers := columns_of(naming.explained_by, protein)) and status == Status.NO_UNIQUE_PEPTIDE:
             text = f"Its peptides are explained by {self._named(naming.representative[explainers])}."
         return reason.key, text
 
     def _why_not_theirs(self, protein: int, group: int) -> tuple[str, str]:
         """The reason's key, and a sentence."""
         other, role = self._other, Role(self._result.naming.role[protein])
-        if len(their_members := _row(self._their_members, group)):
+        if len(their_members := columns_of(self._their_members, group)):
             return "other_member", f"Of its group, they accept {self._named(their_members)}."
         if other.is_only_by_site[protein]:
             return "only_by_site", f"{other.tool} has it only identified by site, that is, by modified peptides alone."
@@ -179,7 +178,7 @@ class _Placer:
         role = Role(self._result.naming.role[protein])
         if role not in _ONE_OF_SEVERAL:
             return ""
-        members = _row(self._our_members, self._result.groups.group[protein])
+        members = columns_of(self._our_members, self._result.groups.group[protein])
         others = self._named(members[members != protein])
         return f" It is only one of {len(members):,} {_ONE_OF_SEVERAL[role]} (with {others})."
 
@@ -199,11 +198,6 @@ class _Placer:
 
     def _named(self, proteins: np.ndarray) -> str:
         return examples(self._names[protein] for protein in proteins.tolist())
-
-
-def _row(matrix: sparse.csr_array, row: int) -> Ints:
-    """The columns of one row, without the cost of a slice of the matrix."""
-    return np.asarray(matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]])
 
 
 def overlap_record(overlap: Overlap) -> dict[str, Any]:

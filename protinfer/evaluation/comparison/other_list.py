@@ -18,7 +18,7 @@ from protinfer.evaluation.comparison.verdicts import least_fdr
 from protinfer.explain.figures import percent
 from protinfer.readers.protein_tables.base import ListedGroup, ProteinList
 from protinfer.results.analysis import Study
-from protinfer.results.schema import FORMULA
+from protinfer.results.schema import without_formula_guard
 from protinfer.util.arrays import Floats, Mask
 from protinfer.util.frozen import frozen
 from protinfer.util.notes import Notes, count, examples
@@ -139,7 +139,7 @@ def _match_names(study: Study, names: list[str]) -> dict[str, list[int]]:
 def _spellings(names: pa.Array) -> list[pa.Array]:
     """The names in each spelling, from the strictest to the loosest. Tools differ in how they tag contaminants."""
     bare = pc.utf8_lower(bare_accessions(names))
-    as_in_our_tables = pc.replace_substring(pc.replace_substring_regex(names, f"^'({FORMULA})", r"\1"), ";", ",")
+    as_in_our_tables = pc.replace_substring(without_formula_guard(names), ";", ",")
     untagged = pc.replace_substring_regex(bare, _CONTAMINANT_TAG, "")
     return [names, as_in_our_tables, bare, pc.utf8_lower(entry_names(names)), untagged]
 

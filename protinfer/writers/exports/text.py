@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protinfer.util.arrays import Ints, Mask, block_starts
+from protinfer.util.arrays import Ints, Mask, slices_by_cost
 from protinfer.util.strings import flat, matching, nan_as_null, raw, rewrite
 
 LINES_AT_ONCE = 50_000
@@ -55,8 +54,7 @@ def gathered(lines: Any, bounds: Ints, between: str = "") -> pa.Array:
 
 def portions(lines: Ints) -> Iterator[slice]:
     """Slices of the items that make about LINES_AT_ONCE lines each. `lines` has the number that each item makes."""
-    starts = np.flatnonzero(block_starts(np.cumsum(lines, dtype=np.int64) // LINES_AT_ONCE))
-    return (slice(start, end) for start, end in pairwise([*starts.tolist(), len(lines)]))
+    return slices_by_cost(lines, LINES_AT_ONCE)
 
 
 def put(file: IO[bytes], lines: pa.Array | str) -> None:
