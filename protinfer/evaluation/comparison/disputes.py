@@ -142,16 +142,14 @@ def _drawing_of_groups(comparison: Comparison, groups: Ints) -> Card:
 def _drawing_of_choices(comparison: Comparison, groups: Ints) -> Card:
     """The proteins of the groups that the rival or some minimum cover takes, and their confident peptides.
 
-    The choice is often between members of one group, which a drawing of groups would hide. Indistinguishable
-    proteins have one box, as they count as one. Those of the first group and those in doubt come first.
+    The choice is often between members of one group, which a drawing of groups would hide.
     """
     first, rival, membership = comparison.first, comparison.rival, comparison.minimum_cover_of_proteins
     assert rival is not None
     group, same_set, is_taken = first.groups.group, first.groups.same_set, rival.scores.values > 0
     is_a_choice = is_taken | (membership != "never")
-    proteins = np.flatnonzero(np.isin(group, groups) & is_a_choice)
-    proteins = proteins[np.lexsort((~first.naming.represents[proteins], ~is_taken[proteins]))]
-    proteins = proteins[np.unique(same_set[proteins], return_index=True)[1]]
+    proteins = _one_of_each_same_set(first, np.flatnonzero(np.isin(group, groups) & is_a_choice), is_taken)
+    # Those of the first group come first, then those in doubt, then those that the rival took.
     order = np.lexsort((~is_taken[proteins], membership[proteins] != "sometimes", group[proteins] != groups[0]))
     proteins = proteins[order][:_MOST_BOXES]
     boxes = [
@@ -164,6 +162,13 @@ def _drawing_of_choices(comparison: Comparison, groups: Ints) -> Card:
     ]
     edges, is_undrawn = first.graph.edges, is_a_choice & ~np.isin(same_set, same_set[proteins])
     return {"boxes": boxes} | _bundles(first, edges[:, proteins], first.peptides.confident, edges @ is_undrawn)
+
+
+def _one_of_each_same_set(result: Inference, proteins: Ints, is_taken: Mask) -> Ints:
+    """Indistinguishable proteins count as one: the one that is taken, or else their group's representative."""
+    proteins = proteins[np.lexsort((~result.naming.represents[proteins], ~is_taken[proteins]))]
+    _, first_of_set = np.unique(result.groups.same_set[proteins], return_index=True)
+    return proteins[first_of_set]
 
 
 def _bundles(result: Inference, within: sparse.csr_array, wanted: Mask, goes_on: Mask) -> Card:
